@@ -1,0 +1,25 @@
+package dev.virga.engine.api;
+
+/**
+ * Receives elements: one {@link #begin}, then exactly the number announced. An operation that finds
+ * none calls neither. It runs under a lock, so it must be quick and not call the store.
+ */
+public interface ElementSink extends ReplyRoom {
+  void begin(ItemType type, int flags, int count);
+
+  /**
+   * Stands for {@link #begin} when an element is read with its neighbours.
+   *
+   * @param position of the wanted element in the tree
+   * @param index of the wanted element among those that follow
+   */
+  void beginAround(int position, int flags, int count, int index);
+
+  /**
+   * Precedes {@link #begin} when a b+tree read is going to end in {@link Outcome#TRIMMED}, for
+   * formats that say so up front.
+   */
+  default void touchesTrimmedArea() {}
+
+  void element(Element element);
+}

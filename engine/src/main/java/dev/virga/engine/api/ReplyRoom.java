@@ -1,0 +1,10 @@
+package dev.virga.engine.api;
+
+/** Lets a reader bound the memory that results take, before they are produced. */
+public interface ReplyRoom {
+  /**
+   * Asks for room for about this many more bytes of results. On false the operation changes nothing
+   * and ends in {@link Outcome#REPLY_REFUSED}.
+   */
+  boolean reserve(long bytes);
+}
