@@ -1,7 +1,5 @@
 package dev.virga.engine.api;
 
-import java.nio.ByteBuffer;
-
 /** The bytes of a value, wherever they lie. One from a store is good only during the callback. */
 public interface Payload {
   int length();
@@ -10,23 +8,16 @@ public interface Payload {
 
   /** A copy on the heap. */
   default Slice toSlice() {
-    ByteBuffer copy = ByteBuffer.allocate(length());
-    copyTo(
-        new ByteSink() {
-          private int filled;
+    HeapCopy copy = new HeapCopy(length());
+    copyTo(copy);
+    return copy.toSlice();
+  }
 
-          @Override
-          public void put(byte[] source, int offset, int length) {
-            copy.put(filled, source, offset, length);
-            filled += length;
-          }
-
-          @Override
-          public void put(ByteBuffer source, int offset, int length) {
-            copy.put(filled, source, offset, length);
-            filled += length;
-          }
-        });
-    return Slice.of(copy.array());
+  /** A copy of both, one after the other, on the heap. */
+  static Slice concat(Payload head, Payload tail) {
+    HeapCopy copy = new HeapCopy(head.length() + tail.length());
+    head.copyTo(copy);
+    tail.copyTo(copy);
+    return copy.toSlice();
   }
 }

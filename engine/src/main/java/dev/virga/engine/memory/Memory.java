@@ -1,0 +1,253 @@
+package dev.virga.engine.memory;
+
+import static dev.virga.engine.memory.Block.GRANULE;
+import static dev.virga.engine.memory.Block.NIL;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All the memory of one engine: direct buffers of 2 MB, taken as needed up to a limit.
+ *
+ * <p>The pages are dealt out to several {@link Arena}s, so that threads rarely meet on a lock. A
+ * thread prefers its home arena but falls back on any, so the limit is the engine's as a whole.
+ *
+ * <p>Thread-safe. What is in a block is guarded by whoever allocated it.
+ */
+public final class Memory {
+  private static final int MAX_PAGES = 1 << (Integer.SIZE - Block.PLACE_BITS);
+  private static final int PAGE_BYTES = 1 << Block.PAGE_SHIFT;
+  private static final int MIN_PAGE_BYTES = 4096;
+
+  /** What 32-bit refs can reach. */
+  public static final long MAX_BYTES = (long) MAX_PAGES * PAGE_BYTES;
+
+  /** Left for malloc's own header, so that a page maps to exactly one huge page. */
+  private static final int MALLOC_HEADER_BYTES = 32;
+
+  private final ByteBuffer[] pages = new ByteBuffer[MAX_PAGES];
+  private final Arena[] arenaOfPage = new Arena[MAX_PAGES];
+  private final Arena[] arenas;
+  private final Object growth = new Object();
+  private int pageCount;
+  private volatile long limitBytes;
+  private volatile long takenBytes;
+
+  public Memory(long limitBytes, int arenaCount) {
+    this.limitBytes = limitBytes;
+    this.arenas = new Arena[arenaCount];
+    Arrays.setAll(arenas, unused -> new Arena(this));
+  }
+
+  public ByteBuffer page(int ref) {
+    return pages[Block.pageNumber(ref)];
+  }
+
+  public int getInt(int ref, int offset) {
+    return page(ref).getInt(Block.base(ref) + offset);
+  }
+
+  public void putInt(int ref, int offset, int value) {
+    page(ref).putInt(Block.base(ref) + offset, value);
+  }
+
+  public short kindOf(int ref) {
+    return page(ref).getShort(Block.base(ref) + Block.KIND_OFFSET);
+  }
+
+  public void label(int ref, short kind, int owner) {
+    page(ref).putShort(Block.base(ref) + Block.KIND_OFFSET, kind);
+    putInt(ref, Block.OWNER_OFFSET, owner);
+  }
+
+  public int sizeOf(int ref) {
+    return Block.sizeAt(page(ref), Block.base(ref));
+  }
+
+  /**
+   * A block of 16 to {@link Block#MAX_BYTES} bytes, tag included, or NIL.
+   *
+   * @param home any number; threads that give different ones keep out of each other's way
+   */
+  public int allocate(int bytes, int home) {
+    int granules = Arena.granulesFor(bytes);
+    Arena preferred = arenas[home % arenas.length];
+    int ref = allocateIn(preferred, granules);
+    while (ref == NIL && addPage(preferred)) {
+      ref = allocateIn(preferred, granules);
+    }
+    for (int i = 1; ref == NIL && i < arenas.length; i++) {
+      ref = allocateIn(arenas[(home + i) % arenas.length], granules);
+    }
+    return ref;
+  }
+
+  /** A block of {@code most} bytes, or else a large one of at least {@code least}, or NIL. */
+  public int allocateBetween(int least, int most, int home) {
+    int ref = allocate(most, home);
+    for (int i = 0; ref == NIL && i < arenas.length; i++) {
+      Arena arena = arenas[(home + i) % arenas.length];
+      arena.lock.lock();
+      try {
+        ref = arena.allocateLargest(Arena.granulesFor(least), Arena.granulesFor(most));
+      } finally {
+        arena.lock.unlock();
+      }
+    }
+    return ref;
+  }
+
+  /** A copy of a block somewhere else, or NIL. The original stays. */
+  public int duplicate(int ref, int home) {
+    int size = sizeOf(ref);
+    int copy = allocate(size, home);
+    if (copy != NIL) {
+      int skipped = Block.KIND_OFFSET;
+      page(copy)
+          .put(Block.base(copy) + skipped, page(ref), Block.base(ref) + skipped, size - skipped);
+    }
+    return copy;
+  }
+
+  public void free(int ref) {
+    Arena arena = arenaOfPage[Block.pageNumber(ref)];
+    arena.lock.lock();
+    try {
+      arena.free(ref);
+    } finally {
+      arena.lock.unlock();
+    }
+  }
+
+  /** Whether a block of this size could be had just now. */
+  public boolean hasBlock(int bytes) {
+    if (nextPageBytes() > bytes + 2 * GRANULE + MALLOC_HEADER_BYTES) {
+      return true;
+    }
+    for (Arena arena : arenas) {
+      arena.lock.lock();
+      try {
+        if (arena.fits(Arena.granulesFor(bytes))) {
+          return true;
+        }
+      } finally {
+        arena.lock.unlock();
+      }
+    }
+    return false;
+  }
+
+  /** Picks, at random, a stretch of memory that would make one block of this size if cleared. */
+  public @Nullable Clearing beginClearing(int bytes) {
+    Arena arena = arenas[ThreadLocalRandom.current().nextInt(arenas.length)];
+    arena.lock.lock();
+    try {
+      return Clearing.begin(this, arena, Arena.granulesFor(bytes));
+    } finally {
+      arena.lock.unlock();
+    }
+  }
+
+  public long limitBytes() {
+    return limitBytes;
+  }
+
+  /** Fails if more than that has been taken already: pages are never given back. */
+  public boolean setLimitBytes(long bytes) {
+    synchronized (growth) {
+      if (bytes < takenBytes || bytes > MAX_BYTES) {
+        return false;
+      }
+      limitBytes = bytes;
+      return true;
+    }
+  }
+
+  /** What has been taken from the operating system. */
+  public long takenBytes() {
+    return takenBytes;
+  }
+
+  /** What is in blocks, plus a few bytes for each page. Exact only while nobody allocates. */
+  public long usedBytes() {
+    long used = takenBytes;
+    for (Arena arena : arenas) {
+      used -= arena.freeBytes();
+    }
+    return used;
+  }
+
+  public long freeBytes() {
+    return limitBytes - usedBytes();
+  }
+
+  /** Passes every block in use, for checks. Nobody may allocate meanwhile. */
+  public void forEachBlock(IntConsumer visitor) {
+    for (int number = 0; number < pageCount; number++) {
+      Arena arena = arenaOfPage[number];
+      for (int ref = (number << Block.PLACE_BITS) + 1;
+          arena.granulesOf(ref) > 0;
+          ref += arena.granulesOf(ref)) {
+        if (!arena.isFree(ref)) {
+          visitor.accept(ref);
+        }
+      }
+    }
+  }
+
+  private static int allocateIn(Arena arena, int granules) {
+    if (!arena.mayFit(granules)) {
+      return NIL;
+    }
+    arena.lock.lock();
+    try {
+      return arena.allocate(granules);
+    } finally {
+      arena.lock.unlock();
+    }
+  }
+
+  private int nextPageBytes() {
+    long left = pageCount == MAX_PAGES ? 0 : limitBytes - takenBytes;
+    return left < MIN_PAGE_BYTES ? 0 : (int) Math.min(PAGE_BYTES, left) & -GRANULE;
+  }
+
+  private boolean addPage(Arena arena) {
+    if (nextPageBytes() == 0) {
+      return false;
+    }
+    synchronized (growth) {
+      int bytes = nextPageBytes();
+      if (bytes == 0) {
+        return false;
+      }
+      ByteBuffer page;
+      try {
+        page = ByteBuffer.allocateDirect(bytes - MALLOC_HEADER_BYTES);
+      } catch (OutOfMemoryError e) {
+        System.getLogger(Memory.class.getName())
+            .log(
+                System.Logger.Level.WARNING,
+                "The JVM allows no more direct memory, so items are limited to {0} MB."
+                    + " Raise -XX:MaxDirectMemorySize.",
+                takenBytes >> 20);
+        limitBytes = takenBytes;
+        return false;
+      }
+      pages[pageCount] = page.order(ByteOrder.nativeOrder());
+      arenaOfPage[pageCount] = arena;
+      takenBytes += bytes;
+      arena.lock.lock();
+      try {
+        arena.addPage(pageCount++ << Block.PLACE_BITS, page.capacity());
+      } finally {
+        arena.lock.unlock();
+      }
+      return true;
+    }
+  }
+}
