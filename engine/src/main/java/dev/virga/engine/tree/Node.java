@@ -1,0 +1,254 @@
+package dev.virga.engine.tree;
+
+import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Memory;
+import dev.virga.engine.memory.Pointer;
+import java.nio.ByteBuffer;
+
+/**
+ * A movable view of one leaf or branch. A node is only as large as its content needs.
+ *
+ * <pre>
+ * 0              8       10        12        14       16                              size
+ * +--------------+-------+---------+---------+--------+----------+-----+--------------+
+ * | block header | count | entries | garbage | keying | slots -> | gap | <- entries   |
+ * +--------------+-------+---------+---------+--------+----------+-----+--------------+
+ *
+ * leaf slot:   | sort key (0, 4 or 8) | distance of its entry from the node's end (2) |
+ * branch slot: | sort key (8) | child (4) | elements under that child (4) |
+ * </pre>
+ *
+ * <p>Slots are in order and lie together, so a search touches few cache lines. Entries are in no
+ * order: an insert adds one at the gap, and a removal leaves garbage until the leaf is next copied.
+ *
+ * <p>A branch's sort key is no larger than any under its child, and no smaller than any to the
+ * left. The one in slot 0 means nothing.
+ */
+final class Node {
+  private static final int COUNT_OFFSET = Block.HEADER_BYTES;
+  private static final int ENTRY_BYTES_OFFSET = COUNT_OFFSET + Character.BYTES;
+  private static final int GARBAGE_OFFSET = ENTRY_BYTES_OFFSET + Character.BYTES;
+  private static final int KEYING_OFFSET = GARBAGE_OFFSET + Character.BYTES;
+  static final int HEADER_BYTES = KEYING_OFFSET + Character.BYTES;
+
+  private static final int CHILD_OFFSET = Long.BYTES;
+  private static final int WEIGHT_OFFSET = CHILD_OFFSET + Integer.BYTES;
+  static final int BRANCH_SLOT_BYTES = WEIGHT_OFFSET + Integer.BYTES;
+
+  private static final int MAX_LEAF_BYTES = 2048;
+  private static final int MAX_BRANCH_BYTES = HEADER_BYTES + 64 * BRANCH_SLOT_BYTES;
+
+  private final Memory memory;
+
+  @SuppressWarnings("NullAway.Init") // Set by wrap, before any other call.
+  private ByteBuffer page;
+
+  private int ref;
+  private int base;
+  private int end;
+  private int count;
+  private int keyBytes;
+  private int slotBytes;
+  private boolean leaf;
+  private boolean named;
+
+  Node(Memory memory) {
+    this.memory = memory;
+  }
+
+  Node wrap(int ref) {
+    this.ref = ref;
+    page = memory.page(ref);
+    base = Block.base(ref);
+    end = base + Block.sizeAt(page, base);
+    count = page.getChar(base + COUNT_OFFSET);
+    leaf = page.getShort(base + Block.KIND_OFFSET) == Block.LEAF;
+    Keying keying = keying();
+    named = keying == Keying.NAME;
+    keyBytes = leaf ? keying.keyBytes : Long.BYTES;
+    slotBytes = leaf ? leafSlotBytes(keying) : BRANCH_SLOT_BYTES;
+    return this;
+  }
+
+  /** Makes an empty node of a new block. */
+  Node format(int ref, boolean leaf, Keying keying, int owner) {
+    memory.label(ref, leaf ? Block.LEAF : Block.BRANCH, owner);
+    memory.page(ref).putLong(Block.base(ref) + COUNT_OFFSET, 0);
+    memory.page(ref).put(Block.base(ref) + KEYING_OFFSET, keying.code());
+    return wrap(ref);
+  }
+
+  static int leafSlotBytes(Keying keying) {
+    return keying.keyBytes + Character.BYTES;
+  }
+
+  int ref() {
+    return ref;
+  }
+
+  ByteBuffer page() {
+    return page;
+  }
+
+  Keying keying() {
+    return Keying.of(page.get(base + KEYING_OFFSET));
+  }
+
+  boolean isLeaf() {
+    return leaf;
+  }
+
+  boolean isNamed() {
+    return named;
+  }
+
+  int count() {
+    return count;
+  }
+
+  int size() {
+    return end - base;
+  }
+
+  int maxSize() {
+    return leaf ? MAX_LEAF_BYTES : MAX_BRANCH_BYTES;
+  }
+
+  int slotBytes() {
+    return slotBytes;
+  }
+
+  int gapBytes() {
+    return end - field(ENTRY_BYTES_OFFSET) - slot(count);
+  }
+
+  /** The size that a copy without gap or garbage would have. */
+  int usedBytes() {
+    return size() - gapBytes() - field(GARBAGE_OFFSET);
+  }
+
+  long sortKey(int index) {
+    if (keyBytes == Long.BYTES) {
+      return page.getLong(slot(index));
+    }
+    return keyBytes == 0 ? 0 : Integer.toUnsignedLong(page.getInt(slot(index)));
+  }
+
+  void setSortKey(int index, long key) {
+    if (keyBytes == Long.BYTES) {
+      page.putLong(slot(index), key);
+    } else if (keyBytes != 0) {
+      page.putInt(slot(index), (int) key);
+    }
+  }
+
+  /** The first slot, from {@code from} on, whose sort key is at least {@code key}; else count. */
+  int lowerBound(long key, int from) {
+    long wanted = key + Long.MIN_VALUE;
+    int low = from;
+    int length = count - from;
+    // Halving without an early exit compiles to conditional moves, which cannot be mispredicted.
+    while (length > 1) {
+      int half = length >>> 1;
+      low = sortKey(low + half - 1) + Long.MIN_VALUE < wanted ? low + half : low;
+      length -= half;
+    }
+    return length == 1 && sortKey(low) + Long.MIN_VALUE < wanted ? low + 1 : low;
+  }
+
+  int child(int index) {
+    return page.getInt(slot(index) + CHILD_OFFSET);
+  }
+
+  Pointer childPointer(int index) {
+    return new Pointer(page, slot(index) + CHILD_OFFSET);
+  }
+
+  int weight(int index) {
+    return page.getInt(slot(index) + WEIGHT_OFFSET);
+  }
+
+  void addWeight(int index, int change) {
+    page.putInt(slot(index) + WEIGHT_OFFSET, weight(index) + change);
+  }
+
+  /** The number of elements in, or under, the slots before {@code index}. */
+  int weightBefore(int index) {
+    if (leaf) {
+      return index;
+    }
+    int sum = 0;
+    for (int i = 0; i < index; i++) {
+      sum += weight(i);
+    }
+    return sum;
+  }
+
+  void insertChild(int index, long key, int child, int weight) {
+    openSlot(index, key);
+    page.putInt(slot(index) + CHILD_OFFSET, child);
+    page.putInt(slot(index) + WEIGHT_OFFSET, weight);
+  }
+
+  int entryOffset(int index) {
+    return end - page.getChar(slot(index) + keyBytes);
+  }
+
+  /** Adds a slot, and returns the offset at which its entry is to be written. */
+  int insertEntry(int index, long key, int encodedBytes) {
+    int distance = field(ENTRY_BYTES_OFFSET) + encodedBytes;
+    setField(ENTRY_BYTES_OFFSET, distance);
+    openSlot(index, key);
+    page.putChar(slot(index) + keyBytes, (char) distance);
+    return end - distance;
+  }
+
+  /** Removes slots, whose entries came to {@code entryBytes}. */
+  void removeSlots(int index, int slots, int entryBytes) {
+    page.put(slot(index), page, slot(index + slots), (count - index - slots) * slotBytes);
+    setCount(count - slots);
+    setField(GARBAGE_OFFSET, field(GARBAGE_OFFSET) + entryBytes);
+  }
+
+  /** Copies slots {@code from} up to {@code to} of a node of the same kind to the end of this. */
+  void append(Node source, int from, int to, EntryView view) {
+    boolean whole = count == 0 && to - from == source.count && source.field(GARBAGE_OFFSET) == 0;
+    if (!leaf || whole) {
+      int entryBytes = source.field(ENTRY_BYTES_OFFSET);
+      page.put(slot(count), source.page, source.slot(from), (to - from) * slotBytes);
+      page.put(end - entryBytes, source.page, source.end - entryBytes, entryBytes);
+      setField(ENTRY_BYTES_OFFSET, entryBytes);
+      setCount(count + to - from);
+      return;
+    }
+    for (int i = from; i < to; i++) {
+      int bytes = view.wrap(source, i).encodedBytes();
+      page.put(insertEntry(count, view.sortKey(), bytes), source.page, view.start(), bytes);
+    }
+  }
+
+  private void openSlot(int index, long key) {
+    if (index < count) {
+      page.put(slot(index + 1), page, slot(index), (count - index) * slotBytes);
+    }
+    setCount(count + 1);
+    setSortKey(index, key);
+  }
+
+  private int slot(int index) {
+    return base + HEADER_BYTES + index * slotBytes;
+  }
+
+  private void setCount(int count) {
+    this.count = count;
+    setField(COUNT_OFFSET, count);
+  }
+
+  private int field(int offset) {
+    return page.getChar(base + offset);
+  }
+
+  private void setField(int offset, int value) {
+    page.putChar(base + offset, (char) value);
+  }
+}
