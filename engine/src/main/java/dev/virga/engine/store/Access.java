@@ -1,0 +1,198 @@
+package dev.virga.engine.store;
+
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Prefixes;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.memory.Allocator;
+import dev.virga.engine.memory.NoRoom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's hold on one key at a time: it locks the key's shard, finds the item, and runs an
+ * operation on it. If memory runs out, it unlocks, has room made, and runs the operation again.
+ */
+final class Access {
+  /** Other threads may take the room that was made. After this many rounds, ask for ever more. */
+  private static final int PATIENT_ATTEMPTS = 4;
+
+  private static final int MAX_EXTRA_SHIFT = 20;
+
+  /** Work on an item, or on its absence. It may be run again after a {@link NoRoom}. */
+  interface Operation {
+    Outcome apply(@Nullable Item item);
+  }
+
+  final Allocator allocator;
+  final Timeline timeline;
+  final Limits limits;
+
+  private final Engine engine;
+  private Shard shard;
+  private Slice key = Slice.EMPTY;
+  private long hash;
+  private long lastStamp;
+
+  Access(Engine engine, int homeArena) {
+    this.engine = engine;
+    this.allocator = new Allocator(engine.memory, homeArena);
+    this.timeline = engine.timeline;
+    this.limits = engine.limits;
+    this.shard = engine.shards.all[0];
+  }
+
+  /** Locks the key's shard; the caller must {@link #leave} it. */
+  void enter(Slice key) {
+    this.key = key;
+    hash = hashOf(key);
+    shard = engine.shards.of(hash);
+    shard.lock();
+  }
+
+  void leave() {
+    shard.unlock();
+    key = Slice.EMPTY; // It may point into a large network buffer.
+  }
+
+  long hashOf(Slice bytes) {
+    return engine.hasher.hash(bytes);
+  }
+
+  @Nullable Item find() {
+    return shard.find(key, hash);
+  }
+
+  Outcome run(Slice key, Operation operation) {
+    try {
+      for (int attempt = 0; ; attempt++) {
+        int blockBytes;
+        enter(key);
+        try {
+          return operation.apply(find());
+        } catch (NoRoom e) {
+          blockBytes = e.blockBytes();
+        } finally {
+          leave();
+        }
+        if (!makeRoom(blockBytes, attempt, key)) {
+          return refuse();
+        }
+      }
+    } finally {
+      allocator.releaseChain();
+    }
+  }
+
+  Outcome delete(Slice key) {
+    return run(
+        key,
+        item -> {
+          if (item == null) {
+            return Outcome.NOT_FOUND;
+          }
+          remove(item);
+          return Outcome.DELETED;
+        });
+  }
+
+  boolean couldFit(long bytes) {
+    return engine.reclaimer.couldFit(bytes);
+  }
+
+  Outcome refuse() {
+    engine.refusals.increment();
+    return Outcome.OUT_OF_MEMORY;
+  }
+
+  boolean evicts() {
+    return engine.reclaimer.evicts();
+  }
+
+  /** What the blocks that hang from the current item are labelled with. */
+  int owner() {
+    return (int) hash;
+  }
+
+  /** Null if an item can be created under the current key. */
+  @Nullable Outcome objectionToKey() {
+    if (key.isEmpty() || key.length() > Store.MAX_KEY_BYTES) {
+      throw new IllegalArgumentException("a key has 1 to 16000 bytes, not " + key.length());
+    }
+    return Prefixes.isValid(Prefixes.of(key)) ? null : Outcome.INVALID_PREFIX;
+  }
+
+  /** A stamped item for the current key, to be passed to {@link #add} or {@link #replace}. */
+  Item allocate(ItemType type, int flags, long deadline, boolean sticky, int bodyLength) {
+    Item item = Item.allocate(allocator, key, type, flags, bodyLength);
+    item.setDeadline(deadline);
+    if (sticky) {
+      item.setPlace(Item.Place.STICKY);
+    }
+    stamp(item);
+    return item;
+  }
+
+  void add(Item item) {
+    shard.add(item, key, hash, allocator);
+  }
+
+  void replace(Item old, Item successor) {
+    shard.replace(old, successor, key, hash);
+  }
+
+  /** Notes that an item was given a new value where it lies. */
+  void overwritten(Item item, long deadline) {
+    stamp(item);
+    setDeadline(item, deadline);
+    shard.stores++;
+  }
+
+  void remove(Item item) {
+    shard.remove(item, key, hash);
+  }
+
+  void resized(Item item, long change) {
+    if (change != 0) {
+      shard.resized(item, key, change);
+    }
+  }
+
+  /** False, with nothing changed, if the item would have to become sticky or stop being so. */
+  boolean setExpiry(Item item, Expiry expiry) {
+    if (item.isSticky() != expiry.isSticky()) {
+      return false;
+    }
+    setDeadline(item, timeline.deadlineOf(expiry));
+    return true;
+  }
+
+  private void setDeadline(Item item, long deadline) {
+    if (deadline != item.deadline()) {
+      shard.setDeadline(item, hash, deadline);
+    }
+  }
+
+  /** Stamps rise within a shard and within a thread, with no counter that all threads share. */
+  private void stamp(Item item) {
+    lastStamp = shard.nextStamp(lastStamp);
+    item.setStamp(lastStamp);
+  }
+
+  private boolean makeRoom(int blockBytes, int attempt, Slice spared) {
+    Reclaimer reclaimer = engine.reclaimer;
+    if (allocator.missingChainBytes() == 0) {
+      int shift = attempt - PATIENT_ATTEMPTS;
+      long extra = shift < 0 ? 0 : (long) blockBytes << shift;
+      return shift <= MAX_EXTRA_SHIFT && reclaimer.makeRoom(blockBytes, blockBytes + extra, spared);
+    }
+    while (!allocator.extendChain()) {
+      int missing = allocator.missingChainBytes();
+      if (!reclaimer.makeRoom(allocator.nextPieceBytes(), missing, spared)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

@@ -1,0 +1,190 @@
+package dev.virga.engine.store;
+
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.KeyInfo;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.PrefixInfo;
+import dev.virga.engine.api.ScanPage;
+import dev.virga.engine.api.SizeLimits;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.memory.Memory;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An in-memory cache of values, lists, sets, maps and b+trees, held off-heap. Thread-safe; each
+ * thread reads and writes through a {@link Store} of its own.
+ *
+ * <pre>{@code
+ * try (Engine engine = Engine.start(EngineConfig.ofMegabytes(64))) {
+ *   Store store = engine.openStore();
+ *   store.values().store(Mode.SET, Slice.of("k"), 0, Expiry.NEVER, Slice.of("v"), 0);
+ * }
+ * }</pre>
+ */
+public final class Engine implements AutoCloseable {
+  /** How many prefixes can have a delayed flush pending. */
+  public static final int MAX_DELAYED_FLUSHES = 1024;
+
+  private static final int MAX_ARENAS = 8;
+  private static final int EXPIRY_VISITS_PER_TICK = 256;
+  private static final long STAMPS_PER_MILLI = 1_000_000;
+
+  final Memory memory;
+  final KeyHasher hasher;
+  final Timeline timeline;
+  final Limits limits;
+  final Shards shards;
+  final Reclaimer reclaimer;
+  final LongAdder refusals = new LongAdder();
+
+  private final Scanner scanner;
+  private final AtomicInteger storesOpened = new AtomicInteger();
+  private final long firstStamp;
+  private @Nullable Maintenance maintenance;
+
+  /** An engine with no thread of its own: the caller runs {@link #tick} and {@link #sweep}. */
+  Engine(EngineConfig config, Clock clock, Random seeds) {
+    int arenas = Math.min(MAX_ARENAS, Runtime.getRuntime().availableProcessors());
+    memory = new Memory(config.memoryBytes(), arenas);
+    hasher = new KeyHasher(seeds);
+    timeline = new Timeline(clock);
+    limits = new Limits(config, memory);
+    shards = new Shards(memory, hasher, timeline, limits);
+    Compactor compactor = new Compactor(memory, shards, hasher);
+    reclaimer = new Reclaimer(memory, shards, timeline, limits, compactor, config.evict());
+    scanner = new Scanner(shards, timeline);
+    // So that a cas value from before a restart matches nothing after it.
+    firstStamp = clock.unixMillis() * STAMPS_PER_MILLI;
+    tick();
+  }
+
+  public static Engine start(EngineConfig config) {
+    return start(config, Clock.SYSTEM);
+  }
+
+  public static Engine start(EngineConfig config, Clock clock) {
+    Engine engine = new Engine(config, clock, new SecureRandom());
+    engine.maintenance = new Maintenance(engine);
+    return engine;
+  }
+
+  public Store openStore() {
+    return new EngineStore(new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
+  }
+
+  public Limits limits() {
+    return limits;
+  }
+
+  public SizeLimits sizeLimits() {
+    return limits.sizes();
+  }
+
+  /** At {@code when}, removes every item stored up to then. Replaces a pending flush of all. */
+  public void flushAll(Expiry when) {
+    long deadline = timeline.deadlineOf(when);
+    shards.forEach(shard -> shard.invalidations.schedule(null, deadline));
+  }
+
+  /**
+   * As {@link #flushAll}, for one prefix.
+   *
+   * @return {@code OK}; {@code NOT_FOUND} for a prefix without items, other than {@link
+   *     Prefixes#NONE}; or {@code OUT_OF_MEMORY} if too many delayed flushes are pending
+   */
+  public synchronized Outcome flushPrefix(Slice prefix, Expiry when) {
+    if (!prefix.isEmpty() && prefix(prefix) == null) {
+      return Outcome.NOT_FOUND;
+    }
+    long deadline = timeline.deadlineOf(when);
+    if (deadline > 0 && !shards.all[0].call(shard -> shard.invalidations.canSchedule(prefix))) {
+      return Outcome.OUT_OF_MEMORY;
+    }
+    Slice kept = prefix.copy();
+    shards.forEach(shard -> shard.invalidations.schedule(kept, deadline));
+    return Outcome.OK;
+  }
+
+  /**
+   * Removes, for good and in constant time, every item stored so far whose key fails the test. The
+   * test is run later, from any thread, and must always give the same answer.
+   */
+  public void retainOnly(Predicate<Slice> keep) {
+    shards.forEach(shard -> shard.invalidations.retainOnly(keep, shard.nextStamp(0)));
+  }
+
+  /** Has the background sweep look at every item. See {@link EngineStats#purging}. */
+  public void scrub() {
+    shards.forEach(shard -> shard.invalidations.suspectAll(shard.nextStamp(0)));
+  }
+
+  /**
+   * Lists live keys. Start with the cursor 0, and go on until it is 0 again. Cursors are below
+   * 2^24.
+   *
+   * @param count about how many to list
+   */
+  public ScanPage<KeyInfo> scanKeys(long cursor, int count) {
+    return scanner.keys(cursor, count);
+  }
+
+  /** As {@link #scanKeys}. */
+  public ScanPage<PrefixInfo> scanPrefixes(long cursor, int count) {
+    return scanner.prefixes(cursor, count);
+  }
+
+  /** Null if the prefix has no items. */
+  public @Nullable PrefixInfo prefix(Slice name) {
+    List<PrefixInfo> shares = new ArrayList<>();
+    shards.forEach(shard -> Optional.ofNullable(shard.prefixes.info(name)).ifPresent(shares::add));
+    return shares.stream().reduce(PrefixInfo::plus).orElse(null);
+  }
+
+  public EngineStats stats() {
+    return new EngineStats(
+        shards.sum(shard -> shard.prefixes.liveItems()),
+        shards.sum(shard -> shard.prefixes.liveBytes()),
+        shards.sum(shard -> shard.stickyItems),
+        limits.stickyUsed(),
+        memory.usedBytes(),
+        memory.takenBytes(),
+        shards.sum(shard -> shard.stores),
+        shards.sum(shard -> shard.evictions),
+        shards.sum(shard -> shard.reclaimed),
+        refusals.sum(),
+        shards.sum(shard -> shard.sweeper.swept()),
+        shards.sum(shard -> shard.sweeper.isPurging() ? 1 : 0) > 0);
+  }
+
+  /** Stops the background thread. The memory goes back once the engine is garbage. */
+  @Override
+  public void close() {
+    if (maintenance != null) {
+      maintenance.close();
+    }
+  }
+
+  /** Brings the shards' stamps up to the time, which keeps them comparable without being shared. */
+  void tick() {
+    long floor = firstStamp + timeline.now() * STAMPS_PER_MILLI;
+    shards.forEach(
+        shard -> {
+          shard.nextStamp(floor);
+          shard.sweeper.allow(EXPIRY_VISITS_PER_TICK);
+        });
+  }
+
+  /** One step in each shard. Tells whether any had work. */
+  boolean sweep() {
+    return shards.sum(shard -> shard.sweeper.step() ? 1 : 0) > 0;
+  }
+}

@@ -1,0 +1,66 @@
+package dev.virga.engine.store;
+
+import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Items;
+import dev.virga.engine.api.Lists;
+import dev.virga.engine.api.Maps;
+import dev.virga.engine.api.Sets;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Values;
+
+/** One thread's {@link Store}: the operations of each type, around the state that they share. */
+final class EngineStore implements Store {
+  private final OpenCollection collection;
+  private final Items items;
+  private final Values values;
+  private final Lists lists;
+  private final Sets sets;
+  private final Maps maps;
+  private final BTrees btrees;
+
+  EngineStore(Access access) {
+    collection = new OpenCollection(access);
+    CollectionAccess collections = new CollectionAccess(access, collection);
+    items = new ItemOperations(access, collections, collection);
+    values = new ValueOperations(access);
+    lists = new ListOperations(collections);
+    sets = new SetOperations(collections, access);
+    maps = new MapOperations(collections);
+    btrees = new BTreeOperations(collections, new Smget(access, collection));
+  }
+
+  @Override
+  public Items items() {
+    return items;
+  }
+
+  @Override
+  public Values values() {
+    return values;
+  }
+
+  @Override
+  public Lists lists() {
+    return lists;
+  }
+
+  @Override
+  public Sets sets() {
+    return sets;
+  }
+
+  @Override
+  public Maps maps() {
+    return maps;
+  }
+
+  @Override
+  public BTrees btrees() {
+    return btrees;
+  }
+
+  @Override
+  public long elementsVisited() {
+    return collection.elementsVisited();
+  }
+}

@@ -1,0 +1,45 @@
+package dev.virga.engine.store;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/** The background thread that sweeps, so that dead items go even if nobody needs their room. */
+final class Maintenance implements AutoCloseable {
+  private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
+  /** With work to do, the thread rests this many times as long as it has worked. */
+  private static final int REST_FACTOR = 2;
+
+  private final Thread thread;
+
+  Maintenance(Engine engine) {
+    thread = new Thread(() -> run(engine), "virga-sweeper");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  private static void run(Engine engine) {
+    long nextTick = System.nanoTime();
+    while (!Thread.currentThread().isInterrupted()) {
+      long start = System.nanoTime();
+      if (start - nextTick >= 0) {
+        engine.tick();
+        nextTick = start + TICK_NANOS;
+      }
+      boolean worked = engine.sweep();
+      long end = System.nanoTime();
+      LockSupport.parkNanos(
+          Math.min(nextTick - end, worked ? (end - start) * REST_FACTOR : TICK_NANOS));
+    }
+  }
+
+  @Override
+  public void close() {
+    thread.interrupt();
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,227 @@
+package dev.virga.engine.store;
+
+import static dev.virga.engine.memory.Block.NIL;
+
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.memory.Allocator;
+import dev.virga.engine.memory.Chain;
+import dev.virga.engine.memory.Memory;
+import dev.virga.engine.memory.NoRoom;
+import dev.virga.engine.memory.SpinningLock;
+import dev.virga.engine.store.Item.Place;
+import dev.virga.engine.tree.Graveyard;
+import dev.virga.engine.tree.TreeCursor;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The items whose keys hash alike, under one lock. Every way in or out of the cache passes here,
+ * which keeps the index, the queues and the counts in step.
+ *
+ * <p>A thread holds one shard's lock at a time, and takes an arena's lock only inside it.
+ */
+final class Shard {
+  /** A tree this small is freed with its item; the rest of a larger one waits in the graveyard. */
+  private static final int BLOCKS_FREED_AT_ONCE = 32;
+
+  final HashIndex index;
+  final PrefixTable prefixes;
+  final Invalidations invalidations;
+  final Graveyard graveyard;
+  final Sweeper sweeper;
+  final ItemQueue probation;
+  final ItemQueue main;
+
+  long stickyItems;
+  long stores;
+  long evictions;
+  long reclaimed;
+
+  private final SpinningLock lock = new SpinningLock();
+  private final Memory memory;
+  private final KeyHasher hasher;
+  private final Timeline timeline;
+  private final Limits limits;
+  private final byte[] keyScratch = new byte[256];
+  private long lastStamp;
+
+  Shard(Allocator allocator, KeyHasher hasher, Timeline timeline, Limits limits) {
+    this.memory = allocator.memory();
+    this.hasher = hasher;
+    this.timeline = timeline;
+    this.limits = limits;
+    this.index = new HashIndex(allocator, hasher);
+    this.prefixes = new PrefixTable(allocator, hasher, timeline);
+    this.invalidations = new Invalidations(prefixes, timeline);
+    this.graveyard = new Graveyard(memory);
+    this.probation = new ItemQueue(memory);
+    this.main = new ItemQueue(memory);
+    this.sweeper = new Sweeper(this, timeline);
+  }
+
+  /** Also runs the delayed flushes that are due, before anything can be read or stamped. */
+  void lock() {
+    lock.lock();
+    if (invalidations.isFlushDue()) {
+      invalidations.runDueFlushes(nextStamp(0));
+    }
+  }
+
+  void unlock() {
+    lock.unlock();
+  }
+
+  /** Runs an action under the lock, for callers that are not in a hurry. */
+  <T> T call(Function<Shard, T> action) {
+    lock();
+    try {
+      return action.apply(this);
+    } finally {
+      unlock();
+    }
+  }
+
+  void run(Consumer<Shard> action) {
+    lock();
+    try {
+      action.accept(this);
+    } finally {
+      unlock();
+    }
+  }
+
+  /** A stamp above {@code floor} and above every one that this shard has given. */
+  long nextStamp(long floor) {
+    lastStamp = Math.max(lastStamp, floor) + 1;
+    return lastStamp;
+  }
+
+  /** The live item with this key. A dead one is reclaimed on the way. */
+  @Nullable Item find(Slice key, long hash) {
+    Item item = index.find(key, hash);
+    if (item != null && isDead(item)) {
+      reclaimed++;
+      remove(item, key, hash);
+      return null;
+    }
+    return item;
+  }
+
+  boolean isDead(Item item) {
+    return timeline.hasPassed(item.deadline())
+        || (item.stamp() <= invalidations.suspectUpTo()
+            && invalidations.kills(item.key(keyScratch), item.stamp()));
+  }
+
+  /** Links a new, stamped item in. On {@link NoRoom} it is freed instead. */
+  void add(Item item, Slice key, long hash, Allocator allocator) {
+    try {
+      index.prepareInsert(allocator);
+      prefixes.add(key, item, allocator);
+    } catch (NoRoom e) {
+      memory.free(item.ref);
+      throw e;
+    }
+    index.insert(item, hash);
+    if (!item.isSticky() && evictions > 0 && index.takeGhost(hash)) {
+      item.setPlace(Place.MAIN);
+    }
+    enqueue(item);
+    sweeper.noteDeadline(item.deadline());
+    stores++;
+  }
+
+  /** Puts a new key-value item in the place of a live one, which is freed. */
+  void replace(Item old, Item successor, Slice key, long hash) {
+    index.replace(old, successor, hash);
+    setDeadline(successor, hash, successor.deadline());
+    if (old.isSticky() || successor.isSticky()) {
+      dequeue(old);
+      enqueue(successor);
+    } else {
+      successor.setPlace(old.place());
+      successor.setHits(old.hits());
+      queueOf(old).replace(old, successor);
+    }
+    prefixes.resize(key, ItemType.VALUE, successor.bytes() - old.bytes());
+    free(old);
+    stores++;
+  }
+
+  /** Points the index and the queue at a copy of an item's block. */
+  void relink(Item old, Item copy, long hash) {
+    index.replace(old, copy, hash);
+    if (!old.isSticky()) {
+      queueOf(old).replace(old, copy);
+    }
+  }
+
+  void remove(Item item, Slice key, long hash) {
+    index.remove(item, hash);
+    prefixes.remove(key, item);
+    dequeue(item);
+    free(item);
+  }
+
+  /** Removes an item that was reached other than by its key, and returns the key's hash. */
+  long remove(Item item) {
+    Slice key = item.key(keyScratch);
+    long hash = hasher.hash(key);
+    remove(item, key, hash);
+    return hash;
+  }
+
+  void setDeadline(Item item, long hash, long deadline) {
+    item.setDeadline(deadline);
+    index.noteDeadline(hash, deadline);
+    sweeper.noteDeadline(deadline);
+  }
+
+  /** Notes that what hangs from a live item grew or shrank. */
+  void resized(Item item, Slice key, long change) {
+    prefixes.resize(key, item.type(), change);
+    if (item.isSticky()) {
+      limits.addStickyUsed(change);
+    } else {
+      queueOf(item).addBytes(change);
+    }
+  }
+
+  ItemQueue queue(Place place) {
+    return place == Place.MAIN ? main : probation;
+  }
+
+  private ItemQueue queueOf(Item item) {
+    return queue(item.place());
+  }
+
+  private void enqueue(Item item) {
+    if (item.isSticky()) {
+      stickyItems++;
+      limits.addStickyUsed(item.bytes());
+    } else {
+      queueOf(item).add(item);
+    }
+  }
+
+  private void dequeue(Item item) {
+    if (item.isSticky()) {
+      stickyItems--;
+      limits.addStickyUsed(-item.bytes());
+    } else {
+      queueOf(item).remove(item);
+    }
+  }
+
+  private void free(Item item) {
+    if (!item.isValue()) {
+      graveyard.bury(TreeCursor.rootAt(item.page, item.bodyOffset()));
+      graveyard.free(BLOCKS_FREED_AT_ONCE);
+    } else if (item.chain() != NIL) {
+      Chain.free(memory, item.chain());
+    }
+    memory.free(item.ref);
+  }
+}

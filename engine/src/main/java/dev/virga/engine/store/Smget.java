@@ -1,0 +1,214 @@
+package dev.virga.engine.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.Element;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.ReplyRoom;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMerge;
+import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.store.RangeScan.TrimContact;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads many b+trees into one {@link SmgetMerge}, holding one lock at a time.
+ *
+ * <p>Most trees give nothing to the answer, so copying from each would be wasted. A first pass only
+ * notes each tree's <em>head</em>, its first match. If n elements are wanted, the n best heads
+ * already make a full answer, so nothing beyond the worst of them can be in it. The second pass
+ * copies up to that bound, from the best trees first.
+ *
+ * <p>A tree that is read twice is judged afresh the second time, so that its elements and what is
+ * said of its trimming belong to the same moment.
+ */
+final class Smget {
+  /** About what a reply adds to an element and its key. */
+  private static final int REPLY_OVERHEAD_BYTES = 64;
+
+  private static final int RESERVATION_STEP_BYTES = 64 << 10;
+
+  /** What a tree has to say apart from its elements. */
+  private interface Verdict {
+    void tell(SmgetMerge merge);
+  }
+
+  private final Access access;
+  private final OpenCollection tree;
+
+  Smget(Access access, OpenCollection tree) {
+    this.access = access;
+    this.tree = tree;
+  }
+
+  SmgetResult run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    SmgetResult result = new Run(keys, query, mode, room).merge(true);
+    // The bound falls short only if elements were deleted between the passes.
+    return result != null ? result : requireNonNull(new Run(keys, query, mode, room).merge(false));
+  }
+
+  private final class Run {
+    private final Slice[] keys;
+    private final @Nullable Verdict[] verdicts;
+    private final BTreeQuery query;
+    private final SmgetMode mode;
+    private final ReplyRoom room;
+    private final SmgetMerge merge;
+    private final RangeScan scan;
+    private final boolean descending;
+    private long reservedBytes;
+
+    Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+      this.keys = keys.toArray(new Slice[0]);
+      this.verdicts = new Verdict[this.keys.length];
+      this.query = query;
+      this.mode = mode;
+      this.room = room;
+      this.merge = new SmgetMerge(query, mode);
+      this.scan = new RangeScan(tree, query.range(), query.filter());
+      this.descending = query.range().isDescending();
+    }
+
+    /** Null if the bound turned out to be too tight. */
+    @Nullable SmgetResult merge(boolean bounded) {
+      HeadHeap heads = new HeadHeap(keys.length);
+      for (int i = 0; i < keys.length; i++) {
+        access.enter(keys[i]);
+        try {
+          Bkey head = judge(i);
+          if (head != null) {
+            heads.add(scanPosition(head), i);
+          }
+        } finally {
+          access.leave();
+        }
+      }
+      int wanted = bounded ? query.offset() + query.count() : Integer.MAX_VALUE;
+      int[] sources = heads.takeBest(wanted, mode == SmgetMode.UNIQUE);
+      for (int source : sources) {
+        if (!copyFrom(source, heads.bound())) {
+          return SmgetResult.failure(Outcome.REPLY_REFUSED);
+        }
+      }
+      return heads.bound() != Long.MAX_VALUE && !merge.isFull() ? null : finish();
+    }
+
+    private SmgetResult finish() {
+      long bytes = merge.valueBytes();
+      for (int i = 0; i < keys.length; i++) {
+        Verdict verdict = verdicts[i];
+        if (verdict != null) {
+          verdict.tell(merge);
+          bytes += keys[i].length() + REPLY_OVERHEAD_BYTES;
+        }
+      }
+      SmgetResult result = merge.result();
+      for (SmgetResult.Hit hit : result.elements()) {
+        bytes += hit.key().length() + REPLY_OVERHEAD_BYTES;
+      }
+      return reserveUpTo(bytes) ? result : SmgetResult.failure(Outcome.REPLY_REFUSED);
+    }
+
+    /** False if there is no room for the copies. */
+    private boolean copyFrom(int source, long bound) {
+      Slice key = keys[source];
+      access.enter(key);
+      try {
+        for (Bkey bkey = judge(source);
+            bkey != null && scanPosition(bkey) <= bound && merge.wants(bkey, key);
+            bkey = scan.next()) {
+          Element element = tree.tree.entry();
+          Slice eflag = element.eflag();
+          merge.offer(
+              new SmgetResult.Hit(
+                  key,
+                  tree.flags(),
+                  bkey,
+                  eflag.isEmpty() ? Slice.EMPTY : eflag.copy(),
+                  element.value().toSlice()));
+          if (merge.valueBytes() > reservedBytes + RESERVATION_STEP_BYTES
+              && !reserveUpTo(merge.valueBytes())) {
+            return false;
+          }
+        }
+        return true;
+      } finally {
+        access.leave();
+      }
+    }
+
+    /**
+     * Notes the verdict on a tree whose shard is locked, and moves to its head if it takes part.
+     */
+    private @Nullable Bkey judge(int index) {
+      Slice key = keys[index];
+      Item item = access.find();
+      verdicts[index] = null;
+      if (item == null) {
+        return withdraw(index, miss(key, Outcome.NOT_FOUND));
+      }
+      if (item.type() != ItemType.BTREE) {
+        return withdraw(index, failure(Outcome.TYPE_MISMATCH));
+      }
+      item.countHit();
+      if (!tree.open(item).isReadable()) {
+        return withdraw(index, miss(key, Outcome.UNREADABLE));
+      }
+      if (tree.size() == 0) {
+        return null;
+      }
+      if (tree.hasOtherBkeyKind(query.range().isHex())) {
+        return withdraw(index, failure(Outcome.BKEY_MISMATCH));
+      }
+      TrimContact contact = scan.trimContact();
+      if (contact == TrimContact.STARTS_INSIDE) {
+        Outcome cause = Outcome.OUT_OF_RANGE;
+        return withdraw(index, mode == SmgetMode.LEGACY ? failure(cause) : miss(key, cause));
+      }
+      if (contact != TrimContact.NONE) {
+        verdicts[index] = mode == SmgetMode.LEGACY ? stopAtLastMatch() : cut(key, scan.edge());
+      }
+      return scan.first();
+    }
+
+    private @Nullable Bkey withdraw(int index, Verdict verdict) {
+      verdicts[index] = verdict;
+      return null;
+    }
+
+    private Verdict stopAtLastMatch() {
+      BkeyRange backwards = new BkeyRange(query.range().to(), query.range().from());
+      Bkey last = new RangeScan(tree, backwards, query.filter()).first();
+      return last == null ? failure(Outcome.OUT_OF_RANGE) : merge -> merge.stopAt(last);
+    }
+
+    private boolean reserveUpTo(long bytes) {
+      long more = bytes - reservedBytes;
+      reservedBytes = Math.max(reservedBytes, bytes);
+      return more <= 0 || room.reserve(more);
+    }
+
+    /** A signed number that rises along the scan. Hex bkeys may share one. */
+    private long scanPosition(Bkey bkey) {
+      return bkey.head() ^ (descending ? Long.MAX_VALUE : Long.MIN_VALUE);
+    }
+  }
+
+  private static Verdict miss(Slice key, Outcome cause) {
+    return merge -> merge.miss(key, cause);
+  }
+
+  private static Verdict failure(Outcome outcome) {
+    return merge -> merge.fail(outcome);
+  }
+
+  private static Verdict cut(Slice key, Bkey edge) {
+    return merge -> merge.cut(key, edge);
+  }
+}

@@ -1,0 +1,216 @@
+package dev.virga.engine.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.virga.engine.api.Delta;
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.ValueSink;
+import dev.virga.engine.api.Values;
+import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Chain;
+import dev.virga.engine.memory.StoredBytes;
+import java.util.OptionalLong;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The key-value operations. */
+final class ValueOperations implements Values {
+  /** About what a reply adds to a key and its value. */
+  private static final int REPLY_OVERHEAD_BYTES = 64;
+
+  private final Access access;
+  private final StoredBytes view;
+
+  ValueOperations(Access access) {
+    this.access = access;
+    this.view = new StoredBytes(access.allocator.memory());
+  }
+
+  @Override
+  public Outcome get(Slice key, ValueSink sink) {
+    access.enter(key);
+    try {
+      return read(key, access.find(), sink);
+    } finally {
+      access.leave();
+    }
+  }
+
+  @Override
+  public Outcome getAndTouch(Slice key, Expiry expiry, ValueSink sink) {
+    return access.run(
+        key,
+        item -> {
+          if (item != null && item.isValue() && item.isSticky() != expiry.isSticky()) {
+            return Outcome.BAD_VALUE;
+          }
+          Outcome outcome = read(key, item, sink);
+          if (outcome == Outcome.OK) {
+            access.setExpiry(requireNonNull(item), expiry);
+          }
+          return outcome;
+        });
+  }
+
+  @Override
+  public Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas) {
+    if (!access.limits.sizes().admitsItem(key.length(), value.length())) {
+      if (mode == Mode.SET) {
+        access.delete(key);
+      }
+      return Outcome.TOO_LARGE;
+    }
+    Access.Operation operation = item -> store(item, mode, key, flags, expiry, value, cas);
+    boolean couldFit = !Item.needsChain(value.length()) || access.couldFit(value.length());
+    Outcome outcome = couldFit ? access.run(key, operation) : access.refuse();
+    // Whoever turns eviction off, or stores sticky items, wants nothing lost for lack of memory.
+    if (outcome == Outcome.OUT_OF_MEMORY
+        && mode == Mode.SET
+        && access.evicts()
+        && !expiry.isSticky()) {
+      // The old value must not outlive a failed set, and it may be the last thing in the way.
+      if (access.delete(key) == Outcome.DELETED && couldFit) {
+        return access.run(key, operation);
+      }
+    }
+    return outcome;
+  }
+
+  @Override
+  public Outcome adjust(Slice key, Delta delta, @Nullable Initial initial, LongConsumer result) {
+    return access.run(
+        key,
+        item -> {
+          if (item == null) {
+            return initial == null ? Outcome.NOT_FOUND : createCounter(key, initial, result);
+          }
+          if (!item.isValue()) {
+            return Outcome.TYPE_MISMATCH;
+          }
+          Slice text = item.value(view).toSlice();
+          OptionalLong present =
+              CounterText.isBlank(text) ? OptionalLong.of(0) : CounterText.parse(text);
+          if (present.isEmpty()) {
+            return Outcome.NOT_NUMERIC;
+          }
+          long count = delta.applyTo(present.getAsLong());
+          return CounterText.report(rewrite(item, key, CounterText.format(count)), count, result);
+        });
+  }
+
+  private Outcome read(Slice key, @Nullable Item item, ValueSink sink) {
+    if (item == null) {
+      return Outcome.NOT_FOUND;
+    }
+    if (!item.isValue()) {
+      return Outcome.TYPE_MISMATCH;
+    }
+    StoredBytes value = item.value(view);
+    if (!sink.reserve((long) value.length() + key.length() + REPLY_OVERHEAD_BYTES)) {
+      return Outcome.REPLY_REFUSED;
+    }
+    item.countHit();
+    sink.value(key, item.flags(), item.stamp(), value);
+    return Outcome.OK;
+  }
+
+  private Outcome store(
+      @Nullable Item item, Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas) {
+    if (item == null) {
+      return switch (mode) {
+        case SET, ADD -> write(null, key, flags, expiry, value);
+        case REPLACE, APPEND, PREPEND -> Outcome.NOT_STORED;
+        case CAS -> Outcome.NOT_FOUND;
+      };
+    }
+    if (!item.isValue()) {
+      return Outcome.TYPE_MISMATCH;
+    }
+    return switch (mode) {
+      case SET, REPLACE -> write(item, key, flags, expiry, value);
+      case ADD -> Outcome.NOT_STORED;
+      case CAS -> item.stamp() == cas ? write(item, key, flags, expiry, value) : Outcome.EXISTS;
+      case APPEND -> join(item, key, item.value(view), value);
+      case PREPEND -> join(item, key, value, item.value(view));
+    };
+  }
+
+  private Outcome join(Item item, Slice key, Payload head, Payload tail) {
+    return access.limits.sizes().admitsItem(key.length(), (long) head.length() + tail.length())
+        ? rewrite(item, key, Payload.concat(head, tail))
+        : Outcome.NOT_STORED;
+  }
+
+  private Outcome createCounter(Slice key, Initial initial, LongConsumer result) {
+    Slice text = CounterText.format(initial.value());
+    return CounterText.report(
+        write(null, key, initial.flags(), initial.expiry(), text), initial.value(), result);
+  }
+
+  /** Changes the value alone. */
+  private Outcome rewrite(Item item, Slice key, Slice value) {
+    return write(item, key, item.flags(), item.deadline(), item.isSticky(), value);
+  }
+
+  private Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Slice value) {
+    return write(old, key, flags, access.timeline.deadlineOf(expiry), expiry.isSticky(), value);
+  }
+
+  private Outcome write(
+      @Nullable Item old, Slice key, int flags, long deadline, boolean sticky, Slice value) {
+    if (old != null) {
+      old.countHit();
+      if (old.isSticky() == sticky && old.canOverwrite(flags, value.length())) {
+        old.overwrite(value);
+        access.overwritten(old, deadline);
+        return Outcome.STORED;
+      }
+    }
+    if (sticky && !hasStickyRoom(old, key, flags, value)) {
+      return access.refuse();
+    }
+    Outcome objection = old == null ? access.objectionToKey() : null;
+    if (objection != null) {
+      return objection;
+    }
+    boolean chained = Item.needsChain(value.length());
+    if (chained) {
+      access.allocator.reserveChain(value.length());
+    }
+    Item item = access.allocate(ItemType.VALUE, flags, deadline, sticky, value.length());
+    if (chained) {
+      item.setChain(Block.NIL, 0, 0);
+    } else {
+      item.overwrite(value);
+    }
+    if (old == null) {
+      access.add(item);
+    } else {
+      access.replace(old, item);
+    }
+    if (chained) {
+      attachChain(item, value);
+    }
+    return Outcome.STORED;
+  }
+
+  /** Comes last, because a filled chain would leak if the write had to start over. */
+  private void attachChain(Item item, Slice value) {
+    int chain = access.allocator.fillChain(value, access.owner());
+    int footprint = Chain.footprint(access.allocator.memory(), chain);
+    item.setChain(chain, value.length(), footprint);
+    access.resized(item, footprint);
+  }
+
+  private boolean hasStickyRoom(@Nullable Item old, Slice key, int flags, Slice value) {
+    long bytes = Item.blockBytes(key.length(), flags, value.length());
+    if (Item.needsChain(value.length())) {
+      bytes += Chain.worstFootprint(value.length());
+    }
+    return access.limits.hasStickyRoom(old != null && old.isSticky() ? bytes - old.bytes() : bytes);
+  }
+}
