@@ -20,8 +20,11 @@ import java.util.concurrent.atomic.AtomicLong;
 final class Evictor {
   private static final int PROBATION_SHARE_DIVISOR = 10;
 
-  /** The main queue moves at least one byte for this many evicted from probation. */
-  private static final int AGEING_DIVISOR = 4;
+  /** A main queue that nobody reads gives up a byte for this many evicted from probation. */
+  private static final int AGEING_DIVISOR = 2;
+
+  /** An item found in use counts this many times over, so a queue in use is hardly pushed. */
+  private static final int IN_USE_WEIGHT = 16;
 
   private static final int BYTES_PER_VISIT = 4096;
   private static final int STEPS_PER_VISIT = 128;
@@ -97,8 +100,10 @@ final class Evictor {
     }
     if (place == Place.PROBATION) {
       mainBytesOwed.addAndGet(evicted / AGEING_DIVISOR);
-    } else if (moved == 0 || mainBytesOwed.addAndGet(-moved) < -moved) {
-      mainBytesOwed.set(-moved); // Credit lasts for one visit, and an idle queue owes nothing.
+    } else {
+      long paid = evicted + (moved - evicted) * IN_USE_WEIGHT;
+      // Credit lasts for one visit, and an idle queue owes nothing.
+      mainBytesOwed.updateAndGet(owed -> paid == 0 ? 0 : Math.max(owed, 0) - paid);
     }
     return moved > 0;
   }

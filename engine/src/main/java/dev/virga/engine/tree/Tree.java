@@ -114,9 +114,9 @@ public final class Tree extends TreeCursor {
     Node leaf = path[depth];
     boolean atEdge = atEnd() || atStart();
     if (leaf.usedBytes() + needed <= leaf.maxSize()) {
-      moveTo(depth, allocator.block(leafSizeFor(leaf.usedBytes() + needed, atEdge)));
+      moveTo(depth, allocator.block(leafSizeFor(leaf.usedBytes(), needed, atEdge)));
     } else if (atEdge && hasRoomInParent(depth)) {
-      addEdgeLeaf(leafSizeFor(Node.HEADER_BYTES + needed, true), sortKey);
+      addEdgeLeaf(leafSizeFor(Node.HEADER_BYTES, needed, true), sortKey);
     } else {
       int rank = rank();
       split(depth);
@@ -125,12 +125,13 @@ public final class Tree extends TreeCursor {
   }
 
   /**
-   * Adds a little slack, so that not every insert copies the leaf. Lists and timelines grow at one
-   * leaf only, so that one can have more at little cost to the whole.
+   * Adds room for a few more entries like this one, so that not every insert copies the leaf. Lists
+   * and timelines grow at one leaf only, so that one can have more at little cost to the whole.
    */
-  private int leafSizeFor(int usedBytes, boolean atEdge) {
-    long slack = Math.max(usedBytes / 16, atEdge ? bytes() / 64 : 0);
-    return (int) Math.min(usedBytes + slack, path[depth].maxSize());
+  private int leafSizeFor(int usedBytes, int needed, boolean atEdge) {
+    int least = usedBytes + needed;
+    long slack = Math.max(least / 12, atEdge ? bytes() / 64 : 0);
+    return least + (int) Math.min(slack, path[depth].maxSize() - least) / needed * needed;
   }
 
   private boolean atStart() {

@@ -1,0 +1,81 @@
+package dev.virga.engine.tree;
+
+import static dev.virga.engine.memory.Block.NIL;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.virga.engine.memory.Chain;
+import dev.virga.engine.memory.Memory;
+import java.nio.ByteBuffer;
+import java.util.function.IntConsumer;
+
+/** Checks a tree's order, counts, depth and bytes, and reports each of its blocks. */
+public final class TreeInvariants {
+  private final Memory memory;
+  private final IntConsumer blocks;
+  private long bytes;
+  private long lastKey;
+  private int leafDepth = -1;
+
+  private TreeInvariants(Memory memory, IntConsumer blocks) {
+    this.memory = memory;
+    this.blocks = blocks;
+  }
+
+  public static void check(Memory memory, ByteBuffer page, int anchor, IntConsumer blocks) {
+    TreeCursor tree = new TreeCursor(memory);
+    tree.open(page, anchor);
+    TreeInvariants walk = new TreeInvariants(memory, blocks);
+    assertThat(tree.size()).as("size").isEqualTo(tree.isEmpty() ? 0 : walk.visit(tree.root(), 0));
+    assertThat(tree.bytes()).as("bytes").isEqualTo(walk.bytes);
+  }
+
+  /** Keeps to plain checks: this runs millions of times. */
+  public static void require(boolean condition, String what) {
+    if (!condition) {
+      throw new AssertionError("broken invariant: " + what);
+    }
+  }
+
+  private int visit(int ref, int depth) {
+    Node node = new Node(memory).wrap(ref);
+    count(ref);
+    require(node.count() > 0, "no node is empty");
+    require(node.gapBytes() >= 0 && node.size() <= node.maxSize(), "a node's content fits it");
+    if (node.isLeaf()) {
+      require(leafDepth < 0 || leafDepth == depth, "all leaves are equally deep");
+      leafDepth = depth;
+      visitLeaf(node);
+      return node.count();
+    }
+    for (int i = 0; i < node.count(); i++) {
+      if (i > 0) {
+        follow(node.sortKey(i));
+      }
+      require(visit(node.child(i), depth + 1) == node.weight(i), "a weight counts its subtree");
+    }
+    return node.weightBefore(node.count());
+  }
+
+  private void visitLeaf(Node leaf) {
+    EntryView view = new EntryView(memory);
+    int used = Node.HEADER_BYTES;
+    for (int i = 0; i < leaf.count(); i++) {
+      follow(leaf.sortKey(i));
+      used += leaf.slotBytes() + view.wrap(leaf, i).encodedBytes();
+      for (int piece = view.chain(); piece != NIL; piece = Chain.next(memory, piece)) {
+        count(piece);
+      }
+    }
+    require(used == leaf.usedBytes(), "garbage is accounted for");
+  }
+
+  private void follow(long sortKey) {
+    require(Long.compareUnsigned(lastKey, sortKey) <= 0, "keys and separators are in order");
+    lastKey = sortKey;
+  }
+
+  private void count(int ref) {
+    blocks.accept(ref);
+    bytes += memory.sizeOf(ref);
+  }
+}
