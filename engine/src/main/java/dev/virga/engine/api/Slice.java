@@ -2,6 +2,9 @@ package dev.virga.engine.api;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +16,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Slice implements Comparable<Slice>, Payload {
   public static final Slice EMPTY = of(new byte[0]);
+
+  private static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final long LOW_BITS = 0x0101_0101_0101_0101L;
 
   private final byte[] array;
   private final int offset;
@@ -61,12 +68,38 @@ public final class Slice implements Comparable<Slice>, Payload {
 
   /** The first index of {@code wanted} at or after {@code from}, or -1. */
   public int indexOf(char wanted, int from) {
-    for (int i = from; i < length; i++) {
-      if (array[offset + i] == wanted) {
-        return i;
+    int found = indexOf(array, offset + from, offset + length, wanted);
+    return found < 0 ? -1 : found - offset;
+  }
+
+  /** The first index of an ASCII character in a part of an array, or -1. Reads 8 bytes a step. */
+  public static int indexOf(byte[] array, int from, int to, char wanted) {
+    int at = from;
+    for (; at <= to - Long.BYTES; at += Long.BYTES) {
+      long zeroWhereEqual = (long) LONGS.get(array, at) ^ (wanted * LOW_BITS);
+      long matches = (zeroWhereEqual - LOW_BITS) & ~zeroWhereEqual & (LOW_BITS << 7);
+      if (matches != 0) {
+        return at + Long.numberOfTrailingZeros(matches) / Byte.SIZE;
+      }
+    }
+    for (; at < to; at++) {
+      if (array[at] == wanted) {
+        return at;
       }
     }
     return -1;
+  }
+
+  public boolean startsWith(Slice start) {
+    if (start.length > length) {
+      return false;
+    }
+    for (int i = 0; i < start.length; i++) {
+      if (at(i) != start.at(i)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   public byte[] toArray() {

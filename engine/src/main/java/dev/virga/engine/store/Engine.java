@@ -1,6 +1,7 @@
 package dev.virga.engine.store;
 
 import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.PrefixInfo;
@@ -50,6 +51,7 @@ public final class Engine implements AutoCloseable {
   private final AtomicInteger storesOpened = new AtomicInteger();
   private final long firstStamp;
   private @Nullable Maintenance maintenance;
+  private volatile boolean closed;
 
   /** An engine with no thread of its own: the caller runs {@link #tick} and {@link #sweep}. */
   Engine(EngineConfig config, Clock clock, Random seeds) {
@@ -95,16 +97,25 @@ public final class Engine implements AutoCloseable {
     shards.forEach(shard -> shard.invalidations.schedule(null, deadline));
   }
 
+  /** Removes every item now, and leaves a pending flush pending. */
+  public void flushNow() {
+    shards.forEach(shard -> shard.invalidations.flushAll(shard.nextStamp(0)));
+  }
+
   /**
    * As {@link #flushAll}, for one prefix.
    *
    * @return {@code OK}; {@code NOT_FOUND} for a prefix without items, other than {@link
    *     Prefixes#NONE}; or {@code OUT_OF_MEMORY} if too many delayed flushes are pending
    */
-  public synchronized Outcome flushPrefix(Slice prefix, Expiry when) {
-    if (!prefix.isEmpty() && prefix(prefix) == null) {
-      return Outcome.NOT_FOUND;
-    }
+  public Outcome flushPrefix(Slice prefix, Expiry when) {
+    return prefix.isEmpty() || prefix(prefix) != null
+        ? schedulePrefixFlush(prefix, when)
+        : Outcome.NOT_FOUND;
+  }
+
+  /** As {@link #flushPrefix}, also for a prefix that may get its first item before then. */
+  public synchronized Outcome schedulePrefixFlush(Slice prefix, Expiry when) {
     long deadline = timeline.deadlineOf(when);
     if (deadline > 0 && !shards.all[0].call(shard -> shard.invalidations.canSchedule(prefix))) {
       return Outcome.OUT_OF_MEMORY;
@@ -128,8 +139,7 @@ public final class Engine implements AutoCloseable {
   }
 
   /**
-   * Lists live keys. Start with the cursor 0, and go on until it is 0 again. Cursors are below
-   * 2^24.
+   * Lists live keys. Start with the cursor 0, and go on until it is 0 again.
    *
    * @param count about how many to list
    */
@@ -171,6 +181,11 @@ public final class Engine implements AutoCloseable {
     if (maintenance != null) {
       maintenance.close();
     }
+    closed = true;
+  }
+
+  public boolean isClosed() {
+    return closed;
   }
 
   /** Brings the shards' stamps up to the time, which keeps them comparable without being shared. */

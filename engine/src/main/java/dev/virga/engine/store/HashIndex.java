@@ -2,6 +2,7 @@ package dev.virga.engine.store;
 
 import static dev.virga.engine.memory.Block.NIL;
 
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Block;

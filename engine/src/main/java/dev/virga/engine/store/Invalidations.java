@@ -111,7 +111,7 @@ final class Invalidations {
     }
   }
 
-  private void flushAll(long stamp) {
+  void flushAll(long stamp) {
     prefixes.flushAll(stamp);
     filters.clear();
     suspectUpTo = stamp;

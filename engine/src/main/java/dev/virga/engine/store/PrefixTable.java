@@ -3,6 +3,7 @@ package dev.virga.engine.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;

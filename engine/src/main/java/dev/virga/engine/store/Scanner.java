@@ -12,13 +12,11 @@ import java.util.Map;
 /**
  * Lists keys and prefixes a page at a time, with no state but the cursor.
  *
- * <p>A cursor is a position in hash order (see {@link HashIndex#forEachBetween}), cut to 24 bits so
- * that a router can put a node's number in the rest. Whatever exists throughout a scan is listed
- * exactly once.
+ * <p>A cursor is a position in hash order (see {@link HashIndex#forEachBetween}), cut to its top
+ * bits. Whatever exists throughout a scan is listed exactly once.
  */
 final class Scanner {
-  private static final int CURSOR_BITS = 24;
-  private static final long CURSOR_END = 1L << CURSOR_BITS;
+  private static final long CURSOR_END = 1L << ScanPage.CURSOR_BITS;
   private static final long POSITIONS = 1L << Integer.SIZE;
 
   private final Shards shards;
@@ -55,23 +53,31 @@ final class Scanner {
   /** Takes the same stretch of every shard, since a prefix has a record in each. */
   ScanPage<PrefixInfo> prefixes(long cursor, int count) {
     long records = shards.sum(shard -> shard.prefixes.index.size());
-    long scale = POSITIONS / CURSOR_END;
-    long end =
-        Math.min(
-            CURSOR_END, cursor + widthFor((long) count * shards.all.length, records, CURSOR_END));
+    long width = widthFor(count, records, CURSOR_END);
     Map<Slice, PrefixInfo> page = new LinkedHashMap<>();
-    shards.forEach(
-        shard ->
-            shard.prefixes.index.forEachBetween(
-                cursor * scale,
-                end * scale,
-                record -> {
-                  PrefixInfo info = shard.prefixes.info(record);
-                  if (info != null) {
-                    page.merge(info.name(), info, PrefixInfo::plus);
-                  }
-                }));
-    return new ScanPage<>(List.copyOf(page.values()), end < CURSOR_END ? end : 0);
+    long at = cursor;
+    // A stretch has fewer prefixes than records, by a factor of up to the number of shards.
+    for (int step = 0; step < shards.all.length && page.size() < count && at < CURSOR_END; step++) {
+      long from = at;
+      long to = Math.min(CURSOR_END, at + width);
+      shards.forEach(shard -> listPrefixes(shard.prefixes, from, to, page));
+      at = to;
+    }
+    return new ScanPage<>(List.copyOf(page.values()), at < CURSOR_END ? at : 0);
+  }
+
+  private static void listPrefixes(
+      PrefixTable table, long from, long to, Map<Slice, PrefixInfo> page) {
+    long scale = POSITIONS / CURSOR_END;
+    table.index.forEachBetween(
+        from * scale,
+        to * scale,
+        record -> {
+          PrefixInfo info = table.info(record);
+          if (info != null) {
+            page.merge(info.name(), info, PrefixInfo::plus);
+          }
+        });
   }
 
   /** The stretch of {@code span} that should hold {@code wanted} of {@code size} entries. */

@@ -1,5 +1,6 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Memory;
 import java.util.Arrays;

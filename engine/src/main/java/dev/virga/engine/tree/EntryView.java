@@ -32,7 +32,7 @@ public final class EntryView implements Element {
     this.value = new StoredBytes(memory);
   }
 
-  EntryView wrap(Node leaf, int index) {
+  EntryView wrap(TreeNode leaf, int index) {
     page = leaf.page();
     sortKey = leaf.sortKey(index);
     start = leaf.entryOffset(index);

@@ -12,13 +12,13 @@ import dev.virga.engine.memory.Memory;
  */
 public final class Graveyard {
   private final Memory memory;
-  private final Node node;
+  private final TreeNode node;
   private final EntryView view;
   private int top = NIL;
 
   public Graveyard(Memory memory) {
     this.memory = memory;
-    this.node = new Node(memory);
+    this.node = new TreeNode(memory);
     this.view = new EntryView(memory);
   }
 

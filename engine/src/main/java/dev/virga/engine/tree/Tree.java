@@ -21,16 +21,16 @@ public final class Tree extends TreeCursor {
 
   private final Allocator allocator;
   private final Memory memory;
-  private final Node fresh;
-  private final Node sibling;
+  private final TreeNode fresh;
+  private final TreeNode sibling;
   private int owner;
 
   public Tree(Allocator allocator) {
     super(allocator.memory());
     this.allocator = allocator;
     this.memory = allocator.memory();
-    this.fresh = new Node(memory);
-    this.sibling = new Node(memory);
+    this.fresh = new TreeNode(memory);
+    this.sibling = new TreeNode(memory);
   }
 
   /** Names the hash that new blocks are labelled with. */
@@ -48,7 +48,7 @@ public final class Tree extends TreeCursor {
       allocator.reserveChain(entry.value().length());
     }
     int encodedBytes = entry.encodedBytes();
-    int needed = Node.leafSlotBytes(keying) + encodedBytes;
+    int needed = TreeNode.leafSlotBytes(keying) + encodedBytes;
     if (isEmpty()) {
       plant(keying, needed);
     }
@@ -60,7 +60,7 @@ public final class Tree extends TreeCursor {
       chain = allocator.fillChain(entry.value(), owner);
       addBytes(Chain.footprint(memory, chain));
     }
-    Node leaf = path[depth];
+    TreeNode leaf = path[depth];
     entry.encode(leaf.page(), leaf.insertEntry(slots[depth], entry.sortKey(), encodedBytes), chain);
     addElements(1);
     if (slots[depth] == 0) {
@@ -84,7 +84,7 @@ public final class Tree extends TreeCursor {
   public void remove(int rank, int count) {
     for (int left = count; left > 0; ) {
       seekRank(rank);
-      Node leaf = path[depth];
+      TreeNode leaf = path[depth];
       int first = slots[depth];
       int taken = Math.min(left, leaf.count() - first);
       int entryBytes = 0;
@@ -102,7 +102,7 @@ public final class Tree extends TreeCursor {
   }
 
   private void plant(Keying keying, int needed) {
-    int ref = allocator.block(Node.HEADER_BYTES + needed);
+    int ref = allocator.block(TreeNode.HEADER_BYTES + needed);
     addBytes(path[0].format(ref, true, keying, owner).size());
     pointerTo(0).set(ref);
     depth = 0;
@@ -111,12 +111,12 @@ public final class Tree extends TreeCursor {
 
   /** Takes one step towards a gap of {@code needed} bytes at the cursor. */
   private void makeRoom(int needed, long sortKey) {
-    Node leaf = path[depth];
+    TreeNode leaf = path[depth];
     boolean atEdge = atEnd() || atStart();
     if (leaf.usedBytes() + needed <= leaf.maxSize()) {
       moveTo(depth, allocator.block(leafSizeFor(leaf.usedBytes(), needed, atEdge)));
     } else if (atEdge && hasRoomInParent(depth)) {
-      addEdgeLeaf(leafSizeFor(Node.HEADER_BYTES, needed, true), sortKey);
+      addEdgeLeaf(leafSizeFor(TreeNode.HEADER_BYTES, needed, true), sortKey);
     } else {
       int rank = rank();
       split(depth);
@@ -144,13 +144,13 @@ public final class Tree extends TreeCursor {
   }
 
   private boolean hasRoomInParent(int level) {
-    return level > 0 && path[level - 1].gapBytes() >= Node.BRANCH_SLOT_BYTES;
+    return level > 0 && path[level - 1].gapBytes() >= TreeNode.BRANCH_SLOT_BYTES;
   }
 
   /** Leaves the full leaf full, and moves the cursor into a new one beside it. */
   private void addEdgeLeaf(int size, long sortKey) {
     int ref = allocator.block(size);
-    Node parent = path[depth - 1];
+    TreeNode parent = path[depth - 1];
     if (slots[depth] == 0) {
       parent.setSortKey(0, path[depth].sortKey(0));
     } else {
@@ -166,13 +166,13 @@ public final class Tree extends TreeCursor {
     if (hasRoomInParent(level)) {
       halve(level);
     } else if (level == 0) {
-      int ref = allocator.block(Node.HEADER_BYTES + 2 * Node.BRANCH_SLOT_BYTES);
+      int ref = allocator.block(TreeNode.HEADER_BYTES + 2 * TreeNode.BRANCH_SLOT_BYTES);
       addBytes(fresh.format(ref, false, path[0].keying(), owner).size());
       fresh.insertChild(0, 0, root(), size());
       pointerTo(0).set(ref);
     } else if (path[level - 1].size() < path[level - 1].maxSize()) {
-      Node parent = path[level - 1];
-      int size = Math.min(parent.size() + 4 * Node.BRANCH_SLOT_BYTES, parent.maxSize());
+      TreeNode parent = path[level - 1];
+      int size = Math.min(parent.size() + 4 * TreeNode.BRANCH_SLOT_BYTES, parent.maxSize());
       moveTo(level - 1, allocator.block(size));
     } else {
       split(level - 1);
@@ -180,14 +180,14 @@ public final class Tree extends TreeCursor {
   }
 
   private void halve(int level) {
-    Node node = path[level];
+    TreeNode node = path[level];
     int middle = node.count() / 2;
     int rightBytes = (node.count() - middle) * node.slotBytes();
     for (int i = middle; node.isLeaf() && i < node.count(); i++) {
       rightBytes += view.wrap(node, i).encodedBytes();
     }
     int rightWeight = node.weightBefore(node.count()) - node.weightBefore(middle);
-    Node right = formatLike(node, allocator.block(Node.HEADER_BYTES + rightBytes));
+    TreeNode right = formatLike(node, allocator.block(TreeNode.HEADER_BYTES + rightBytes));
     right.append(node, middle, node.count(), view);
     path[level - 1].addWeight(slots[level - 1], -rightWeight);
     path[level - 1].insertChild(slots[level - 1] + 1, right.sortKey(0), right.ref(), rightWeight);
@@ -208,7 +208,7 @@ public final class Tree extends TreeCursor {
 
   /** Gives back what a node that lost slots no longer needs. */
   private void tidy(int level) {
-    Node node = path[level];
+    TreeNode node = path[level];
     if (level == 0 && node.count() <= (node.isLeaf() ? 0 : 1)) {
       pointerTo(0).set(node.count() == 0 ? NIL : node.child(0));
       discard(node);
@@ -224,15 +224,15 @@ public final class Tree extends TreeCursor {
   }
 
   private boolean mergeWithSibling(int level) {
-    Node parent = path[level - 1];
+    TreeNode parent = path[level - 1];
     if (parent.count() == 1) {
       return false;
     }
     int leftSlot = Math.max(0, slots[level - 1] - 1);
     boolean isLeft = leftSlot == slots[level - 1];
-    Node left = isLeft ? path[level] : sibling.wrap(parent.child(leftSlot));
-    Node right = isLeft ? sibling.wrap(parent.child(leftSlot + 1)) : path[level];
-    int size = left.usedBytes() + right.usedBytes() - Node.HEADER_BYTES;
+    TreeNode left = isLeft ? path[level] : sibling.wrap(parent.child(leftSlot));
+    TreeNode right = isLeft ? sibling.wrap(parent.child(leftSlot + 1)) : path[level];
+    int size = left.usedBytes() + right.usedBytes() - TreeNode.HEADER_BYTES;
     int ref = size > left.maxSize() * 3 / 4 ? NIL : allocator.tryBlock(size);
     if (ref == NIL) {
       return false;
@@ -240,7 +240,7 @@ public final class Tree extends TreeCursor {
     if (!right.isLeaf()) {
       right.setSortKey(0, parent.sortKey(leftSlot + 1));
     }
-    Node merged = formatLike(left, ref);
+    TreeNode merged = formatLike(left, ref);
     merged.append(left, 0, left.count(), view);
     merged.append(right, 0, right.count(), view);
     parent.childPointer(leftSlot).set(ref);
@@ -260,19 +260,19 @@ public final class Tree extends TreeCursor {
 
   /** Copies a node of the path into a new block, without its garbage. */
   private void moveTo(int level, int ref) {
-    Node node = path[level];
+    TreeNode node = path[level];
     formatLike(node, ref).append(node, 0, node.count(), view);
     pointerTo(level).set(ref);
     discard(node);
     node.wrap(ref);
   }
 
-  private Node formatLike(Node model, int ref) {
+  private TreeNode formatLike(TreeNode model, int ref) {
     addBytes(fresh.format(ref, model.isLeaf(), model.keying(), owner).size());
     return fresh;
   }
 
-  private void discard(Node node) {
+  private void discard(TreeNode node) {
     addBytes(-node.size());
     memory.free(node.ref());
   }

@@ -35,7 +35,7 @@ public class TreeCursor {
   private static final int MAX_DEPTH = 14;
 
   /** The nodes from the root down to {@link #depth}, and the slot taken in each. */
-  final Node[] path = new Node[MAX_DEPTH];
+  final TreeNode[] path = new TreeNode[MAX_DEPTH];
 
   final int[] slots = new int[MAX_DEPTH];
   final EntryView view;
@@ -47,7 +47,7 @@ public class TreeCursor {
   private int anchor;
 
   public TreeCursor(Memory memory) {
-    Arrays.setAll(path, unused -> new Node(memory));
+    Arrays.setAll(path, unused -> new TreeNode(memory));
     view = new EntryView(memory);
   }
 
@@ -114,7 +114,7 @@ public class TreeCursor {
     }
     int rest = rank;
     int total = size();
-    Node node = enterRoot();
+    TreeNode node = enterRoot();
     while (!node.isLeaf()) {
       int slot;
       // Summing from the nearer end makes both ends of a list or timeline cheap.
@@ -141,7 +141,7 @@ public class TreeCursor {
     if (isEmpty()) {
       return;
     }
-    Node node = enterRoot();
+    TreeNode node = enterRoot();
     while (!node.isLeaf()) {
       node = descend(node.lowerBound(key, 1) - 1);
     }
@@ -236,12 +236,12 @@ public class TreeCursor {
     return true;
   }
 
-  private Node enterRoot() {
+  private TreeNode enterRoot() {
     depth = 0;
     return path[0].wrap(root());
   }
 
-  private Node descend(int slot) {
+  private TreeNode descend(int slot) {
     slots[depth] = slot;
     int child = path[depth].child(slot);
     return path[++depth].wrap(child);

@@ -22,7 +22,7 @@ public final class TreePointers {
     if (root == NIL || root == wanted) {
       return root == NIL ? null : new Pointer(page, anchor);
     }
-    Node node = new Node(memory).wrap(root);
+    TreeNode node = new TreeNode(memory).wrap(root);
     if (memory.kindOf(wanted) != Block.PIECE) {
       return node.isLeaf() ? null : findNode(memory, node, wanted);
     }
@@ -31,24 +31,25 @@ public final class TreePointers {
         : findPiece(memory, node, new EntryView(memory), wanted);
   }
 
-  private static @Nullable Pointer findNode(Memory memory, Node branch, int wanted) {
+  private static @Nullable Pointer findNode(Memory memory, TreeNode branch, int wanted) {
     boolean hasBranches = memory.kindOf(branch.child(0)) == Block.BRANCH;
     Pointer found = null;
     for (int i = 0; found == null && i < branch.count(); i++) {
       if (branch.child(i) == wanted) {
         found = branch.childPointer(i);
       } else if (hasBranches) {
-        found = findNode(memory, new Node(memory).wrap(branch.child(i)), wanted);
+        found = findNode(memory, new TreeNode(memory).wrap(branch.child(i)), wanted);
       }
     }
     return found;
   }
 
-  private static @Nullable Pointer findPiece(Memory memory, Node node, EntryView view, int wanted) {
+  private static @Nullable Pointer findPiece(
+      Memory memory, TreeNode node, EntryView view, int wanted) {
     Pointer found = null;
     for (int i = 0; found == null && i < node.count(); i++) {
       if (!node.isLeaf()) {
-        found = findPiece(memory, new Node(memory).wrap(node.child(i)), view, wanted);
+        found = findPiece(memory, new TreeNode(memory).wrap(node.child(i)), view, wanted);
       } else if (view.wrap(node, i).chain() != NIL) {
         found = Chain.pointerTo(memory, node.page(), view.start() + Entry.CHAIN_OFFSET, wanted);
       }

@@ -61,7 +61,7 @@ class BTreeModelTest {
       List<BTrees.Entry> matches = matches(model, query);
       List<BTrees.Entry> page = matches.stream().skip(query.offset()).limit(query.count()).toList();
       Removal removal = random.nextInt(20) == 0 ? Removal.DELETE : Removal.KEEP;
-      Results results = new Results();
+      Captured results = new Captured();
       trees.count(KEY, query.range(), query.filter(), results);
       trees.get(KEY, query, removal, results);
       assertThat(results.number).isEqualTo(matches.size());
@@ -106,7 +106,7 @@ class BTreeModelTest {
               .limit(query.count())
               .toList();
 
-      SmgetResult result = cache.store.btrees().smget(keys, query, mode, new Results());
+      SmgetResult result = cache.store.btrees().smget(keys, query, mode, new Captured());
 
       assertThat(result.elements().stream().map(hit -> new Found(hit.bkey(), hit.key())))
           .isEqualTo(expected);
@@ -123,8 +123,8 @@ class BTreeModelTest {
     BTreeQuery query = new BTreeQuery(BkeyRange.of(99, 0), null, 0, 10);
 
     SmgetResult result =
-        cache.store.btrees().smget(keys, query, SmgetMode.DUPLICATE, new Results());
-    SmgetResult legacy = cache.store.btrees().smget(keys, query, SmgetMode.LEGACY, new Results());
+        cache.store.btrees().smget(keys, query, SmgetMode.DUPLICATE, new Captured());
+    SmgetResult legacy = cache.store.btrees().smget(keys, query, SmgetMode.LEGACY, new Captured());
 
     assertThat(result.elements().stream().map(hit -> hit.bkey().head()))
         .containsExactly(41L, 40L, 31L, 30L, 21L, 11L);
@@ -138,7 +138,7 @@ class BTreeModelTest {
   @Test
   void aReadThatFindsNoRoomDeletesNothing() {
     cache.insert("tree", 1, KEY, spec(0, null));
-    Results full = new Results();
+    Captured full = new Captured();
     full.room = 0;
 
     assertThat(
@@ -154,8 +154,8 @@ class BTreeModelTest {
       return;
     }
     int position = random.nextInt(order.size());
-    Results around = new Results();
-    Results byPosition = new Results();
+    Captured around = new Captured();
+    Captured byPosition = new Captured();
     cache.store.btrees().getAround(KEY, order.get(position), descending, 2, around);
     cache
         .store

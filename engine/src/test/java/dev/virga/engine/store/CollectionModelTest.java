@@ -53,7 +53,7 @@ class CollectionModelTest {
       int to = index + random.nextInt(5) - 2;
       List<Integer> positions = positions(model.size(), index, to);
       Removal removal = random.nextInt(8) == 0 ? Removal.DELETE : Removal.KEEP;
-      Results results = new Results();
+      Captured results = new Captured();
       lists.get(KEY, index, to, removal, results);
       assertThat(results.values).isEqualTo(positions.stream().map(model::get).toList());
       if (removal == Removal.DELETE) {
@@ -62,7 +62,7 @@ class CollectionModelTest {
             .forEach(position -> model.remove((int) position));
       }
     }
-    Results all = new Results();
+    Captured all = new Captured();
     lists.get(KEY, 0, -1, Removal.KEEP, all);
     assertThat(all.values).isEqualTo(model);
   }
@@ -88,12 +88,12 @@ class CollectionModelTest {
             .isEqualTo(
                 model.remove(member.toString()) ? Outcome.DELETED : Outcome.NOT_FOUND_ELEMENT);
       } else {
-        Results taken = new Results();
+        Captured taken = new Captured();
         sets.get(KEY, 3, Removal.DELETE, taken);
         assertThat(taken.values).hasSize(Math.min(3, model.size())).allMatch(model::remove);
       }
     }
-    Results all = new Results();
+    Captured all = new Captured();
     assertThat(sets.get(KEY, 0, Removal.DROP, all)).isEqualTo(Outcome.DELETED_DROPPED);
     assertThat(all.values).containsExactlyInAnyOrderElementsOf(model);
   }
@@ -105,7 +105,7 @@ class CollectionModelTest {
     }
     Map<String, Integer> draws = new HashMap<>();
     for (int i = 0; i < 8000; i++) {
-      Results results = new Results();
+      Captured results = new Captured();
       cache.store.sets().get(KEY, 5, Removal.KEEP, results);
       results.values.forEach(member -> draws.merge(member, 1, Integer::sum));
     }
@@ -154,13 +154,13 @@ class CollectionModelTest {
                 .isEqualTo(
                     model.remove(name) == null ? Outcome.NOT_FOUND_ELEMENT : Outcome.DELETED);
         default -> {
-          Results results = new Results();
+          Captured results = new Captured();
           maps.get(KEY, List.of(field, Slice.of("absent"), field), Removal.KEEP, results);
           assertThat(results.values).isEqualTo(old == null ? List.of() : List.of(old, old));
         }
       }
     }
-    Results all = new Results();
+    Captured all = new Captured();
     maps.get(KEY, List.of(), Removal.KEEP, all);
     assertThat(all.fields).containsExactlyInAnyOrderElementsOf(model.keySet());
     assertThat(all.values).isEqualTo(all.fields.stream().map(model::get).toList());

@@ -13,6 +13,7 @@ import dev.virga.engine.api.Delta;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Removal;
+import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.Store;
@@ -61,7 +62,7 @@ class ConcurrencyTest {
       threads.shutdownNow();
     }
 
-    Results scores = new Results();
+    Captured scores = new Captured();
     cache.store.btrees().get(SCORES, BTreeQuery.all(BkeyRange.of(0, 9)), Removal.KEEP, scores);
     assertThat(scores.values.stream().mapToLong(Long::parseLong).sum()).isEqualTo(THREADS * STEPS);
     assertThat(
@@ -73,7 +74,7 @@ class ConcurrencyTest {
 
   private void work(Store store, Random random) {
     for (int step = 0; step < STEPS; step++) {
-      Results results = new Results();
+      Captured results = new Captured();
       store.values().adjust(Slice.of("counter" + step % 10), new Delta(true, 1), null, results);
       store.btrees().adjust(SCORES, Bkey.of(step % 10), new Delta(true, 1), null, results);
       int id = random.nextInt(random.nextBoolean() ? 100 : 20_000);
@@ -86,7 +87,7 @@ class ConcurrencyTest {
     }
   }
 
-  private void runSomeCommand(Store store, Random random, int id, Results results) {
+  private void runSomeCommand(Store store, Random random, int id, Captured results) {
     Slice key = Slice.of("p" + id % 50 + ":" + id);
     Slice element = valueOf(id, random.nextInt(random.nextInt(8) == 0 ? 2500 : 60));
     Expiry expiry = random.nextInt(4) == 0 ? Expiry.afterMillis(50) : Expiry.NEVER;
@@ -143,7 +144,7 @@ class ConcurrencyTest {
       case 0 -> cache.engine.flushPrefix(Slice.of("p" + random.nextInt(50)), Expiry.NOW);
       case 1, 2, 3 -> cache.advance(10);
       case 4, 5, 6 -> cache.engine.sweep();
-      default -> cache.engine.scanKeys(random.nextInt(1 << 24), 5);
+      default -> cache.engine.scanKeys(random.nextInt(1 << ScanPage.CURSOR_BITS), 5);
     }
   }
 

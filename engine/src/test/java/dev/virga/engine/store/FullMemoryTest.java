@@ -167,7 +167,7 @@ class FullMemoryTest {
       }
     }
 
-    Results tree = new Results();
+    Captured tree = new Captured();
     cache
         .store
         .btrees()

@@ -37,7 +37,7 @@ class ScanTest {
       ScanPage<KeyInfo> page = cache.engine.scanKeys(cursor, count);
       page.entries().forEach(entry -> listed.add(entry.key().toString()));
       cursor = page.nextCursor();
-      assertThat(cursor).isLessThan(1 << 24);
+      assertThat(cursor).isLessThan(1 << ScanPage.CURSOR_BITS);
       churn(pages++, 1000 / count + 1);
     } while (cursor != 0);
 

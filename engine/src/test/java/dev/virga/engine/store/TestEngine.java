@@ -75,7 +75,7 @@ final class TestEngine implements AfterEachCallback, Clock {
 
   /** Null for a miss. */
   String get(String key) {
-    Results results = new Results();
+    Captured results = new Captured();
     store.values().get(Slice.of(key), results);
     return results.values.isEmpty() ? null : results.values.get(0);
   }

@@ -102,7 +102,7 @@ class ValuesTest {
   })
   void countersAreReadLeniently(String stored, Long incremented) {
     cache.set("k", stored);
-    Results results = new Results();
+    Captured results = new Captured();
 
     Outcome outcome = cache.store.values().adjust(KEY, new Delta(true, 1), null, results);
 
@@ -122,7 +122,7 @@ class ValuesTest {
   @Test
   void aRefusedReplyChangesNothing() {
     cache.set("k", "value");
-    Results full = new Results();
+    Captured full = new Captured();
     full.room = 0;
 
     assertThat(cache.store.values().getAndTouch(KEY, Expiry.NOW, full))
@@ -138,7 +138,7 @@ class ValuesTest {
   }
 
   private long casOf(String key) {
-    Results results = new Results();
+    Captured results = new Captured();
     cache.store.values().get(Slice.of(key), results);
     return results.cas;
   }

@@ -37,7 +37,7 @@ public final class TreeInvariants {
   }
 
   private int visit(int ref, int depth) {
-    Node node = new Node(memory).wrap(ref);
+    TreeNode node = new TreeNode(memory).wrap(ref);
     count(ref);
     require(node.count() > 0, "no node is empty");
     require(node.gapBytes() >= 0 && node.size() <= node.maxSize(), "a node's content fits it");
@@ -56,9 +56,9 @@ public final class TreeInvariants {
     return node.weightBefore(node.count());
   }
 
-  private void visitLeaf(Node leaf) {
+  private void visitLeaf(TreeNode leaf) {
     EntryView view = new EntryView(memory);
-    int used = Node.HEADER_BYTES;
+    int used = TreeNode.HEADER_BYTES;
     for (int i = 0; i < leaf.count(); i++) {
       follow(leaf.sortKey(i));
       used += leaf.slotBytes() + view.wrap(leaf, i).encodedBytes();

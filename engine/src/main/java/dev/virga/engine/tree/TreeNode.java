@@ -24,7 +24,7 @@ import java.nio.ByteBuffer;
  * <p>A branch's sort key is no larger than any under its child, and no smaller than any to the
  * left. The one in slot 0 means nothing.
  */
-final class Node {
+final class TreeNode {
   private static final int COUNT_OFFSET = Block.HEADER_BYTES;
   private static final int ENTRY_BYTES_OFFSET = COUNT_OFFSET + Character.BYTES;
   private static final int GARBAGE_OFFSET = ENTRY_BYTES_OFFSET + Character.BYTES;
@@ -52,11 +52,11 @@ final class Node {
   private boolean leaf;
   private boolean named;
 
-  Node(Memory memory) {
+  TreeNode(Memory memory) {
     this.memory = memory;
   }
 
-  Node wrap(int ref) {
+  TreeNode wrap(int ref) {
     this.ref = ref;
     page = memory.page(ref);
     base = Block.base(ref);
@@ -71,7 +71,7 @@ final class Node {
   }
 
   /** Makes an empty node of a new block. */
-  Node format(int ref, boolean leaf, Keying keying, int owner) {
+  TreeNode format(int ref, boolean leaf, Keying keying, int owner) {
     memory.label(ref, leaf ? Block.LEAF : Block.BRANCH, owner);
     memory.page(ref).putLong(Block.base(ref) + COUNT_OFFSET, 0);
     memory.page(ref).put(Block.base(ref) + KEYING_OFFSET, keying.code());
@@ -211,7 +211,7 @@ final class Node {
   }
 
   /** Copies slots {@code from} up to {@code to} of a node of the same kind to the end of this. */
-  void append(Node source, int from, int to, EntryView view) {
+  void append(TreeNode source, int from, int to, EntryView view) {
     boolean whole = count == 0 && to - from == source.count && source.field(GARBAGE_OFFSET) == 0;
     if (!leaf || whole) {
       int entryBytes = source.field(ENTRY_BYTES_OFFSET);

@@ -1,6 +1,5 @@
-package dev.virga.engine.store;
+package dev.virga.engine.api;
 
-import dev.virga.engine.api.Slice;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -10,7 +9,7 @@ import java.util.Random;
  * Hashes keys under a secret seed, so that nobody can pick keys that collide. Each step multiplies
  * 16 bytes of the key, both halves masked by the seed, and folds the 128-bit product.
  */
-final class KeyHasher {
+public final class KeyHasher {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
 
@@ -18,13 +17,13 @@ final class KeyHasher {
   private final long rightSeed;
   private final long finalSeed;
 
-  KeyHasher(Random seeds) {
+  public KeyHasher(Random seeds) {
     leftSeed = seeds.nextLong();
     rightSeed = seeds.nextLong();
     finalSeed = seeds.nextLong();
   }
 
-  long hash(Slice key) {
+  public long hash(Slice key) {
     byte[] bytes = key.array();
     int at = key.offset();
     int end = at + key.length();
@@ -47,7 +46,8 @@ final class KeyHasher {
     return fold(state ^ finalSeed, 0x9E3779B97F4A7C15L + 2L * key.length());
   }
 
-  static long longAt(byte[] bytes, int at) {
+  /** Eight bytes in the native order, as the store's memory has them. */
+  public static long longAt(byte[] bytes, int at) {
     return (long) LONGS.get(bytes, at);
   }
 

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.function.LongConsumer;
 
 /** Copies whatever a store returns. */
-final class Results implements ValueSink, ElementSink, LongConsumer {
+final class Captured implements ValueSink, ElementSink, LongConsumer {
   final List<String> values = new ArrayList<>();
   final List<String> fields = new ArrayList<>();
   final List<Bkey> bkeys = new ArrayList<>();
