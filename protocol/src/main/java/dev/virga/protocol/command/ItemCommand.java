@@ -1,0 +1,84 @@
+package dev.virga.protocol.command;
+
+import dev.virga.engine.api.AttributeChange;
+import dev.virga.engine.api.Attributes;
+import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.Delta;
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Values;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The commands on key-value items, and those that work on any item. */
+public interface ItemCommand extends KeyCommand {
+  record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Slice value)
+      implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.values().store(mode, key, flags, expiry, value, cas);
+    }
+  }
+
+  record Adjust(Slice key, Delta delta, Values.@Nullable Initial initial) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.values().adjust(key, delta, initial, results);
+    }
+  }
+
+  record Create(Slice key, ItemType type, CollectionSpec spec) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.items().create(key, type, spec);
+    }
+  }
+
+  record Delete(Slice key) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.items().delete(key);
+    }
+  }
+
+  record Touch(Slice key, Expiry expiry) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.items().touch(key, expiry);
+    }
+  }
+
+  /** No names stands for all that apply. One that does not apply is a {@code BAD_VALUE}. */
+  record GetAttributes(Slice key, List<Attribute> names) implements ItemCommand {
+    @Override
+    public boolean writes() {
+      return false;
+    }
+
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      Attributes found = store.items().attributes(key);
+      if (found == null) {
+        return Outcome.NOT_FOUND;
+      }
+      List<Attribute> wanted = names.isEmpty() ? List.of(Attribute.values()) : names;
+      List<Attribute> applicable =
+          wanted.stream().filter(name -> name.appliesTo(found.type())).toList();
+      if (applicable.size() < names.size()) {
+        return Outcome.BAD_VALUE;
+      }
+      results.attributes(found, applicable);
+      return Outcome.OK;
+    }
+  }
+
+  record SetAttributes(Slice key, AttributeChange change) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.items().setAttributes(key, change);
+    }
+  }
+}

@@ -1,0 +1,17 @@
+package dev.virga.protocol.text;
+
+/** What a reply looks like, if it is more than one line. Enough to find where it ends. */
+public enum ReplyShape {
+  LINE,
+  /** Lines up to {@code END}: attributes, statistics, settings. */
+  LINES,
+  SCAN,
+  PIPE,
+  VALUES,
+  /** Of a list or a set. */
+  ELEMENTS,
+  MAP_ELEMENTS,
+  BTREE_ELEMENTS,
+  BTREE_MGET,
+  SMGET
+}
