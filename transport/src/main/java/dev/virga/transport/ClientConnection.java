@@ -1,0 +1,352 @@
+package dev.virga.transport;
+
+import dev.virga.engine.api.ReplyRoom;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.Replies;
+import dev.virga.transport.Conversation.Pause;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One client's connection: it feeds a {@link Conversation}, and keeps the client from taking more
+ * than its share.
+ *
+ * <ul>
+ *   <li>A client that does not read its replies is not read from.
+ *   <li>A large request or reply needs room in the {@link BufferBudget}. It waits a little for
+ *       that, and is then refused.
+ *   <li>While the budget is tight, a client that holds some and does nothing is disconnected.
+ * </ul>
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty reports failures to exceptionCaught.
+public final class ClientConnection extends ChannelInboundHandlerAdapter implements ReplyRoom {
+  private static final Logger log = LoggerFactory.getLogger(ClientConnection.class);
+
+  /** Up to this much, a connection's replies need no reservation. */
+  private static final int UNRESERVED_BYTES = 128 << 10;
+
+  /** What a connection may keep even when the budget is overdrawn. */
+  private static final int GUARANTEED_BYTES = 4 << 10;
+
+  /** After producing this much, a client lets the others of its loop have their turn. */
+  private static final int TURN_BYTES = 1 << 20;
+
+  private static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
+  private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(2);
+  private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+  private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
+
+  /** Less traffic than this between two checks is no progress: a trickle must not hold memory. */
+  private static final int PROGRESS_BYTES = 16 << 10;
+
+  private final Loop loop;
+  private final Channel channel;
+  private final Inbound inbound;
+  private final Outbound outbound;
+  private final BufferBudget.Account account;
+  private final Conversation conversation;
+  private final Runnable catchUp = this::catchUp;
+
+  private Pause pause = Pause.NEEDS_INPUT;
+  private boolean inputEnded;
+  private boolean catchUpScheduled;
+  private boolean retryScheduled;
+  private boolean watching;
+  private boolean closing;
+
+  /** When the present wait began, if {@link #waiting}. */
+  private long waitStartNanos;
+
+  private boolean waiting;
+  private boolean askedToWait;
+
+  /** Replies since the account was last settled, other than those with a reservation. */
+  private long producedBytes;
+
+  private long refusedBytes;
+  private long queuedBeforeTurn;
+  private long receivedBytes;
+  private long trafficAtLastProgress;
+  private long lastProgressNanos;
+
+  ClientConnection(
+      Loop loop, Channel channel, Function<ClientConnection, Conversation> conversations) {
+    this.loop = loop;
+    this.channel = channel;
+    this.inbound = new Inbound(loop);
+    this.outbound = new Outbound(loop, channel);
+    this.account = loop.budget.new Account();
+    this.conversation = conversations.apply(this);
+  }
+
+  /** Where replies go. Outside {@link Conversation#serve}, follow with {@link #resumeSoon}. */
+  public Output out() {
+    return outbound.out();
+  }
+
+  /**
+   * Whether the conversation must suspend, because the client has much to read or has had a long
+   * turn. It is resumed when that is over.
+   */
+  public boolean mustYield() {
+    if (channel.isWritable()) {
+      return false;
+    }
+    if (outbound.queuedBytes() - queuedBeforeTurn < TURN_BYTES) {
+      channel.flush();
+    }
+    return !channel.isWritable();
+  }
+
+  public boolean isOpen() {
+    return channel.isOpen();
+  }
+
+  public String clientAddress() {
+    return channel.remoteAddress() instanceof InetSocketAddress address
+        ? address.getHostString()
+        : "unknown";
+  }
+
+  /** Sends what has been written and lets the conversation go on, at the end of the loop's turn. */
+  public void resumeSoon() {
+    if (!catchUpScheduled) {
+      catchUpScheduled = true;
+      loop.atEndOfTurn(catchUp);
+    }
+  }
+
+  /** As {@link #resumeSoon}, once work on another thread is over. Nothing if it is already. */
+  public void resumeWhenDone(CompletableFuture<?> work) {
+    if (!work.isDone()) {
+      work.whenCompleteAsync((result, failure) -> resumeSoon(), loop.executor);
+    }
+  }
+
+  @Override
+  public boolean reserve(long bytes) {
+    long total = account.chargedBytes() + producedBytes + bytes;
+    if (total <= GUARANTEED_BYTES || (total <= UNRESERVED_BYTES && !loop.budget.isOverdrawn())) {
+      producedBytes += bytes;
+      return true;
+    }
+    if (account.tryReserve(bytes)) {
+      return true;
+    }
+    refusedBytes = bytes;
+    return false;
+  }
+
+  /** As {@link #waitUpTo}, after {@link #reserve} said no. False if room is not going to come. */
+  public boolean waitForRoom() {
+    return refusedBytes <= loop.budget.limitBytes() && waitUpTo(ROOM_WAIT_NANOS);
+  }
+
+  /**
+   * Has the conversation, which must now suspend, resumed in a moment to try again.
+   *
+   * @return false, doing nothing, if the request has been tried for this long already
+   */
+  public boolean waitUpTo(long nanos) {
+    if (waitedNanos() > nanos) {
+      return false;
+    }
+    askedToWait = true;
+    if (!retryScheduled) {
+      retryScheduled = true;
+      loop.after(RETRY_NANOS, this::retry);
+    }
+    return true;
+  }
+
+  /** When the present request first had to wait. */
+  public long waitStartNanos() {
+    if (!waiting) {
+      waiting = true;
+      waitStartNanos = System.nanoTime();
+    }
+    return waitStartNanos;
+  }
+
+  /** Notes that a request got through, so that the next one's wait starts afresh. */
+  public void endWait() {
+    waiting = false;
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    ByteBuf buffer = (ByteBuf) message;
+    receivedBytes += buffer.readableBytes();
+    loop.bytesRead += buffer.readableBytes();
+    inbound.append(buffer);
+    serve();
+  }
+
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    if (channel.isWritable()) {
+      resumeSoon();
+    }
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ChannelInputShutdownEvent) {
+      inputEnded = true;
+      resumeSoon();
+    }
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    inbound.discard();
+    account.settle(0);
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    fail(cause);
+  }
+
+  private long waitedNanos() {
+    long start = waitStartNanos();
+    return System.nanoTime() - start;
+  }
+
+  private void retry() {
+    retryScheduled = false;
+    resumeSoon();
+  }
+
+  private void catchUp() {
+    catchUpScheduled = false;
+    serve();
+  }
+
+  private void serve() {
+    try {
+
+      askedToWait = false;
+      if (pause != Pause.FINISHED && channel.isOpen()) {
+        pause = converse();
+      }
+      if (pause == Pause.FINISHED || !channel.isOpen()) {
+        inbound.discard();
+      }
+      outbound.flush();
+      loop.bytesWritten += outbound.queuedBytes() - queuedBeforeTurn;
+      queuedBeforeTurn = outbound.queuedBytes();
+      channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait);
+      settleAccount();
+      closeIfDone();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      inbound.discard();
+      fail(e);
+    }
+  }
+
+  private Pause converse() {
+    while (true) {
+      Pause next = conversation.serve(inbound.input);
+      inbound.keep(next == Pause.SUSPENDED);
+      if (next != Pause.NEEDS_INPUT || findRoomForRequest()) {
+        return next;
+      }
+      conversation.refusePendingRequest();
+    }
+  }
+
+  /** False if the request that is arriving has to be refused. */
+  private boolean findRoomForRequest() {
+    int size = inbound.sizeToAskFor(true);
+    if (size == 0) {
+      return true;
+    }
+    if (account.tryReserve(size)) {
+      inbound.resize(size);
+      endWait();
+      return true;
+    }
+    refusedBytes = size;
+    return waitForRoom();
+  }
+
+  private void settleAccount() {
+    long held =
+        channel.isOpen()
+            ? inbound.heldBytes() + outbound.backlogBytes() + conversation.heldBytes()
+            : 0;
+    boolean beganHolding = account.chargedBytes() <= GUARANTEED_BYTES && held > GUARANTEED_BYTES;
+    account.settle(held);
+    producedBytes = 0;
+    if (beganHolding && inbound.heldBytes() > GUARANTEED_BYTES && loop.budget.isOverdrawn()) {
+      shed("the server is out of buffer memory");
+    } else if (held > GUARANTEED_BYTES && !watching) {
+      watching = true;
+      lastProgressNanos = System.nanoTime();
+      loop.after(WATCH_NANOS, this::watch);
+    }
+  }
+
+  /** Runs now and then for as long as the connection holds memory. */
+  private void watch() {
+    settleAccount();
+    long now = System.nanoTime();
+    long traffic = receivedBytes + outbound.queuedBytes() - outbound.backlogBytes();
+    boolean serversTurn = askedToWait || (conversation.owesReplies() && channel.isWritable());
+    if (traffic - trafficAtLastProgress >= PROGRESS_BYTES || serversTurn) {
+      trafficAtLastProgress = traffic;
+      lastProgressNanos = now;
+    }
+    watching = account.chargedBytes() > GUARANTEED_BYTES;
+    if (watching && now - lastProgressNanos > STALL_NANOS && loop.budget.isTight()) {
+      shed("it has stalled while buffer memory is short");
+    } else if (watching) {
+      loop.after(WATCH_NANOS, this::watch);
+    }
+  }
+
+  private void shed(String reason) {
+    log.debug(
+        "Disconnecting {}, which holds {} bytes: {}",
+        clientAddress(),
+        account.chargedBytes(),
+        reason);
+    if (channel.isWritable() && !conversation.owesReplies()) {
+      out().put(Replies.NO_ROOM_FOR_REQUEST);
+      outbound.flush();
+    }
+    channel.close();
+  }
+
+  private void closeIfDone() {
+    boolean done =
+        pause == Pause.FINISHED || (inputEnded && pause == Pause.NEEDS_INPUT && !askedToWait);
+    if (done && !closing && !conversation.owesReplies()) {
+      closing = true;
+      channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+    }
+  }
+
+  /** Closes the connection because of an error. */
+  public void fail(Throwable cause) {
+    if (cause instanceof IOException) {
+      log.debug("Lost the connection from {}: {}", clientAddress(), cause.toString());
+    } else {
+      log.error("Closing the connection from {}", clientAddress(), cause);
+    }
+    channel.close();
+  }
+}

@@ -1,0 +1,131 @@
+package dev.virga.transport;
+
+import dev.virga.protocol.Input;
+import dev.virga.protocol.text.MalformedReply;
+import dev.virga.protocol.text.ReplyFramer;
+import dev.virga.transport.Call.Failure;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One TCP connection of a {@link NodeLink}: it cuts the node's bytes into whole replies. */
+@SuppressWarnings(
+    "FutureReturnValueIgnored") // Netty reports failures to the listeners and handlers.
+final class LinkChannel extends ChannelInboundHandlerAdapter {
+  private static final Logger log = LoggerFactory.getLogger(LinkChannel.class);
+
+  final Outbound outbound;
+
+  private final Loop loop;
+  private final NodeLink link;
+  private final Channel channel;
+  private final Inbound inbound;
+  private final BufferBudget.Account account;
+  private final ReplyFramer framer = new ReplyFramer();
+  private long receivedBytes;
+
+  /** Whether the reply that is arriving is being thrown away for lack of room. */
+  private boolean dropping;
+
+  LinkChannel(Loop loop, InetSocketAddress address, NodeLink link) {
+    this.loop = loop;
+    this.link = link;
+    inbound = new Inbound(loop);
+    account = loop.budget.new Account();
+    ChannelFuture connecting =
+        new Bootstrap()
+            .group(loop.executor)
+            .channel(Sockets.clientChannel())
+            .handler(this)
+            .connect(address);
+    channel = connecting.channel();
+    outbound = new Outbound(loop, channel);
+    // Deferred, since a failure can be known before the link has this object.
+    connecting.addListener(
+        done ->
+            loop.atEndOfTurn(
+                done.isSuccess() ? outbound::flush : () -> link.lost(this, Failure.UNREACHABLE)));
+  }
+
+  /** The bytes that have crossed the connection, in either direction. */
+  long trafficBytes() {
+    return receivedBytes + outbound.queuedBytes() - outbound.backlogBytes();
+  }
+
+  void close() {
+    channel.close();
+    account.settle(0);
+  }
+
+  @Override
+  public void handlerAdded(ChannelHandlerContext context) {
+    Sockets.configure(context.channel(), loop.allocator);
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    ByteBuf buffer = (ByteBuf) message;
+    receivedBytes += buffer.readableBytes();
+    inbound.append(buffer);
+    Input input = inbound.input;
+    while (input.remaining() > 0 && channel.isOpen()) {
+      Call call = link.oldestCall();
+      if (call == null) {
+        throw new MalformedReply();
+      }
+      int length = framer.frame(input, call.shape);
+      if (length < 0) {
+        break;
+      }
+      if (dropping) {
+        call.failed(Failure.NO_ROOM);
+      } else {
+        call.replied(input.peek(0, length));
+      }
+      dropping = false;
+      input.consume(length);
+      link.oldestCallEnded();
+    }
+    keepUnfinishedReply();
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    link.lost(this, Failure.UNREACHABLE);
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (cause instanceof MalformedReply) {
+      log.warn("Dropping the connection to {}, which sent a broken reply", channel.remoteAddress());
+    } else if (!(cause instanceof IOException)) {
+      log.error("Dropping the connection to {}", channel.remoteAddress(), cause);
+    }
+    inbound.discard();
+    link.lost(this, cause instanceof IOException ? Failure.UNREACHABLE : Failure.BROKEN_REPLY);
+  }
+
+  /** The link is shared, so it cannot pause for room. It lets a reply go by instead. */
+  private void keepUnfinishedReply() {
+    if (dropping) {
+      framer.dropFramed(inbound.input);
+    }
+    inbound.keep(false);
+    int size = inbound.sizeToAskFor(false);
+    if (size > 0 && (account.tryReserve(size) || (dropping && size <= loop.budget.limitBytes()))) {
+      inbound.resize(size);
+    } else if (size > 0 && dropping) {
+      link.lost(this, Failure.NO_ROOM);
+    } else if (size > 0) {
+      dropping = true;
+    }
+    account.settle(channel.isOpen() ? inbound.heldBytes() : 0);
+  }
+}

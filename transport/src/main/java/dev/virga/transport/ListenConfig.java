@@ -1,0 +1,34 @@
+package dev.virga.transport;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+
+/**
+ * How a server listens.
+ *
+ * @param address with the port 0 for any free one
+ */
+public record ListenConfig(InetSocketAddress address, int maxConnections, int threads) {
+  public static final int DEFAULT_MAX_CONNECTIONS = 1024;
+  public static final int MAX_CONNECTIONS = 1_000_000;
+  public static final int MAX_THREADS = 256;
+
+  public ListenConfig {
+    if (maxConnections < 1 || maxConnections > MAX_CONNECTIONS) {
+      throw new IllegalArgumentException(
+          "connections must be 1 to " + MAX_CONNECTIONS + ", not " + maxConnections);
+    }
+    if (threads < 1 || threads > MAX_THREADS) {
+      throw new IllegalArgumentException(
+          "threads must be 1 to " + MAX_THREADS + ", not " + threads);
+    }
+  }
+
+  /** On 127.0.0.1, with the default limits. */
+  public static ListenConfig loopback(int port) {
+    return new ListenConfig(
+        new InetSocketAddress(InetAddress.getLoopbackAddress(), port),
+        DEFAULT_MAX_CONNECTIONS,
+        Runtime.getRuntime().availableProcessors());
+  }
+}

@@ -1,0 +1,160 @@
+package dev.virga.transport;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import io.netty.util.concurrent.EventExecutor;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
+
+/** A server's port: its event loops, and its clients up to a limit. */
+@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a refused client.
+public final class Listener implements AutoCloseable {
+  public static final int BACKLOG = 1024;
+  private static final byte[] TOO_MANY =
+      "SERVER_ERROR too many open connections\r\n".getBytes(US_ASCII);
+
+  /** A server's state on one event loop. */
+  public interface Worker {
+    Conversation converseWith(ClientConnection connection);
+  }
+
+  private final EventLoopGroup group;
+  private final Map<EventExecutor, Loop> loops = new LinkedHashMap<>();
+  private final Map<Loop, Worker> workers = new ConcurrentHashMap<>();
+  private final BufferBudget budget;
+  private final Channel serverChannel;
+  private final AtomicInteger openConnections = new AtomicInteger();
+  private final LongAdder totalConnections = new LongAdder();
+  private final LongAdder rejectedConnections = new LongAdder();
+  private volatile int maxConnections;
+
+  /** Binds the port, or throws a {@link StartupException}. Clients wait until {@link #accept}. */
+  public Listener(ListenConfig config, BufferBudget budget, String threadName) {
+    this.budget = budget;
+    maxConnections = config.maxConnections();
+    group = Sockets.newGroup(config.threads(), threadName);
+    ByteBufAllocator allocator = Sockets.newAllocator(config.threads());
+    group.forEach(
+        executor -> loops.put(executor, new Loop((EventLoop) executor, allocator, budget)));
+    ChannelFuture bound =
+        new ServerBootstrap()
+            .group(group)
+            .channel(Sockets.serverChannel())
+            .option(ChannelOption.SO_BACKLOG, BACKLOG)
+            .option(ChannelOption.SO_REUSEADDR, true)
+            .option(ChannelOption.AUTO_READ, false)
+            .childOption(ChannelOption.ALLOW_HALF_CLOSURE, true)
+            .childHandler(
+                new ChannelInitializer<>() {
+                  @Override
+                  protected void initChannel(Channel channel) {
+                    admit(channel);
+                  }
+                })
+            .bind(config.address())
+            .awaitUninterruptibly();
+    serverChannel = bound.channel();
+    if (!bound.isSuccess()) {
+      close();
+      throw StartupException.cannotListen(config.address(), "-p", bound.cause());
+    }
+  }
+
+  /** Starts to serve, with one worker for each loop, and returns those. */
+  public <W extends Worker> List<W> accept(Function<Loop, W> newWorker) {
+    List<W> created = new ArrayList<>();
+    for (Loop loop : loops.values()) {
+      W worker = newWorker.apply(loop);
+      created.add(worker);
+      workers.put(loop, worker);
+    }
+    serverChannel.config().setAutoRead(true);
+    return created;
+  }
+
+  public InetSocketAddress address() {
+    return (InetSocketAddress) serverChannel.localAddress();
+  }
+
+  /** Returns once every loop has finished the batch of requests that it is working on. */
+  public void awaitBatches() {
+    loops.values().stream()
+        .map(loop -> loop.submit(() -> true))
+        .toList()
+        .forEach(CompletableFuture::join);
+  }
+
+  public int threads() {
+    return loops.size();
+  }
+
+  public BufferBudget budget() {
+    return budget;
+  }
+
+  public int maxConnections() {
+    return maxConnections;
+  }
+
+  public void setMaxConnections(int limit) {
+    maxConnections = limit;
+  }
+
+  public TrafficStats stats() {
+    return new TrafficStats(
+        openConnections.get(),
+        totalConnections.sum(),
+        rejectedConnections.sum(),
+        loops.values().stream().mapToLong(loop -> loop.bytesRead).sum(),
+        loops.values().stream().mapToLong(loop -> loop.bytesWritten).sum());
+  }
+
+  /** Frees the port. Open connections are still served. */
+  public void stopAccepting() {
+    serverChannel.close();
+  }
+
+  @Override
+  public void close() {
+    group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  private void admit(Channel channel) {
+    Loop loop = requireNonNull(loops.get(channel.eventLoop()));
+    Sockets.configure(channel, loop.allocator);
+    if (openConnections.incrementAndGet() > maxConnections) {
+      openConnections.decrementAndGet();
+      rejectedConnections.increment();
+      channel
+          .writeAndFlush(Unpooled.wrappedBuffer(TOO_MANY))
+          .addListener(ChannelFutureListener.CLOSE);
+      return;
+    }
+    totalConnections.increment();
+    channel.closeFuture().addListener(closed -> openConnections.decrementAndGet());
+    channel
+        .pipeline()
+        .addLast(
+            new ClientConnection(loop, channel, requireNonNull(workers.get(loop))::converseWith));
+  }
+}

@@ -1,0 +1,95 @@
+package dev.virga.transport;
+
+import dev.virga.protocol.Output;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.EventLoop;
+import java.util.ArrayDeque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One event loop, and what its connections take turns to use: the array that requests are read
+ * into, and the windows that replies are composed in. An idle connection holds neither.
+ *
+ * <p>Only {@link #submit} and the counters may be used from another thread.
+ */
+public final class Loop {
+  private static final Logger log = LoggerFactory.getLogger(Loop.class);
+
+  private static final int WINDOW_BYTES = 16 << 10;
+  private static final int MAX_SPARE_WINDOWS = 64;
+
+  final EventLoop executor;
+  final ByteBufAllocator allocator;
+  final BufferBudget budget;
+  long bytesRead;
+  long bytesWritten;
+
+  private final ArrayDeque<Output> spareWindows = new ArrayDeque<>();
+  private final ArrayDeque<Runnable> endOfTurn = new ArrayDeque<>();
+  private final Runnable endTurn = this::endTurn;
+  private byte[] scratch = new byte[Inbound.SCRATCH_BYTES];
+
+  Loop(EventLoop executor, ByteBufAllocator allocator, BufferBudget budget) {
+    this.executor = executor;
+    this.allocator = allocator;
+    this.budget = budget;
+  }
+
+  /** Runs a task on this loop, between two batches of requests. */
+  public <T> CompletableFuture<T> submit(Supplier<T> task) {
+    return CompletableFuture.supplyAsync(task, executor);
+  }
+
+  /** The result can cancel the task. */
+  public ScheduledFuture<?> after(long nanos, Runnable task) {
+    return executor.schedule(task, nanos, TimeUnit.NANOSECONDS);
+  }
+
+  /** Runs a task once all sockets that are ready have been read, so that writes can be batched. */
+  void atEndOfTurn(Runnable task) {
+    if (endOfTurn.isEmpty()) {
+      executor.execute(endTurn);
+    }
+    endOfTurn.add(task);
+  }
+
+  byte[] scratch() {
+    return scratch;
+  }
+
+  /** Leaves the present scratch array to a connection that still has slices of it. */
+  void replaceScratch() {
+    scratch = new byte[Inbound.SCRATCH_BYTES];
+  }
+
+  Output borrowWindow() {
+    return spareWindows.isEmpty() ? new Output(WINDOW_BYTES) : spareWindows.pop();
+  }
+
+  void returnWindow(Output window) {
+    window.drainTo(null);
+    if (spareWindows.size() < MAX_SPARE_WINDOWS) {
+      spareWindows.push(window);
+    }
+  }
+
+  private void endTurn() {
+    for (int left = endOfTurn.size(); left > 0; left--) {
+      try {
+        endOfTurn.element().run();
+      } catch (RuntimeException | OutOfMemoryError e) {
+        log.error("A deferred task failed", e);
+      }
+      // Only now, so that a task added meanwhile does not schedule a second run.
+      endOfTurn.remove();
+    }
+    if (!endOfTurn.isEmpty()) {
+      executor.execute(endTurn);
+    }
+  }
+}
