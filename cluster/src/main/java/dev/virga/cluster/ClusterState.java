@@ -1,0 +1,80 @@
+package dev.virga.cluster;
+
+import com.google.common.base.Splitter;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A service as ZooKeeper had it at one instant.
+ *
+ * @param cacheList by child name
+ * @param nodes the nodes' own records, by ring name
+ * @param routers by address
+ * @param exists whether all of the service's parent znodes do
+ */
+public record ClusterState(
+    Map<String, Znode> cacheList,
+    Map<String, Znode> nodes,
+    Map<String, Znode> routers,
+    Fields settings,
+    boolean exists) {
+  /** In the settings, and in a node's record: whether shard keys are in use. */
+  public static final String SHARD_KEYS = "shardKeys";
+
+  /** In a node's record: the members of the ring that it may be serving under. */
+  static final String CLAIM = "claim";
+
+  /**
+   * In a router's record: the {@link Ring#id} that it routes by, with no older request in flight.
+   */
+  public static final String SETTLED_ON = "ring";
+
+  /** In a node's record: the sizes that it accepts. */
+  public static final String ITEM_BYTES = "itemBytes";
+
+  public static final String ELEMENT_BYTES = "elementBytes";
+  public static final String MAP_FIELDS = "mapFields";
+
+  /**
+   * A znode.
+   *
+   * @param fields null if it is in an unknown format, as all in the cache list are
+   * @param session the one that it ends with
+   */
+  public record Znode(@Nullable Fields fields, long session, int version) {
+    public Fields fieldsOrNone() {
+      return fields == null ? Fields.NONE : fields;
+    }
+  }
+
+  public Ring ring() {
+    return new Ring(members(), usesShardKeys());
+  }
+
+  /** As {@link #ring}, but gives {@code known} itself if that is the same ring. */
+  Ring ring(Ring known) {
+    return known.members().equals(members()) && known.usesShardKeys() == usesShardKeys()
+        ? known
+        : ring();
+  }
+
+  /** The members of the ring that a node says it is serving under. */
+  public static List<String> claimedMembers(Fields record) {
+    return Splitter.on(',').omitEmptyStrings().splitToList(record.text(CLAIM));
+  }
+
+  private List<String> members() {
+    return cacheList.keySet().stream()
+        .map(Znodes::ringName)
+        .filter(Objects::nonNull)
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  private boolean usesShardKeys() {
+    return Boolean.parseBoolean(settings.text(SHARD_KEYS));
+  }
+}

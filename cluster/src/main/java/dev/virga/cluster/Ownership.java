@@ -1,0 +1,18 @@
+package dev.virga.cluster;
+
+/**
+ * Which keys a node may write just now.
+ *
+ * @param ring the latest that the node knows of
+ * @param served the positions that no other node can be serving
+ * @param assigned the positions that the ring gives it; those not yet served are on their way
+ * @param changedAtNanos when the assignment last changed
+ * @param readAtNanos the ring is at least as recent as this
+ */
+public record Ownership(
+    Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos) {
+  static Ownership none() {
+    long now = System.nanoTime();
+    return new Ownership(Ring.EMPTY, Arcs.NONE, Arcs.NONE, now, now);
+  }
+}

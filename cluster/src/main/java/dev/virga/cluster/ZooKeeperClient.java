@@ -1,0 +1,177 @@
+package dev.virga.cluster;
+
+import dev.virga.cluster.ClusterState.Znode;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import org.apache.curator.ensemble.fixed.FixedEnsembleProvider;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.retry.RetryNTimes;
+import org.apache.curator.utils.ZKPaths;
+import org.apache.zookeeper.CreateMode;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.Op;
+import org.apache.zookeeper.OpResult;
+import org.apache.zookeeper.ZooDefs;
+import org.apache.zookeeper.ZooKeeper;
+import org.apache.zookeeper.client.ZKClientConfig;
+
+/**
+ * A connection to ZooKeeper for one service. Curator keeps it up, and starts a new session when one
+ * ends. Nothing is retried here: callers read the state afresh, and decide again.
+ */
+final class ZooKeeperClient implements AutoCloseable {
+  final Znodes znodes;
+
+  private final CuratorFramework curator;
+  private final FixedEnsembleProvider ensemble;
+  private final Duration askedTimeout;
+
+  ZooKeeperClient(ClusterConfig config, Runnable onConnectionChange) {
+    znodes = new Znodes(config.service());
+    askedTimeout = config.sessionTimeout();
+    ensemble = new FixedEnsembleProvider(config.ensemble(), true);
+    int timeoutMillis = (int) config.sessionTimeout().toMillis();
+    ZKClientConfig clientConfig = new ZKClientConfig();
+    // Without this the client looks up its server's name, for SASL, on every connect.
+    clientConfig.setProperty(ZKClientConfig.ENABLE_CLIENT_SASL_KEY, "false");
+    curator =
+        CuratorFrameworkFactory.builder()
+            .ensembleProvider(ensemble)
+            .ensembleTracker(false) // Or ZooKeeper's own config could replace the operator's list.
+            .sessionTimeoutMs(timeoutMillis)
+            .connectionTimeoutMs(timeoutMillis)
+            .retryPolicy(new RetryNTimes(0, 0))
+            .zkClientConfig(clientConfig)
+            .runSafeService(Runnable::run) // The default one's thread would outlive close().
+            .build();
+    curator.getConnectionStateListenable().addListener((unused, state) -> onConnectionChange.run());
+    curator.start();
+  }
+
+  boolean isConnected() {
+    return curator.getZookeeperClient().isConnected();
+  }
+
+  boolean awaitConnection(Duration patience) throws InterruptedException {
+    return curator.blockUntilConnected((int) patience.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  /** The timeout that the server granted, which may not be the one asked for. */
+  Duration sessionTimeout() {
+    int granted = curator.getZookeeperClient().getLastNegotiatedSessionTimeoutMs();
+    return granted > 0 ? Duration.ofMillis(granted) : askedTimeout;
+  }
+
+  String ensemble() {
+    return ensemble.getConnectionString();
+  }
+
+  /** Moves the session to other servers of the same ensemble. */
+  void setEnsemble(String servers) throws IOException {
+    ClusterConfig.checkEnsemble(servers);
+    handle().updateServerList(servers);
+    ensemble.setConnectionString(servers);
+  }
+
+  /** The handle of the present session. All that one step does must go through the same one. */
+  ZooKeeper handle() throws IOException {
+    try {
+      return curator.getZookeeperClient().getZooKeeper();
+    } catch (Exception e) {
+      throw new IOException(e);
+    }
+  }
+
+  void createParents(ZooKeeper handle, List<String> paths)
+      throws KeeperException, InterruptedException {
+    for (String path : paths) {
+      ZKPaths.mkdirs(handle, path);
+    }
+  }
+
+  Op create(String path, byte[] data, CreateMode mode) {
+    return Op.create(path, data, ZooDefs.Ids.OPEN_ACL_UNSAFE, mode);
+  }
+
+  /** The state as of some instant after this call began, read in one transaction. */
+  ClusterState read(ZooKeeper handle) throws KeeperException, InterruptedException {
+    handle.sync(znodes.cacheList());
+    List<String> parents = znodes.parents();
+    List<String> paths = List.of();
+    while (true) {
+      List<Op> reads = new ArrayList<>();
+      parents.forEach(parent -> reads.add(Op.getChildren(parent)));
+      reads.add(Op.getData(znodes.settings()));
+      paths.forEach(path -> reads.add(Op.getData(path)));
+      List<OpResult> results = handle.multi(reads);
+      checkErrors(results);
+      List<String> listed = listedPaths(results.subList(0, parents.size()));
+      if (listed.equals(paths)) {
+        return stateOf(paths, results);
+      }
+      paths = listed;
+    }
+  }
+
+  @Override
+  public void close() {
+    curator.close();
+  }
+
+  /** In a transaction of reads, each fails by itself. Only absence is an answer. */
+  private static void checkErrors(List<OpResult> results) throws KeeperException {
+    for (OpResult result : results) {
+      if (result instanceof OpResult.ErrorResult error
+          && error.getErr() != KeeperException.Code.NONODE.intValue()) {
+        throw KeeperException.create(KeeperException.Code.get(error.getErr()));
+      }
+    }
+  }
+
+  private List<String> listedPaths(List<OpResult> listings) {
+    List<String> paths = new ArrayList<>();
+    for (int i = 0; i < listings.size(); i++) {
+      String parent = znodes.parents().get(i);
+      if (listings.get(i) instanceof OpResult.GetChildrenResult listing
+          && !parent.equals(znodes.clientList())) {
+        listing.getChildren().stream().sorted().forEach(child -> paths.add(parent + "/" + child));
+      }
+    }
+    return paths;
+  }
+
+  private ClusterState stateOf(List<String> paths, List<OpResult> results) {
+    int parents = znodes.parents().size();
+    Map<String, Map<String, Znode>> byParent = new HashMap<>();
+    for (int i = 0; i < paths.size(); i++) {
+      ZKPaths.PathAndNode path = ZKPaths.getPathAndNode(paths.get(i));
+      if (results.get(parents + 1 + i) instanceof OpResult.GetDataResult found) {
+        byParent
+            .computeIfAbsent(path.getPath(), unused -> new TreeMap<>())
+            .put(
+                path.getNode(),
+                new Znode(
+                    Fields.parse(found.getData()),
+                    found.getStat().getEphemeralOwner(),
+                    found.getStat().getVersion()));
+      }
+    }
+    Fields settings =
+        results.get(parents) instanceof OpResult.GetDataResult found
+            ? Fields.parse(found.getData())
+            : null;
+    return new ClusterState(
+        byParent.getOrDefault(znodes.cacheList(), Map.of()),
+        byParent.getOrDefault(znodes.nodes(), Map.of()),
+        byParent.getOrDefault(znodes.routers(), Map.of()),
+        settings == null ? Fields.NONE : settings,
+        results.subList(0, parents).stream().noneMatch(OpResult.ErrorResult.class::isInstance));
+  }
+}
