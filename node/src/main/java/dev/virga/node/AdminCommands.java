@@ -1,0 +1,149 @@
+package dev.virga.node;
+
+import dev.virga.engine.api.KeyInfo;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.PrefixInfo;
+import dev.virga.engine.api.ScanPage;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Glob;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.text.AdminSyntax;
+import dev.virga.protocol.text.Help;
+import dev.virga.protocol.text.PrefixLine;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.ScanText;
+import dev.virga.protocol.text.Verb;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Runs the commands that concern the node rather than an item. All but the quickest run on threads
+ * of their own, so that an operator never holds up an event loop. A connection has one at a time.
+ */
+final class AdminCommands implements AutoCloseable {
+  private static final int THREADS = 2;
+  private static final int MAX_SHUTDOWN_SECONDS = 600;
+
+  private final Node node;
+  private final ExecutorService threads =
+      Executors.newFixedThreadPool(THREADS, new DefaultThreadFactory("virga-admin", true));
+  private final Settings settings;
+  private final Scrub scrub;
+  private final Dump dump;
+  private final StatsCommand stats;
+
+  AdminCommands(Node node) {
+    this.node = node;
+    settings = new Settings(node);
+    scrub = new Scrub(node.engine);
+    dump = new Dump(node.engine, node.diagnostics.directory);
+    stats = new StatsCommand(node, settings, scrub, dump);
+  }
+
+  /** The request's slices must stay good until the reply is there. */
+  CompletableFuture<Slice> run(Request request, NodeWorker worker) {
+    if (request.command() instanceof Command.Flush flush) {
+      return CompletableFuture.completedFuture(flush(flush, request.verb(), worker));
+    }
+    if (request.verb() == Verb.VERSION) {
+      return CompletableFuture.completedFuture(Replies.VERSION);
+    }
+    return CompletableFuture.supplyAsync(() -> answer(request), threads);
+  }
+
+  @Override
+  public void close() {
+    threads.shutdownNow();
+    dump.stop();
+  }
+
+  private Slice answer(Request request) {
+    if (request.command() instanceof Command.Scan scan) {
+      return scan(scan);
+    }
+    List<String> arguments = ((Command.Admin) request.command()).arguments();
+    return switch (request.verb()) {
+      case STATS -> stats.answer(arguments);
+      case CONFIG -> settings.answer(arguments);
+      case VERBOSITY -> settings.setVerbosity(Long.parseLong(arguments.get(0)));
+      case SCRUB ->
+          arguments.isEmpty() || node.member != null
+              ? scrub.start(arguments)
+              : Replies.NOT_SUPPORTED;
+      case DUMP -> dump.answer(arguments);
+      case CMDLOG -> node.diagnostics.commandLog.answer(arguments);
+      case LQDETECT -> node.diagnostics.longQueries.answer(arguments);
+      case ZKENSEMBLE -> EnsembleCommand.answer(node.member, arguments);
+      case SHUTDOWN -> shutdown(arguments);
+      case READY -> Replies.line(node.isReady() ? "READY" : "NOT_READY");
+      case HELP -> Help.reply(arguments);
+      default ->
+          throw new IllegalArgumentException("not an administration command: " + request.verb());
+    };
+  }
+
+  private Slice flush(Command.Flush flush, Verb verb, NodeWorker worker) {
+    Outcome outcome = Outcome.OK;
+    if (flush.prefix() == null) {
+      node.engine.flushAll(flush.when());
+    } else if (verb == Verb.CLUSTER_FLUSH_PREFIX) {
+      outcome = node.engine.schedulePrefixFlush(flush.prefix(), flush.when());
+    } else {
+      outcome = node.engine.flushPrefix(flush.prefix(), flush.when());
+      boolean hadCounters = node.diagnostics.prefixes.drop(flush.prefix());
+      outcome = outcome == Outcome.NOT_FOUND && hadCounters ? Outcome.OK : outcome;
+    }
+    worker.counts.countOutcome(verb, outcome);
+    return Replies.of(outcome);
+  }
+
+  private Slice scan(Command.Scan scan) {
+    Glob pattern = scan.pattern();
+    Predicate<Slice> matches = name -> pattern == null || pattern.matches(name);
+    if (scan.prefixes()) {
+      ScanPage<PrefixInfo> page = node.engine.scanPrefixes(scan.cursor(), scan.count());
+      Stream<PrefixLine> lines =
+          page.entries().stream().filter(prefix -> Listing.shows(prefix)).map(PrefixLine::of);
+      return ScanText.write(
+          true,
+          new ScanPage<>(
+              lines
+                  .filter(line -> matches.test(Slice.of(line.name())))
+                  .map(PrefixLine::scanLine)
+                  .toList(),
+              page.nextCursor()));
+    }
+    ScanPage<KeyInfo> page = node.engine.scanKeys(scan.cursor(), scan.count());
+    Stream<KeyInfo> keys =
+        page.entries().stream()
+            .filter(
+                key ->
+                    Listing.shows(key)
+                        && (scan.type() == null || scan.type() == key.type())
+                        && matches.test(key.key()));
+    return ScanText.write(
+        false, new ScanPage<>(keys.map(ScanText::lineOf).toList(), page.nextCursor()));
+  }
+
+  private Slice shutdown(List<String> arguments) {
+    Duration linger = null;
+    if (!arguments.isEmpty()) {
+      Long seconds = AdminSyntax.number(arguments.get(0), Integer.MIN_VALUE, Integer.MAX_VALUE);
+      if (seconds == null || arguments.size() > 1) {
+        return Replies.BAD_FORMAT;
+      }
+      if (seconds < 0 || seconds > MAX_SHUTDOWN_SECONDS) {
+        return Replies.line("CLIENT_ERROR invalid arguments");
+      }
+      linger = Duration.ofSeconds(seconds);
+    }
+    return node.shutdown.request(linger) ? Replies.OK : Replies.line("DENIED");
+  }
+}

@@ -1,0 +1,48 @@
+package dev.virga.node;
+
+import dev.virga.cluster.NodeMembership;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.Replies;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** Answers {@code zkensemble}. */
+final class EnsembleCommand {
+  private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  private EnsembleCommand() {}
+
+  static Slice answer(@Nullable Member member, List<String> arguments) {
+    if (member == null) {
+      return Replies.line("ERROR not using ZooKeeper");
+    }
+    NodeMembership membership = member.membership;
+    if (arguments.equals(List.of("get"))) {
+      return Replies.line(membership.ensemble() + "\r\n\n");
+    }
+    if (arguments.equals(List.of("rejoin"))) {
+      return Replies.line(
+          membership.rejoin() && awaitRegistration(member)
+              ? "Successfully rejoined"
+              : "ERROR failed to rejoin ensemble");
+    }
+    if (arguments.size() == 2 && arguments.get(0).equals("set")) {
+      return membership.setEnsemble(arguments.get(1))
+          ? Replies.OK
+          : Replies.line("ERROR failed to set the new ensemble address (check logs)");
+    }
+    return Replies.BAD_FORMAT;
+  }
+
+  private static boolean awaitRegistration(Member member) {
+    long deadline = System.nanoTime() + member.membership.sessionTimeout().toNanos();
+    while (!member.isReady()
+        && System.nanoTime() - deadline < 0
+        && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(POLL_NANOS);
+    }
+    return member.isReady();
+  }
+}

@@ -1,0 +1,115 @@
+package dev.virga.node;
+
+import dev.virga.cluster.OwnAddress;
+import dev.virga.engine.store.Engine;
+import dev.virga.transport.BufferBudget;
+import dev.virga.transport.Listener;
+import dev.virga.transport.StartupException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/** A running node. */
+public final class Node implements AutoCloseable {
+  final NodeConfig config;
+  final Engine engine;
+  final Listener listener;
+  final @Nullable Member member;
+  final Diagnostics diagnostics;
+  final Shutdown shutdown;
+  final AdminCommands admin;
+  final List<NodeWorker> workers = new CopyOnWriteArrayList<>();
+
+  private Node(NodeConfig config, Listener listener, @Nullable String name) {
+    this.config = config;
+    this.listener = listener;
+    engine = Engine.start(config.engine());
+    diagnostics =
+        new Diagnostics(new OutputDirectory(config.dumpDirectory()), listener.address().getPort());
+    shutdown = new Shutdown(listener, this::leaveCluster, this::release);
+    NodeConfig.Joining joining = config.joining();
+    member =
+        joining == null || name == null
+            ? null
+            : new Member(joining, name, engine, listener, shutdown);
+    admin = new AdminCommands(this);
+    workers.addAll(listener.accept(loop -> new NodeWorker(this)));
+  }
+
+  /**
+   * Returns once the node is listening; see {@link #ready}.
+   *
+   * @throws StartupException if it cannot
+   */
+  public static Node start(NodeConfig config) {
+    BufferBudget budget = BufferBudget.upTo(config.bufferBytes(), config.engine().memoryBytes());
+    Listener listener = new Listener(config.listen(), budget, "virga-node");
+    NodeConfig.Joining joining = config.joining();
+    try {
+      return new Node(
+          config,
+          listener,
+          joining == null
+              ? null
+              : OwnAddress.of(listener.address(), joining.advertised(), joining.cluster()));
+    } catch (IllegalArgumentException e) {
+      listener.close();
+      throw new StartupException(String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  public InetSocketAddress address() {
+    return listener.address();
+  }
+
+  /** Completes when the node is registered, or at once if it stands alone. */
+  public CompletableFuture<?> ready() {
+    return member == null
+        ? CompletableFuture.completedFuture(true)
+        : member.membership.firstRegistered().copy();
+  }
+
+  /**
+   * Completes when the node has stopped: with true if it was asked to, false if it found itself
+   * hung.
+   */
+  public CompletableFuture<Boolean> stopped() {
+    return shutdown.stopped.copy();
+  }
+
+  /** Leaves the cluster in good order, and stops. */
+  @Override
+  public void close() {
+    shutdown.request(Duration.ZERO);
+    shutdown.stopped.join();
+  }
+
+  /** As {@link #close}, for several at once. */
+  public static void closeAll(List<Node> nodes) {
+    nodes.forEach(node -> node.shutdown.request(Duration.ZERO));
+    nodes.forEach(Node::close);
+  }
+
+  boolean isReady() {
+    return member == null || member.isReady();
+  }
+
+  private void leaveCluster() {
+    if (member != null) {
+      member.leave();
+    }
+  }
+
+  private void release() {
+    if (member != null) {
+      member.close();
+    }
+    listener.close();
+    admin.close();
+    diagnostics.close();
+    engine.close();
+  }
+}

@@ -1,0 +1,45 @@
+package dev.virga.node;
+
+import com.google.common.net.HostAndPort;
+import dev.virga.cluster.ClusterConfig;
+import dev.virga.engine.store.EngineConfig;
+import dev.virga.transport.ListenConfig;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a node starts with.
+ *
+ * @param joining null for a node that stands alone
+ * @param dumpDirectory where {@code dump} and {@code cmdlog} may write; null forbids both
+ */
+public record NodeConfig(
+    ListenConfig listen,
+    EngineConfig engine,
+    @Nullable Joining joining,
+    @Nullable Path dumpDirectory) {
+  /**
+   * How a node joins a cluster.
+   *
+   * @param advertised the address to register, if not the one that it listens on
+   * @param fenced whether it refuses requests while it is out of touch with ZooKeeper
+   */
+  public record Joining(ClusterConfig cluster, @Nullable HostAndPort advertised, boolean fenced) {}
+
+  public NodeConfig(ListenConfig listen, EngineConfig engine) {
+    this(listen, engine, null, null);
+  }
+
+  public NodeConfig joining(Joining joining) {
+    return new NodeConfig(listen, engine, joining, dumpDirectory);
+  }
+
+  public NodeConfig dumpingTo(@Nullable Path directory) {
+    return new NodeConfig(listen, engine, joining, directory);
+  }
+
+  /** What the node would like for network buffers. The launcher sizes the JVM by the same sum. */
+  long bufferBytes() {
+    return (48L << 20) + engine.memoryBytes() / 16 + 2L * engine.itemBytes();
+  }
+}

@@ -1,0 +1,252 @@
+package dev.virga.node;
+
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.api.Store;
+import dev.virga.protocol.Input;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.KeyCommand;
+import dev.virga.protocol.command.Names;
+import dev.virga.protocol.text.PipeState;
+import dev.virga.protocol.text.Rejection;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.ReplyMode;
+import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.RequestDecoder;
+import dev.virga.protocol.text.ResultWriter;
+import dev.virga.protocol.text.SmgetText;
+import dev.virga.protocol.text.Verb;
+import dev.virga.transport.ClientConnection;
+import dev.virga.transport.Conversation;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Serves one text-protocol client of a node.
+ *
+ * <p>Each {@code run} method tells whether its request is over. If not, the conversation suspends
+ * and the same request is run again later; one with many keys goes on from {@link #nextKey}.
+ */
+final class TextConversation implements Conversation {
+  private final NodeWorker worker;
+  private final Store store;
+  private final ClientConnection connection;
+  private final RequestDecoder decoder;
+  private final PipeState pipe = new PipeState();
+  private final ResultWriter results;
+
+  private @Nullable Request unfinished;
+  private @Nullable CompletableFuture<Slice> adminReply;
+  private int nextKey;
+  private boolean gateIsOpen;
+
+  TextConversation(NodeWorker worker, ClientConnection connection) {
+    this.worker = worker;
+    this.store = worker.store;
+    this.connection = connection;
+    this.decoder = new RequestDecoder(worker.node.engine::sizeLimits);
+    this.results = new ResultWriter(connection);
+  }
+
+  @Override
+  public Pause serve(Input input) {
+    gateIsOpen = worker.gate.isOpen();
+    Request resumed = unfinished;
+    unfinished = null;
+    if (resumed != null && !finish(resumed)) {
+      return Pause.SUSPENDED;
+    }
+    while (!connection.mustYield()) {
+      Request request = decoder.next(input);
+      if (request == null) {
+        return decoder.hasGivenUp() ? sayGoodbye(decoder.lastWords()) : Pause.NEEDS_INPUT;
+      }
+      if (request.verb() == Verb.QUIT) {
+        noteArrival(request);
+        return Pause.FINISHED;
+      }
+      if (pipe.isIdle() || !pipe.skips(request.head())) {
+        noteArrival(request);
+        if (!finish(request)) {
+          return Pause.SUSPENDED;
+        }
+      }
+    }
+    return Pause.SUSPENDED;
+  }
+
+  @Override
+  public void refusePendingRequest() {
+    decoder.refusePending();
+  }
+
+  private Pause sayGoodbye(Slice lastWords) {
+    connection.out().put(lastWords);
+    return Pause.FINISHED;
+  }
+
+  private void noteArrival(Request request) {
+    worker.counts.countRequest(
+        request.command() instanceof Rejection ? Verb.UNKNOWN : request.verb());
+    CommandLog commandLog = worker.node.diagnostics.commandLog;
+    if (commandLog.isOn()) {
+      commandLog.add(connection.clientAddress(), request);
+    }
+  }
+
+  private boolean finish(Request request) {
+    if (!run(request)) {
+      unfinished = request;
+      return false;
+    }
+    nextKey = 0;
+    connection.endWait();
+    return true;
+  }
+
+  private boolean run(Request request) {
+    Command command = request.command();
+    if (command instanceof Rejection rejection) {
+      return runRejected(request, rejection);
+    }
+    if (!gateIsOpen && request.verb().touchesItems() && !(command instanceof Command.Flush)) {
+      return refuseUnlessWaiting(request, worker.gate.waitToOpen(connection));
+    }
+    if (command instanceof Command.Get get) {
+      return runGet(request, get);
+    }
+    if (command instanceof KeyCommand keyed) {
+      return runOnKey(request, keyed);
+    }
+    if (command instanceof Command.Smget smget) {
+      return runSmget(request, smget);
+    }
+    if (command instanceof Command.BTreeMget mget) {
+      return runMget(request, mget);
+    }
+    return runAdmin(request);
+  }
+
+  private boolean runRejected(Request request, Rejection rejection) {
+    if (rejection.staleKey() != null) {
+      store.items().delete(rejection.staleKey());
+    }
+    return reply(request, rejection.reply());
+  }
+
+  private boolean runOnKey(Request request, KeyCommand command) {
+    if (command.writes() && !worker.gate.mayWrite(command.key())) {
+      return refuseUnlessWaiting(request, worker.gate.waitToWrite(command.key(), connection));
+    }
+    boolean showsTrimmed = request.mode() == ReplyMode.GETRIM && !pipe.isCollecting();
+    long visitedBefore = store.elementsVisited();
+    Outcome outcome =
+        command.applyTo(store, results.start(connection.out(), request.verb(), showsTrimmed));
+    if (outcome == Outcome.REPLY_REFUSED && connection.waitForRoom()) {
+      return false;
+    }
+    worker.record(request.verb(), command.key(), outcome);
+    LongQueries longQueries = worker.node.diagnostics.longQueries;
+    if (longQueries.isOn()) {
+      longQueries.check(request, store.elementsVisited() - visitedBefore, connection);
+    }
+    Slice simpleReply = results.finish(outcome);
+    return simpleReply == null || reply(request, simpleReply);
+  }
+
+  private boolean runGet(Request request, Command.Get get) {
+    results.start(connection.out(), request.verb(), false);
+    Expiry touch = get.touch();
+    Names keys = get.keys();
+    for (nextKey = keys.startOf(nextKey); !keys.endsAt(nextKey); ) {
+      Slice key = keys.at(nextKey);
+      Outcome outcome =
+          touch == null
+              ? store.values().get(key, results)
+              : store.values().getAndTouch(key, touch, results);
+      if (outcome == Outcome.REPLY_REFUSED) {
+        return giveUpUnlessWaiting();
+      }
+      if (!advance(request.verb(), keys, key, outcome)) {
+        return false;
+      }
+    }
+    connection.out().put(Replies.END);
+    return true;
+  }
+
+  private boolean runMget(Request request, Command.BTreeMget mget) {
+    results.start(connection.out(), request.verb(), false);
+    Names keys = mget.keys();
+    while (!keys.endsAt(nextKey)) {
+      Slice key = keys.at(nextKey);
+      Outcome outcome = results.mgetEntry(store, key, mget.query());
+      if (outcome == Outcome.REPLY_REFUSED) {
+        return giveUpUnlessWaiting();
+      }
+      if (!advance(request.verb(), keys, key, outcome)) {
+        return false;
+      }
+    }
+    connection.out().put(Replies.END);
+    return true;
+  }
+
+  /** Moves past a key that is done, and tells whether the client can take more. */
+  private boolean advance(Verb verb, Names keys, Slice key, Outcome outcome) {
+    worker.record(verb, key, outcome);
+    nextKey = keys.startOf(nextKey + key.length());
+    connection.endWait();
+    return keys.endsAt(nextKey) || !connection.mustYield();
+  }
+
+  private boolean runSmget(Request request, Command.Smget smget) {
+    SmgetResult result =
+        store.btrees().smget(smget.keys(), smget.query(), smget.mode(), connection);
+    if (result.outcome() == Outcome.REPLY_REFUSED && connection.waitForRoom()) {
+      return false;
+    }
+    worker.counts.countOutcome(request.verb(), result.outcome());
+    if (result.isFailure()) {
+      return reply(request, Replies.of(result.outcome()));
+    }
+    SmgetText.write(connection.out(), result, smget.mode());
+    return true;
+  }
+
+  private boolean runAdmin(Request request) {
+    CompletableFuture<Slice> answer = adminReply;
+    if (answer == null) {
+      answer = worker.node.admin.run(request, worker);
+      connection.resumeWhenDone(answer);
+    }
+    adminReply = answer.isDone() ? null : answer;
+    if (adminReply != null) {
+      return false;
+    }
+    if (request.listsData() && !Replies.isError(answer.join())) {
+      connection.out().put(answer.join());
+      return true;
+    }
+    return reply(request, answer.join());
+  }
+
+  private boolean giveUpUnlessWaiting() {
+    boolean waiting = connection.waitForRoom();
+    if (!waiting) {
+      connection.out().put(Replies.NO_ROOM_FOR_REPLY);
+    }
+    return !waiting;
+  }
+
+  private boolean refuseUnlessWaiting(Request request, @Nullable String reason) {
+    return reason != null && reply(request, Replies.line("SERVER_ERROR " + reason));
+  }
+
+  private boolean reply(Request request, Slice reply) {
+    pipe.reply(request.head(), reply, connection.out());
+    return true;
+  }
+}
