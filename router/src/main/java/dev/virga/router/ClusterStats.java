@@ -1,0 +1,62 @@
+package dev.virga.router;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.PrefixLine;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.StatLines;
+import dev.virga.transport.Call;
+import dev.virga.transport.ProcessStats;
+import dev.virga.transport.TrafficStats;
+import java.util.List;
+import java.util.function.ToLongFunction;
+
+/** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */
+final class ClusterStats {
+  private ClusterStats() {}
+
+  static Slice of(Router router, List<Slice> nodeStats, List<Slice> nodePrefixes) {
+    List<StatLines> nodes = nodeStats.stream().map(StatLines::read).toList();
+    StatLines stats = router.process.identity();
+    nodes.forEach(stats::add);
+    router.process.identity().asMap().forEach(stats::put);
+    ProcessStats.putCpuTimes(stats);
+    TrafficStats traffic = router.listener.stats();
+    return stats
+        .put("curr_connections", traffic.openConnections())
+        .put("reject_connections", traffic.rejectedConnections())
+        .put("total_connections", traffic.totalConnections())
+        .put("connection_structures", traffic.openConnections())
+        .put("bytes_read", traffic.bytesRead())
+        .put("bytes_written", traffic.bytesWritten())
+        .put("limit_maxconns", router.listener.maxConnections())
+        .put("threads", router.listener.threads())
+        .put("stat_prefixes", largest(nodes, "stat_prefixes"))
+        .put(
+            "curr_prefixes",
+            Math.max(largest(nodes, "curr_prefixes"), distinctPrefixes(nodePrefixes)))
+        .put("virga_version", ProcessStats.VERSION)
+        .put("router_nodes", nodes.size())
+        .put("router_node_failures", sum(router, RouterCounts::failures))
+        .put("router_node_timeouts", sum(router, counts -> counts.failures(Call.Failure.TIMED_OUT)))
+        .put("router_degraded_replies", sum(router, counts -> counts.degradedReplies))
+        .toReply();
+  }
+
+  /** Most prefixes are on every node, so their numbers cannot be added. */
+  private static long distinctPrefixes(List<Slice> replies) {
+    return replies.stream()
+        .flatMap(reply -> PrefixLine.readAll(reply).stream())
+        .map(PrefixLine::name)
+        .filter(name -> !name.equals(Replies.NO_PREFIX))
+        .distinct()
+        .count();
+  }
+
+  private static long largest(List<StatLines> nodes, String name) {
+    return nodes.stream().mapToLong(node -> node.number(name)).max().orElse(0);
+  }
+
+  private static long sum(Router router, ToLongFunction<RouterCounts> figure) {
+    return router.workers.stream().mapToLong(worker -> figure.applyAsLong(worker.counts)).sum();
+  }
+}

@@ -1,0 +1,82 @@
+package dev.virga.router;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.ReplyShape;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A request on many keys: each node is asked for its own, all at once. */
+abstract class FanOut extends Exchange {
+  /** About what the router itself holds for each key. */
+  private static final int BYTES_PER_KEY = 32;
+
+  /** In the order of the request. */
+  final List<Slice> keyList;
+
+  /** For each key, its node's place in {@link #parts}. */
+  final int[] owners;
+
+  /** Null for a node that has none of the keys. */
+  final @Nullable Part[] parts;
+
+  private final ReplyShape shape;
+
+  /** The keys must lie in order in one array, which is not needed afterwards. */
+  FanOut(ReplyQueue queue, List<Slice> keys, ReplyShape shape) {
+    super(queue, keys.size(), spanOf(keys).length() + (long) keys.size() * BYTES_PER_KEY);
+    this.shape = shape;
+    this.keyList = copyOf(keys);
+    this.owners = new int[keys.size()];
+    this.parts = new Part[queue.worker.nodes().size()];
+  }
+
+  /** Writes the request for one node's keys. */
+  abstract void writeRequest(Output out, List<Slice> share);
+
+  @Override
+  final void send() {
+    List<List<Slice>> shares = new ArrayList<>(parts.length);
+    for (int node = 0; node < parts.length; node++) {
+      shares.add(new ArrayList<>(2 * owners.length / parts.length));
+    }
+    for (int i = 0; i < owners.length; i++) {
+      owners[i] = queue.worker.ownerIndexOf(keyList.get(i));
+      shares.get(owners[i]).add(keyList.get(i));
+    }
+    for (int node = 0; node < parts.length; node++) {
+      if (!shares.get(node).isEmpty()) {
+        Part part = new Part(queue.worker.nodes().get(node), shape);
+        parts[node] = part;
+        writeRequest(ask(part), shares.get(node));
+      }
+    }
+  }
+
+  /** Counts this reply as degraded, if a node's part is missing from it. */
+  final void countIfDegraded() {
+    for (Part part : parts) {
+      if (part != null && part.isError()) {
+        queue.worker.counts.degradedReplies++;
+        return;
+      }
+    }
+  }
+
+  private static Slice spanOf(List<Slice> keys) {
+    Slice first = keys.get(0);
+    Slice last = keys.get(keys.size() - 1);
+    return new Slice(first.array(), first.offset(), last.offset() + last.length() - first.offset());
+  }
+
+  private static List<Slice> copyOf(List<Slice> keys) {
+    Slice span = spanOf(keys);
+    byte[] copy = span.toArray();
+    List<Slice> copies = new ArrayList<>(keys.size());
+    for (Slice key : keys) {
+      copies.add(new Slice(copy, key.offset() - span.offset(), key.length()));
+    }
+    return copies;
+  }
+}

@@ -1,0 +1,122 @@
+package dev.virga.router;
+
+import com.google.common.net.HostAndPort;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.virga.cluster.ClusterState;
+import dev.virga.cluster.ClusterState.Znode;
+import dev.virga.cluster.Fields;
+import dev.virga.cluster.OwnAddress;
+import dev.virga.cluster.Ring;
+import dev.virga.cluster.RouterMembership;
+import dev.virga.engine.api.SizeLimits;
+import dev.virga.transport.BufferBudget;
+import dev.virga.transport.Listener;
+import dev.virga.transport.ProcessStats;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
+
+/** A running router. It keeps no state that matters, so a cluster can have any number. */
+public final class Router implements AutoCloseable {
+  /** More than a node's: the parts of a reply wait here for each other. */
+  private static final long BUFFER_BYTES = 256 << 20;
+
+  final RouterConfig config;
+  final Listener listener;
+  final ProcessStats process = new ProcessStats();
+  final List<RouterWorker> workers = new CopyOnWriteArrayList<>();
+  final RouterMembership membership;
+
+  private final CountDownLatch accepting = new CountDownLatch(1);
+  private volatile SizeLimits limits = SizeLimits.DEFAULT;
+
+  private Router(RouterConfig config, Listener listener, String name) {
+    this.config = config;
+    this.listener = listener;
+    membership = new RouterMembership(config.cluster(), name, Fields.NONE, new Follower());
+    workers.addAll(listener.accept(loop -> new RouterWorker(this, loop)));
+    accepting.countDown();
+  }
+
+  /**
+   * Returns once the router is listening; see {@link #ready}.
+   *
+   * @throws StartupException if it cannot
+   */
+  public static Router start(RouterConfig config) {
+    Listener listener =
+        new Listener(config.listen(), BufferBudget.upTo(BUFFER_BYTES, 0), "virga-router");
+    return new Router(config, listener, OwnAddress.ofRouter(listener.address(), config.cluster()));
+  }
+
+  public InetSocketAddress address() {
+    return listener.address();
+  }
+
+  /** Completes when the router has read the ring. */
+  public CompletableFuture<?> ready() {
+    return membership.firstRead().copy();
+  }
+
+  /** Lets the requests that are with the nodes end, and stops. */
+  @Override
+  public void close() {
+    listener.stopAccepting();
+    membership.close();
+    onEachLoop(RouterWorker::drained).join();
+    listener.awaitBatches();
+    listener.close();
+  }
+
+  /** The most that any node accepts. A node that accepts less refuses the request itself. */
+  SizeLimits limits() {
+    return limits;
+  }
+
+  /** Returns once each loop has begun its work. */
+  private CompletableFuture<?> onEachLoop(Function<RouterWorker, CompletableFuture<?>> work) {
+    List<CompletableFuture<?>> results = new CopyOnWriteArrayList<>();
+    workers.stream()
+        .map(worker -> worker.loop.submit(() -> results.add(work.apply(worker))))
+        .toList()
+        .forEach(CompletableFuture::join);
+    return CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new));
+  }
+
+  private final class Follower implements RouterMembership.Follower {
+    @Override
+    public CompletableFuture<?> switchTo(Ring ring) {
+      Uninterruptibles.awaitUninterruptibly(accepting);
+      Map<String, InetSocketAddress> addresses = new HashMap<>();
+      for (String member : ring.members()) {
+        // Here, because a name could take a lookup, which must not happen on an event loop.
+        HostAndPort address = HostAndPort.fromString(member);
+        addresses.put(member, new InetSocketAddress(address.getHost(), address.getPort()));
+      }
+      return onEachLoop(worker -> worker.switchTo(ring, addresses));
+    }
+
+    @Override
+    public void observe(ClusterState state) {
+      SizeLimits usual = SizeLimits.DEFAULT;
+      limits =
+          new SizeLimits(
+              largest(state, ClusterState.ITEM_BYTES, usual.itemBytes()),
+              largest(state, ClusterState.ELEMENT_BYTES, usual.elementBytes()),
+              largest(state, ClusterState.MAP_FIELDS, usual.mapFields()));
+    }
+
+    private static int largest(ClusterState state, String field, int usual) {
+      return state.nodes().values().stream()
+          .map(Znode::fieldsOrNone)
+          .mapToInt(record -> record.number(field, usual))
+          .max()
+          .orElse(usual);
+    }
+  }
+}

@@ -1,0 +1,79 @@
+package dev.virga.router;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.virga.cluster.KetamaHash;
+import dev.virga.cluster.Ring;
+import dev.virga.engine.api.Slice;
+import dev.virga.transport.ClientConnection;
+import dev.virga.transport.Conversation;
+import dev.virga.transport.Listener;
+import dev.virga.transport.Loop;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** What the clients of one event loop share: the ring, and a link to each node. */
+final class RouterWorker implements Listener.Worker {
+  final Router router;
+  final Loop loop;
+  final RouterCounts counts = new RouterCounts();
+
+  private final KetamaHash hash = new KetamaHash();
+  private Ring ring = Ring.EMPTY;
+  private List<Backend> nodes = List.of();
+
+  RouterWorker(Router router, Loop loop) {
+    this.router = router;
+    this.loop = loop;
+  }
+
+  @Override
+  public Conversation converseWith(ClientConnection connection) {
+    return new TextConversation(this, connection);
+  }
+
+  Ring ring() {
+    return ring;
+  }
+
+  /** In the order of the ring's members. */
+  List<Backend> nodes() {
+    return nodes;
+  }
+
+  /** An index into {@link #nodes}, which must not be empty. */
+  int ownerIndexOf(Slice key) {
+    return ring.ownerOf(hash.of(key.array(), key.offset(), key.length(), ring.usesShardKeys()));
+  }
+
+  Backend ownerOf(Slice key) {
+    return nodes.get(ownerIndexOf(key));
+  }
+
+  /** The result completes once the requests that went by the old ring have ended. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Closing cannot fail, and nobody waits for it.
+  CompletableFuture<?> switchTo(Ring next, Map<String, InetSocketAddress> addresses) {
+    CompletableFuture<?> drained = drained();
+    Map<String, Backend> old = new HashMap<>();
+    nodes.forEach(node -> old.put(node.name, node));
+    List<Backend> kept = new ArrayList<>();
+    for (String member : next.members()) {
+      Backend node = old.remove(member);
+      kept.add(
+          node != null ? node : new Backend(this, member, requireNonNull(addresses.get(member))));
+    }
+    ring = next;
+    nodes = kept;
+    drained.thenRun(() -> loop.after(0, () -> old.values().forEach(node -> node.link.close())));
+    return drained;
+  }
+
+  CompletableFuture<?> drained() {
+    return CompletableFuture.allOf(
+        nodes.stream().map(node -> node.link.drained()).toArray(CompletableFuture<?>[]::new));
+  }
+}

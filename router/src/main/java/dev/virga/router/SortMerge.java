@@ -1,0 +1,105 @@
+package dev.virga.router;
+
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMerge;
+import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.api.SmgetResult.Hit;
+import dev.virga.engine.api.SmgetResult.Missed;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.text.FanOutRequests;
+import dev.virga.protocol.text.PipeState;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.SmgetText;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@code bop smget}. Each node merges its own trees and returns as much as could be in the
+ * answer; the same {@link SmgetMerge} then makes one answer of theirs. A node that fails has its
+ * keys reported as missed, so the application reads just those from its database.
+ */
+final class SortMerge extends FanOut {
+  private final BTreeQuery query;
+  private final SmgetMode mode;
+  private final Request.Head head;
+  private final PipeState pipe;
+  private final Map<Part, SmgetResult> results = new HashMap<>();
+
+  SortMerge(ReplyQueue queue, PipeState pipe, Request.Head head, Command.Smget smget) {
+    super(queue, smget.keys(), ReplyShape.SMGET);
+    this.query = smget.query();
+    this.mode = smget.mode();
+    this.head = head;
+    this.pipe = pipe;
+  }
+
+  @Override
+  void writeRequest(Output out, List<Slice> share) {
+    FanOutRequests.smget(out, query, mode, share);
+  }
+
+  @Override
+  void inspect(Part part, Slice reply) {
+    SmgetResult result = SmgetText.read(reply, mode);
+    if (result != null) {
+      results.put(part, result);
+    }
+  }
+
+  @Override
+  void writeReply(Output out) {
+    SmgetMerge merge = new SmgetMerge(query, mode);
+    results.values().forEach(result -> feed(merge, result));
+    feedMissedKeys(merge);
+    countIfDegraded();
+    SmgetResult merged = merge.result();
+    if (merged.isFailure()) {
+      pipe.reply(head, Replies.of(merged.outcome()), out);
+    } else {
+      SmgetText.write(out, merged, mode);
+    }
+  }
+
+  private static void feed(SmgetMerge merge, SmgetResult result) {
+    if (result.isFailure()) {
+      merge.fail(result.outcome());
+    }
+    List<Hit> hits = result.elements();
+    for (int i = 0; i < hits.size() && merge.wants(hits.get(i).bkey(), hits.get(i).key()); i++) {
+      merge.offer(hits.get(i));
+    }
+    result.trimmed().forEach(tree -> merge.cut(tree.key(), tree.edge()));
+    if (result.outcome() == Outcome.TRIMMED && !hits.isEmpty()) {
+      merge.stopAt(hits.get(hits.size() - 1).bkey());
+    }
+  }
+
+  /** Each node lists its missed keys in the order of the request, so one pass interleaves them. */
+  private void feedMissedKeys(SmgetMerge merge) {
+    @Nullable SmgetResult[] byNode = new SmgetResult[parts.length];
+    Arrays.setAll(byNode, node -> results.get(parts[node]));
+    int[] taken = new int[parts.length];
+    for (int i = 0; i < owners.length; i++) {
+      int node = owners[i];
+      SmgetResult result = byNode[node];
+      if (result == null) {
+        merge.miss(keyList.get(i), Outcome.NOT_FOUND);
+      } else if (taken[node] < result.missed().size()) {
+        Missed next = result.missed().get(taken[node]);
+        if (next.key().equals(keyList.get(i))) {
+          merge.miss(next.key(), next.cause());
+          taken[node]++;
+        }
+      }
+    }
+  }
+}
