@@ -1,0 +1,94 @@
+package dev.virga.dist;
+
+import dev.virga.cluster.ClusterConfig;
+import dev.virga.engine.store.EngineConfig;
+import dev.virga.node.Node;
+import dev.virga.node.NodeConfig;
+import dev.virga.router.Router;
+import dev.virga.router.RouterConfig;
+import dev.virga.transport.ListenConfig;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "dev",
+    description = "Runs a whole cluster in one process: ZooKeeper, nodes and a router.",
+    footer = Environment.FOOTER)
+final class DevCommand implements Callable<Integer> {
+  private static final String SERVICE = "dev";
+  private static final int MAX_NODES = 32;
+
+  @Option(names = "--nodes", paramLabel = "N", description = "How many nodes (default: 3).")
+  int nodeCount = 3;
+
+  @Mixin ListenOptions listen = new ListenOptions();
+
+  @Option(
+      names = "--zk-port",
+      paramLabel = "PORT",
+      description = "ZooKeeper's port; 0 for any free one (default: 2181).")
+  int zooKeeperPort = 2181;
+
+  @Mixin StoreOptions store = new StoreOptions();
+
+  /** What is running, in the order in which it is to be stopped. */
+  private final ArrayDeque<Runnable> stops = new ArrayDeque<>();
+
+  @Override
+  public Integer call() {
+    Units.within("--nodes", nodeCount, 1, MAX_NODES);
+    Router router;
+    // Until the cluster is up, too: Ctrl-C must not leave ZooKeeper's directory behind.
+    Runtime.getRuntime().addShutdownHook(new Thread(this::stop, "virga-cleanup"));
+    synchronized (this) {
+      router = start(listen.toConfig(), store.toConfig());
+    }
+    return Serving.run(
+        "router", router.address(), router.ready(), new CompletableFuture<>(), this::stop);
+  }
+
+  private Router start(ListenConfig routerPort, EngineConfig engine) {
+    EmbeddedZooKeeper zooKeeper =
+        EmbeddedZooKeeper.start(
+            ListenOptions.address(ListenOptions.LOOPBACK, "--zk-port", zooKeeperPort),
+            "--zk-port",
+            null,
+            null);
+    stops.push(zooKeeper::close);
+    ClusterConfig cluster = new ClusterConfig(Serving.name(zooKeeper.address()), SERVICE);
+    NodeConfig config =
+        new NodeConfig(
+                new ListenConfig(
+                    ListenConfig.loopback(0).address(),
+                    ListenConfig.DEFAULT_MAX_CONNECTIONS,
+                    routerPort.threads()),
+                engine)
+            .joining(new NodeConfig.Joining(cluster, null, false));
+    List<Node> nodes = Stream.generate(() -> Node.start(config)).limit(nodeCount).toList();
+    stops.push(() -> Node.closeAll(nodes));
+    nodes.forEach(node -> node.ready().join());
+    Router router =
+        Router.start(new RouterConfig(routerPort, cluster, RouterConfig.DEFAULT_NODE_TIMEOUT));
+    stops.push(router::close);
+    System.out.println("ZooKeeper: " + cluster.ensemble() + ", service " + SERVICE);
+    System.out.println(
+        "Nodes:     "
+            + nodes.stream()
+                .map(node -> Serving.name(node.address()))
+                .collect(Collectors.joining(" ")));
+    return router;
+  }
+
+  private synchronized void stop() {
+    while (!stops.isEmpty()) {
+      stops.pop().run();
+    }
+  }
+}

@@ -1,0 +1,112 @@
+package dev.virga.dist;
+
+import com.google.common.net.HostAndPort;
+import dev.virga.cluster.ClusterConfig;
+import dev.virga.cluster.ClusterException;
+import dev.virga.cluster.Directory;
+import dev.virga.cluster.OwnAddress;
+import dev.virga.node.Node;
+import dev.virga.node.NodeConfig;
+import dev.virga.transport.ListenConfig;
+import dev.virga.transport.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "node",
+    description = "Runs a cache node, alone or as a member of a cluster.",
+    footer = Environment.FOOTER)
+final class NodeCommand implements Callable<Integer> {
+  @Mixin ListenOptions listen = new ListenOptions();
+  @Mixin StoreOptions store = new StoreOptions();
+
+  @Option(
+      names = {"-z", "--zookeeper"},
+      paramLabel = "HOST:PORT,...",
+      description = "ZooKeeper's servers. Without this the node stands alone.")
+  @Nullable String ensemble;
+
+  @Option(
+      names = "--service",
+      paramLabel = "NAME",
+      description = "The cluster to join (default: as ARCUS's cache_server_mapping says).")
+  @Nullable String service;
+
+  @Option(
+      names = "--advertise",
+      paramLabel = "HOST:PORT",
+      description = "The address at which others reach this node, if it is not obvious.")
+  @Nullable String advertise;
+
+  @Option(
+      names = "--zk-timeout",
+      paramLabel = "TIME",
+      description = "How long a silent node stays in the ring (default: 6s).")
+  Duration sessionTimeout = ClusterConfig.DEFAULT_SESSION_TIMEOUT;
+
+  @Option(
+      names = "--fence",
+      description = "Refuse requests once ZooKeeper has been out of reach for that long.")
+  boolean fenced;
+
+  @Option(
+      names = "--dump-dir",
+      paramLabel = "DIR",
+      description = "Where dump and cmdlog may write (default: nowhere).")
+  @Nullable Path dumpDirectory;
+
+  @Override
+  public Integer call() {
+    if (dumpDirectory != null && !Files.isDirectory(dumpDirectory)) {
+      throw new IllegalArgumentException(
+          "--dump-dir must be a directory that exists, and " + dumpDirectory + " is not");
+    }
+    NodeConfig config =
+        new NodeConfig(listen.toConfig(), store.toConfig()).dumpingTo(dumpDirectory);
+    if (ensemble != null) {
+      config = config.joining(joining(ensemble, config.listen()));
+    } else if (service != null || advertise != null || fenced) {
+      throw new IllegalArgumentException(
+          "--service, --advertise and --fence are for a cluster; add -z with ZooKeeper's address");
+    }
+    Node node = Node.start(config);
+    return Serving.run("node", node.address(), node.ready(), node.stopped(), node::close);
+  }
+
+  private NodeConfig.Joining joining(String servers, ListenConfig listening) {
+    HostAndPort advertised;
+    try {
+      advertised = advertise == null ? null : HostAndPort.fromString(advertise);
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException(
+          "--advertise must be HOST or HOST:PORT, not " + advertise, e);
+    }
+    String name = service != null ? service : mappedService(servers, listening, advertised);
+    return new NodeConfig.Joining(
+        new ClusterConfig(servers, name, sessionTimeout), advertised, fenced);
+  }
+
+  private String mappedService(
+      String servers, ListenConfig listening, @Nullable HostAndPort advertised) {
+    ClusterConfig unnamed = new ClusterConfig(servers, "unknown", sessionTimeout);
+    String address = OwnAddress.of(listening.address(), advertised, unnamed);
+    try (Directory directory = new Directory(unnamed, sessionTimeout)) {
+      String mapped =
+          directory.mappedService(HostAndPort.fromString(address), OwnAddress.hostname());
+      if (mapped == null) {
+        throw new IllegalArgumentException(
+            "ZooKeeper maps " + address + " to no single service; name one with --service");
+      }
+      return mapped;
+    } catch (ClusterException e) {
+      throw new StartupException(
+          "without --service the node must ask ZooKeeper for it, but: " + e.getMessage(), e);
+    }
+  }
+}

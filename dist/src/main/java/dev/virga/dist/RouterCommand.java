@@ -1,0 +1,58 @@
+package dev.virga.dist;
+
+import dev.virga.cluster.ClusterConfig;
+import dev.virga.router.Router;
+import dev.virga.router.RouterConfig;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "router",
+    description = "Runs a router, which makes a cluster look like one large node.",
+    footer = Environment.FOOTER)
+@SuppressWarnings("NullAway.Init") // picocli sets the required options.
+final class RouterCommand implements Callable<Integer> {
+  @Mixin ListenOptions listen = new ListenOptions();
+
+  @Option(
+      names = {"-z", "--zookeeper"},
+      required = true,
+      paramLabel = "HOST:PORT,...",
+      description = "ZooKeeper's servers.")
+  String ensemble;
+
+  @Option(
+      names = "--service",
+      required = true,
+      paramLabel = "NAME",
+      description = "The cluster to serve.")
+  String service;
+
+  @Option(
+      names = "--node-timeout",
+      paramLabel = "TIME",
+      description = "How long a node may take before it counts as down (default: 700ms).")
+  Duration nodeTimeout = RouterConfig.DEFAULT_NODE_TIMEOUT;
+
+  @Option(
+      names = "--zk-timeout",
+      paramLabel = "TIME",
+      description = "The router's ZooKeeper session timeout (default: 6s).")
+  Duration sessionTimeout = ClusterConfig.DEFAULT_SESSION_TIMEOUT;
+
+  @Override
+  public Integer call() {
+    Router router =
+        Router.start(
+            new RouterConfig(
+                listen.toConfig(),
+                new ClusterConfig(ensemble, service, sessionTimeout),
+                nodeTimeout));
+    return Serving.run(
+        "router", router.address(), router.ready(), new CompletableFuture<>(), router::close);
+  }
+}

@@ -1,0 +1,103 @@
+package dev.virga.dist;
+
+import dev.virga.cluster.ClusterException;
+import dev.virga.transport.ProcessStats;
+import dev.virga.transport.StartupException;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point. */
+@Command(
+    name = "virga",
+    description = "A distributed in-memory cache with collections.",
+    mixinStandardHelpOptions = true,
+    scope = ScopeType.INHERIT,
+    versionProvider = Virga.Version.class,
+    sortOptions = false,
+    usageHelpAutoWidth = true)
+public final class Virga {
+  /** By name, so that a start pays for the reflection on one command only. */
+  private static final Map<String, Supplier<Object>> COMMANDS = new LinkedHashMap<>();
+
+  static {
+    COMMANDS.put("dev", () -> new DevCommand());
+    COMMANDS.put("node", () -> new NodeCommand());
+    COMMANDS.put("router", () -> new RouterCommand());
+    COMMANDS.put("zookeeper", () -> new ZooKeeperCommand());
+  }
+
+  private Virga() {}
+
+  public static void main(String[] arguments) {
+    System.exit(
+        commandLine(arguments.length == 0 ? "" : arguments[0], System.getenv()).execute(arguments));
+  }
+
+  static CommandLine commandLine(String first, Map<String, String> environment) {
+    CommandLine line = new CommandLine(new Virga());
+    COMMANDS.forEach(
+        (name, command) -> {
+          if (name.equals(first) || !COMMANDS.containsKey(first)) {
+            line.addSubcommand(name, command.get());
+          }
+        });
+    return line.setExpandAtFiles(false)
+        .setOverwrittenOptionsAllowed(true)
+        .registerConverter(Duration.class, Units::duration)
+        .setDefaultValueProvider(argument -> Environment.valueFor(argument, environment))
+        .setParameterExceptionHandler((failure, unused) -> reportUsage(failure))
+        .setExecutionExceptionHandler((failure, command, unused) -> report(failure, command));
+  }
+
+  private static int reportUsage(ParameterException failure) {
+    CommandLine command = failure.getCommandLine();
+    if (command.getParent() == null
+        && command.getParseResult() != null
+        && command.getParseResult().originalArgs().isEmpty()) {
+      command.usage(command.getErr());
+    } else {
+      printLine(
+          command,
+          failure.getMessage()
+              + " (see '"
+              + command.getCommandSpec().qualifiedName()
+              + " --help')");
+    }
+    return CommandLine.ExitCode.USAGE;
+  }
+
+  private static int report(Exception failure, CommandLine command) throws Exception {
+    if (failure instanceof IllegalArgumentException) {
+      return reportUsage(new ParameterException(command, String.valueOf(failure.getMessage())));
+    }
+    if (failure instanceof StartupException || failure instanceof ClusterException) {
+      printLine(command, String.valueOf(failure.getMessage()));
+      return CommandLine.ExitCode.SOFTWARE;
+    }
+    throw failure;
+  }
+
+  private static void printLine(CommandLine command, String message) {
+    command
+        .getErr()
+        .println(
+            command.getCommandSpec().qualifiedName()
+                + ": "
+                + message.replaceAll("\\p{Cntrl}+", " "));
+    command.getErr().flush();
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"virga " + ProcessStats.VERSION};
+    }
+  }
+}
