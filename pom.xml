@@ -88,12 +88,7 @@
       </dependency>
       <dependency>
         <groupId>org.apache.curator</groupId>
-        <artifactId>curator-recipes</artifactId>
-        <version>${curator.version}</version>
-      </dependency>
-      <dependency>
-        <groupId>org.apache.curator</groupId>
-        <artifactId>curator-test</artifactId>
+        <artifactId>curator-framework</artifactId>
         <version>${curator.version}</version>
       </dependency>
       <dependency>
@@ -135,6 +130,11 @@
         <groupId>com.tngtech.archunit</groupId>
         <artifactId>archunit</artifactId>
         <version>1.5.1</version>
+      </dependency>
+      <dependency>
+        <groupId>com.navercorp.arcus</groupId>
+        <artifactId>arcus-java-client</artifactId>
+        <version>1.13.2</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * in one snapshot, its own claim cover them and nobody else's. Of two nodes that want the same arc,
  * at least one therefore sees the other.
  *
- * <p>Callers synchronise.
+ * <p>Only {@link #ownership} is for other threads.
  */
 final class Claim {
   /** Clients that hash by themselves do not say when they have switched, so they get this long. */
@@ -26,12 +27,14 @@ final class Claim {
 
   private final String name;
   private final Tenant tenant;
+  private final LongSupplier nanoClock;
   private final Map<List<String>, Ring> peerRings = new HashMap<>();
   private volatile Ownership ownership = Ownership.none();
   private Ring claimed = Ring.EMPTY;
   private long graceStartNanos;
 
-  Claim(String name, Tenant tenant) {
+  Claim(String name, Tenant tenant, LongSupplier nanoClock) {
+    this.nanoClock = nanoClock;
     this.name = name;
     this.tenant = tenant;
   }
@@ -61,7 +64,7 @@ final class Claim {
   long follow(ClusterState state, long readAtNanos) {
     Ownership old = ownership;
     Ring ring = state.ring(old.ring());
-    long now = System.nanoTime();
+    long now = nanoClock.getAsLong();
     boolean changed = !ring.equals(old.ring());
     if (changed && old.ring().equals(claimed)) {
       graceStartNanos = now;

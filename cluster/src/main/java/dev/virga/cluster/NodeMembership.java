@@ -58,7 +58,7 @@ public final class NodeMembership implements AutoCloseable {
     this.tenant = tenant;
     reconciler = new Reconciler(config, fenced);
     registration = new Registration(reconciler.client, name, hostname);
-    claim = new Claim(name, tenant);
+    claim = new Claim(name, tenant, System::nanoTime);
     reconciler.start(
         new Reconciler.Member() {
           @Override

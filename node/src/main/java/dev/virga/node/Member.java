@@ -16,6 +16,9 @@ import java.time.Duration;
 final class Member implements AutoCloseable {
   private static final Duration LEAVE_PATIENCE = Duration.ofSeconds(2);
 
+  /** Breaks the promise on purpose, so that the chaos test can show that it would notice. */
+  private static final boolean KEEPS_LOST_KEYS = Boolean.getBoolean("virga.unsafe.keepLostKeys");
+
   final NodeMembership membership;
   final Heartbeat heartbeat;
   final boolean fenced;
@@ -79,6 +82,9 @@ final class Member implements AutoCloseable {
 
     @Override
     public void keepOnly(Arcs arcs, boolean shardKeys) {
+      if (KEEPS_LOST_KEYS) {
+        return;
+      }
       listener.awaitBatches();
       if (arcs.isEmpty()) {
         engine.flushNow();

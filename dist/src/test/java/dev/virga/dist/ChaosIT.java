@@ -1,0 +1,52 @@
+package dev.virga.dist;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** One round of every fault. For a long run: -Dvirga.chaos.minutes=20 -Dvirga.chaos.seed=N. */
+class ChaosIT {
+  private static final long SEED = Long.getLong("virga.chaos.seed", 1);
+
+  @TempDir Path scratch;
+
+  @Test
+  void noReadIsStaleOrInvented() throws IOException {
+    long deadline =
+        System.nanoTime() + Duration.ofMinutes(Long.getLong("virga.chaos.minutes", 0)).toNanos();
+    try (Chaos chaos = new Chaos(SEED, scratch, "")) {
+      chaos.start();
+      do {
+        chaos.injectRound();
+      } while (System.nanoTime() - deadline < 0);
+      chaos.stopClients();
+
+      List<String> violations = chaos.history.violations();
+
+      System.out.printf(
+          "Chaos, seed %d: %d operations, %d hits, %d violations; faults %s%n",
+          SEED, chaos.operations.sum(), chaos.history.hits(), violations.size(), chaos.injected);
+      assertThat(violations).isEmpty();
+      assertThat(chaos.history.hits()).isGreaterThan(1000);
+    }
+  }
+
+  @Test
+  void withTheProtectionOffTheCheckerFindsStaleReads() throws IOException {
+    try (Chaos chaos = new Chaos(SEED, scratch, "-Dvirga.unsafe.keepLostKeys=true")) {
+      chaos.start();
+      chaos.inject(Chaos.Fault.PAUSE_NODE_UNTIL_EXPELLED);
+
+      Await.until(
+          "an old value is read",
+          () ->
+              chaos.history.violations().stream()
+                  .anyMatch(violation -> violation.startsWith("stale")));
+    }
+  }
+}

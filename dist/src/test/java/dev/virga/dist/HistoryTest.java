@@ -1,0 +1,30 @@
+package dev.virga.dist;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.virga.dist.History.Read;
+import dev.virga.dist.History.Write;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class HistoryTest {
+  @ParameterizedTest
+  @CsvSource({
+    "1, 25, 26, ''", // The second write is still under way.
+    "1, 31, 32, stale",
+    "2, 31, 32, ''",
+    "2, 11, 12, invented",
+    "9, 31, 32, invented",
+    "3, 90, 91, ''", // A write that failed may take effect late,
+    "2, 90, 91, ''" // or never.
+  })
+  void judgesARead(long value, long start, long end, String verdict) {
+    History history = new History();
+    history.add(new Write("k", 1, 0, 10));
+    history.add(new Write("k", 2, 20, 30));
+    history.add(new Write("k", 3, 15, History.NEVER));
+    history.add(new Read("k", value, start, end));
+
+    assertThat(String.join("", history.violations()).replaceFirst(":.*", "")).isEqualTo(verdict);
+  }
+}
