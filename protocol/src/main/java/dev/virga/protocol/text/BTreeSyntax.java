@@ -151,7 +151,12 @@ final class BTreeSyntax {
     if (!queryIsSized) {
       throw in.badValue(length);
     }
-    return in.names(length, count, Store.MAX_KEY_BYTES, true);
+    Names keys = in.names(length, count, Store.MAX_KEY_BYTES, true);
+    // No key holds a line feed. These are echoed in the reply, whose lines one would break.
+    if (keys.text().indexOf('\n', 0) >= 0) {
+      throw Refusal.BAD_CHUNK;
+    }
+    return keys;
   }
 
   /** Reads {@code <range> [<filter>] [[<offset>] <count>]}, which must end the line. */

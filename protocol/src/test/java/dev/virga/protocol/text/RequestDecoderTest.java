@@ -146,6 +146,15 @@ class RequestDecoderTest {
     DecoderFuzzer.fuzzerTestOneInput((request + "\r\n").getBytes(ISO_8859_1));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"bop smget 6 2 0..9 9", "bop mget 6 2 0..9 9"})
+  void aListedKeyCannotBreakTheLinesOfItsReply(String line) {
+    assertThat(decode(line + "\r\na b\r\ne\r\n", 99))
+        .singleElement()
+        .asString()
+        .contains("bad data chunk");
+  }
+
   private static String damaged(String request, Random random) {
     if (random.nextInt(4) > 0) {
       return request;
