@@ -50,6 +50,10 @@
       <artifactId>arcus-java-client</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.virga</groupId>
+      <artifactId>virga-admin-cli</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

@@ -22,5 +22,9 @@
       <groupId>dev.virga</groupId>
       <artifactId>virga-cluster</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+    </dependency>
   </dependencies>
 </project>

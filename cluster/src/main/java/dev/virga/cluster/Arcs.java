@@ -38,6 +38,11 @@ public final class Arcs {
     return ranges.isEmpty();
   }
 
+  /** Start, end, start, end and so on. A start is in the set, and an end is not. */
+  public LongStream bounds() {
+    return LongStream.of(bounds);
+  }
+
   /** The part of the ring that this is, from 0 to 1. */
   public double share() {
     long positions = 0;

@@ -5,6 +5,7 @@ import com.google.common.net.HostAndPort;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a cluster is.
@@ -12,8 +13,10 @@ import java.util.List;
  * @param ensemble ZooKeeper's servers, as {@code host:port,...}
  * @param service the cluster's name: ARCUS's service code
  * @param sessionTimeout how long a silent member stays registered
+ * @param digest {@code user:password} for ZooKeeper; null leaves the service's znodes open to all
  */
-public record ClusterConfig(String ensemble, String service, Duration sessionTimeout) {
+public record ClusterConfig(
+    String ensemble, String service, Duration sessionTimeout, @Nullable String digest) {
   public static final Duration DEFAULT_SESSION_TIMEOUT = Duration.ofSeconds(6);
 
   private static final Duration MIN_SESSION_TIMEOUT = Duration.ofSeconds(1);
@@ -21,6 +24,9 @@ public record ClusterConfig(String ensemble, String service, Duration sessionTim
 
   public ClusterConfig {
     checkEnsemble(ensemble);
+    if (digest != null && !digest.matches("[^:]+:.+")) {
+      throw new IllegalArgumentException("ZooKeeper's credentials must be USER:PASSWORD");
+    }
     if (!service.matches("[A-Za-z0-9_][A-Za-z0-9_.-]{0,127}")) {
       throw new IllegalArgumentException(
           "a service name is 1 to 128 letters, digits, '_', '.' and '-', and starts with neither of the last two");
@@ -32,8 +38,18 @@ public record ClusterConfig(String ensemble, String service, Duration sessionTim
     }
   }
 
+  public ClusterConfig(String ensemble, String service, Duration sessionTimeout) {
+    this(ensemble, service, sessionTimeout, null);
+  }
+
   public ClusterConfig(String ensemble, String service) {
     this(ensemble, service, DEFAULT_SESSION_TIMEOUT);
+  }
+
+  /** Never the password, so that it cannot end up in a log. */
+  @Override
+  public String toString() {
+    return service + " at " + ensemble;
   }
 
   /** The servers, with ZooKeeper's usual port where none is given. */

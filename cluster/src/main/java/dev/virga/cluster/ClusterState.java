@@ -34,6 +34,11 @@ public record ClusterState(
   /** In a node's record: the sizes that it accepts. */
   public static final String ITEM_BYTES = "itemBytes";
 
+  /** In any record: Virga's version, and when the process started, in Unix seconds. */
+  public static final String VERSION = "version";
+
+  public static final String STARTED = "started";
+
   public static final String ELEMENT_BYTES = "elementBytes";
   public static final String MAP_FIELDS = "mapFields";
 
@@ -63,6 +68,10 @@ public record ClusterState(
   /** The members of the ring that a node says it is serving under. */
   public static List<String> claimedMembers(Fields record) {
     return Splitter.on(',').omitEmptyStrings().splitToList(record.text(CLAIM));
+  }
+
+  public static Ring claimedRing(Fields record) {
+    return new Ring(claimedMembers(record), Boolean.parseBoolean(record.text(SHARD_KEYS)));
   }
 
   private List<String> members() {

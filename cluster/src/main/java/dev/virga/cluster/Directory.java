@@ -51,7 +51,11 @@ public final class Directory implements AutoCloseable {
   }
 
   public ClusterState read() {
-    return take(client::read);
+    return read(client.znodes.service());
+  }
+
+  public ClusterState read(String service) {
+    return take(handle -> ZooKeeperClient.read(handle, new Znodes(service)));
   }
 
   /** Changing this empties the cache, since nearly every key moves. */
@@ -61,6 +65,7 @@ public final class Directory implements AutoCloseable {
           String path = client.znodes.settings();
           byte[] settings =
               client.read(handle).settings().with(ClusterState.SHARD_KEYS, enabled).toBytes();
+          client.createParents(handle, client.znodes.parents());
           client.createParents(handle, List.of(path));
           return handle.setData(path, settings, -1);
         });

@@ -48,6 +48,10 @@ public record Fields(SortedMap<String, String> values) {
     return text(name).matches("[0-9]{1,9}") ? Integer.parseInt(text(name)) : otherwise;
   }
 
+  public long longNumber(String name, long otherwise) {
+    return text(name).matches("[0-9]{1,18}") ? Long.parseLong(text(name)) : otherwise;
+  }
+
   byte[] toBytes() {
     StringBuilder text = new StringBuilder(FORMAT + "=" + VERSION + "\n");
     values.forEach((name, value) -> text.append(name).append('=').append(value).append('\n'));

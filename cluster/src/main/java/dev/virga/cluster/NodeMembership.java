@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
 import org.slf4j.Logger;
@@ -42,6 +43,7 @@ public final class NodeMembership implements AutoCloseable {
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.JOINING);
   private final CompletableFuture<Boolean> firstRegistered = new CompletableFuture<>();
   private final CountDownLatch left = new CountDownLatch(1);
+  private final LongAdder ringChanges = new LongAdder();
   private volatile boolean rejoinsAfterExpiry = true;
   private boolean warnedOfRival;
 
@@ -86,6 +88,10 @@ public final class NodeMembership implements AutoCloseable {
 
   public Lease lease() {
     return reconciler.lease;
+  }
+
+  public long ringChanges() {
+    return ringChanges.sum();
   }
 
   public Phase phase() {
@@ -191,6 +197,7 @@ public final class NodeMembership implements AutoCloseable {
     Ring before = ownership().ring();
     boolean graceIsOver = follow(state, readAtNanos);
     if (!before.equals(ownership().ring())) {
+      ringChanges.increment();
       log.info("The ring is now {}", ownership().ring());
     }
     Fields record = claim.record();
@@ -237,6 +244,7 @@ public final class NodeMembership implements AutoCloseable {
     } else if (now == Phase.JOINING) {
       warnedOfRival = false;
       reconciler.client.createParents(handle, reconciler.client.znodes.parents());
+      reconciler.client.guardParents(handle);
       registration.register(handle, state, claim.record(), tenant.memoryBytes());
     }
   }

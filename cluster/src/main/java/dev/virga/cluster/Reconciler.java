@@ -129,7 +129,7 @@ final class Reconciler implements AutoCloseable {
         lease.confirm(start, client.sessionTimeout());
       }
     } catch (KeeperException.NoAuthException e) {
-      log.error("ZooKeeper refuses access: {}", e.getMessage());
+      log.error("ZooKeeper refuses access ({}); check --zk-auth-file", e.getMessage());
     } catch (KeeperException | IOException e) {
       log.debug("A step in ZooKeeper failed, and will be taken again: {}", e.toString());
       pokeAt(System.nanoTime() + RETRY_NANOS);

@@ -1,15 +1,19 @@
 package dev.virga.cluster;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.virga.cluster.ClusterState.Znode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import org.apache.curator.ensemble.fixed.FixedEnsembleProvider;
+import org.apache.curator.framework.AuthInfo;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
 import org.apache.curator.retry.RetryNTimes;
@@ -21,6 +25,7 @@ import org.apache.zookeeper.OpResult;
 import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.client.ZKClientConfig;
+import org.apache.zookeeper.data.ACL;
 
 /**
  * A connection to ZooKeeper for one service. Curator keeps it up, and starts a new session when one
@@ -32,9 +37,11 @@ final class ZooKeeperClient implements AutoCloseable {
   private final CuratorFramework curator;
   private final FixedEnsembleProvider ensemble;
   private final Duration askedTimeout;
+  private final boolean guarded;
 
   ZooKeeperClient(ClusterConfig config, Runnable onConnectionChange) {
     znodes = new Znodes(config.service());
+    guarded = config.digest() != null;
     askedTimeout = config.sessionTimeout();
     ensemble = new FixedEnsembleProvider(config.ensemble(), true);
     int timeoutMillis = (int) config.sessionTimeout().toMillis();
@@ -49,6 +56,10 @@ final class ZooKeeperClient implements AutoCloseable {
             .connectionTimeoutMs(timeoutMillis)
             .retryPolicy(new RetryNTimes(0, 0))
             .zkClientConfig(clientConfig)
+            .authorization(
+                config.digest() == null
+                    ? List.of()
+                    : List.of(new AuthInfo("digest", config.digest().getBytes(UTF_8))))
             .runSafeService(Runnable::run) // The default one's thread would outlive close().
             .build();
     curator.getConnectionStateListenable().addListener((unused, state) -> onConnectionChange.run());
@@ -92,16 +103,40 @@ final class ZooKeeperClient implements AutoCloseable {
   void createParents(ZooKeeper handle, List<String> paths)
       throws KeeperException, InterruptedException {
     for (String path : paths) {
-      ZKPaths.mkdirs(handle, path);
+      for (String ancestor : lineOf(path)) {
+        try {
+          if (handle.exists(ancestor, false) == null) {
+            handle.create(ancestor, new byte[0], aclOf(ancestor), CreateMode.PERSISTENT);
+          }
+        } catch (KeeperException.NodeExistsException raced) {
+          // Another member was quicker, which is as good.
+        }
+      }
+    }
+  }
+
+  /** Closes the service's znodes to strangers, if they date from before it had credentials. */
+  void guardParents(ZooKeeper handle) throws KeeperException, InterruptedException {
+    List<String> paths = new ArrayList<>(znodes.parents());
+    paths.addAll(List.of(znodes.own(), znodes.settings()));
+    for (String path : guarded ? paths : List.<String>of()) {
+      if (handle.exists(path, false) != null) {
+        handle.setACL(path, aclOf(path), -1);
+      }
     }
   }
 
   Op create(String path, byte[] data, CreateMode mode) {
-    return Op.create(path, data, ZooDefs.Ids.OPEN_ACL_UNSAFE, mode);
+    return Op.create(path, data, aclOf(path), mode);
   }
 
   /** The state as of some instant after this call began, read in one transaction. */
   ClusterState read(ZooKeeper handle) throws KeeperException, InterruptedException {
+    return read(handle, znodes);
+  }
+
+  static ClusterState read(ZooKeeper handle, Znodes znodes)
+      throws KeeperException, InterruptedException {
     handle.sync(znodes.cacheList());
     List<String> parents = znodes.parents();
     List<String> paths = List.of();
@@ -112,9 +147,9 @@ final class ZooKeeperClient implements AutoCloseable {
       paths.forEach(path -> reads.add(Op.getData(path)));
       List<OpResult> results = handle.multi(reads);
       checkErrors(results);
-      List<String> listed = listedPaths(results.subList(0, parents.size()));
+      List<String> listed = listedPaths(znodes, results.subList(0, parents.size()));
       if (listed.equals(paths)) {
-        return stateOf(paths, results);
+        return stateOf(znodes, paths, results);
       }
       paths = listed;
     }
@@ -123,6 +158,32 @@ final class ZooKeeperClient implements AutoCloseable {
   @Override
   public void close() {
     curator.close();
+  }
+
+  /**
+   * Anyone may read, as ARCUS clients must. They also add themselves to the client list, and other
+   * services add theirs to the shared parents. All else is for those with the credentials.
+   */
+  private List<ACL> aclOf(String path) {
+    if (!guarded) {
+      return ZooDefs.Ids.OPEN_ACL_UNSAFE;
+    }
+    boolean membersOnly =
+        lineOf(path).contains(znodes.cacheList()) || lineOf(path).contains(znodes.own());
+    int forAnyone = ZooDefs.Perms.READ | (membersOnly ? 0 : ZooDefs.Perms.CREATE);
+    // ZooKeeper asks the list whether it holds null, which List.of would not answer.
+    return Arrays.asList(
+        new ACL(ZooDefs.Perms.ALL, ZooDefs.Ids.AUTH_IDS),
+        new ACL(forAnyone, ZooDefs.Ids.ANYONE_ID_UNSAFE));
+  }
+
+  /** A path's ancestors from the top, and the path itself. */
+  private static List<String> lineOf(String path) {
+    List<String> line = new ArrayList<>();
+    for (String name : ZKPaths.split(path)) {
+      line.add((line.isEmpty() ? "" : line.get(line.size() - 1)) + "/" + name);
+    }
+    return line;
   }
 
   /** In a transaction of reads, each fails by itself. Only absence is an answer. */
@@ -135,7 +196,7 @@ final class ZooKeeperClient implements AutoCloseable {
     }
   }
 
-  private List<String> listedPaths(List<OpResult> listings) {
+  private static List<String> listedPaths(Znodes znodes, List<OpResult> listings) {
     List<String> paths = new ArrayList<>();
     for (int i = 0; i < listings.size(); i++) {
       String parent = znodes.parents().get(i);
@@ -147,7 +208,7 @@ final class ZooKeeperClient implements AutoCloseable {
     return paths;
   }
 
-  private ClusterState stateOf(List<String> paths, List<OpResult> results) {
+  private static ClusterState stateOf(Znodes znodes, List<String> paths, List<OpResult> results) {
     int parents = znodes.parents().size();
     Map<String, Map<String, Znode>> byParent = new HashMap<>();
     for (int i = 0; i < paths.size(); i++) {

@@ -48,7 +48,12 @@ final class DevCommand implements Callable<Integer> {
     // Until the cluster is up, too: Ctrl-C must not leave ZooKeeper's directory behind.
     Runtime.getRuntime().addShutdownHook(new Thread(this::stop, "virga-cleanup"));
     synchronized (this) {
-      router = start(listen.toConfig(), store.toConfig());
+      router =
+          start(
+              listen
+                  .toConfig()
+                  .withHttpPort(listen.httpPort == null ? Integer.valueOf(0) : listen.httpPort),
+              store.toConfig());
     }
     return Serving.run(
         "router", router.address(), router.ready(), new CompletableFuture<>(), this::stop);
@@ -83,6 +88,7 @@ final class DevCommand implements Callable<Integer> {
             + nodes.stream()
                 .map(node -> Serving.name(node.address()))
                 .collect(Collectors.joining(" ")));
+    Serving.announceHttp(router.httpAddress());
     return router;
   }
 

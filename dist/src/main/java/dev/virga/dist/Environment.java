@@ -2,6 +2,7 @@ package dev.virga.dist;
 
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -11,10 +12,17 @@ final class Environment {
   static final String FOOTER =
       "%nEach option can also be set in the environment: --memory as VIRGA_MEMORY, and so on.";
 
+  /** A forgotten variable must not confirm, or aim, a destructive command. */
+  private static final Set<String> NEVER_FROM_THE_ENVIRONMENT =
+      Set.of("--yes", "--node", "--prefix");
+
   private Environment() {}
 
   static @Nullable String valueFor(ArgSpec argument, Map<String, String> environment) {
-    if (!(argument instanceof OptionSpec option) || option.usageHelp() || option.versionHelp()) {
+    if (!(argument instanceof OptionSpec option)
+        || option.usageHelp()
+        || option.versionHelp()
+        || NEVER_FROM_THE_ENVIRONMENT.contains(option.longestName())) {
       return null;
     }
     String value =

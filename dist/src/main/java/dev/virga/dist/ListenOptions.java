@@ -2,6 +2,7 @@ package dev.virga.dist;
 
 import dev.virga.transport.ListenConfig;
 import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options that say how a node or router listens. */
@@ -32,11 +33,18 @@ final class ListenOptions {
       description = "Worker threads (default: one for each core).")
   int threads = Math.min(Runtime.getRuntime().availableProcessors(), ListenConfig.MAX_THREADS);
 
+  @Option(
+      names = "--http-port",
+      paramLabel = "PORT",
+      description = "Port for metrics, health checks and the router's status page.")
+  @Nullable Integer httpPort;
+
   ListenConfig toConfig() {
     return new ListenConfig(
-        address(host, "-p", port),
-        Units.within("-c", maxConnections, 1, ListenConfig.MAX_CONNECTIONS),
-        Units.within("-t", threads, 1, ListenConfig.MAX_THREADS));
+            address(host, "-p", port),
+            Units.within("-c", maxConnections, 1, ListenConfig.MAX_CONNECTIONS),
+            Units.within("-t", threads, 1, ListenConfig.MAX_THREADS))
+        .withHttpPort(httpPort == null ? null : Units.within("--http-port", httpPort, 0, 65_535));
   }
 
   static InetSocketAddress address(String host, String portFlag, int port) {

@@ -61,6 +61,8 @@ final class NodeCommand implements Callable<Integer> {
       description = "Where dump and cmdlog may write (default: nowhere).")
   @Nullable Path dumpDirectory;
 
+  @Mixin GuardOptions guard = new GuardOptions();
+
   @Override
   public Integer call() {
     if (dumpDirectory != null && !Files.isDirectory(dumpDirectory)) {
@@ -68,7 +70,8 @@ final class NodeCommand implements Callable<Integer> {
           "--dump-dir must be a directory that exists, and " + dumpDirectory + " is not");
     }
     NodeConfig config =
-        new NodeConfig(listen.toConfig(), store.toConfig()).dumpingTo(dumpDirectory);
+        new NodeConfig(listen.toConfig().with(guard.toSecurity(ensemble != null)), store.toConfig())
+            .dumpingTo(dumpDirectory);
     if (ensemble != null) {
       config = config.joining(joining(ensemble, config.listen()));
     } else if (service != null || advertise != null || fenced) {
@@ -76,6 +79,7 @@ final class NodeCommand implements Callable<Integer> {
           "--service, --advertise and --fence are for a cluster; add -z with ZooKeeper's address");
     }
     Node node = Node.start(config);
+    Serving.announceHttp(node.httpAddress());
     return Serving.run("node", node.address(), node.ready(), node.stopped(), node::close);
   }
 
@@ -89,7 +93,9 @@ final class NodeCommand implements Callable<Integer> {
     }
     String name = service != null ? service : mappedService(servers, listening, advertised);
     return new NodeConfig.Joining(
-        new ClusterConfig(servers, name, sessionTimeout), advertised, fenced);
+        new ClusterConfig(servers, name, sessionTimeout, guard.login.zooKeeperDigest()),
+        advertised,
+        fenced);
   }
 
   private String mappedService(

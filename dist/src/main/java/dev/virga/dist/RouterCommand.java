@@ -44,14 +44,16 @@ final class RouterCommand implements Callable<Integer> {
       description = "The router's ZooKeeper session timeout (default: 6s).")
   Duration sessionTimeout = ClusterConfig.DEFAULT_SESSION_TIMEOUT;
 
+  @Mixin GuardOptions guard = new GuardOptions();
+
   @Override
   public Integer call() {
+    ClusterConfig cluster =
+        new ClusterConfig(ensemble, service, sessionTimeout, guard.login.zooKeeperDigest());
     Router router =
         Router.start(
-            new RouterConfig(
-                listen.toConfig(),
-                new ClusterConfig(ensemble, service, sessionTimeout),
-                nodeTimeout));
+            new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout));
+    Serving.announceHttp(router.httpAddress());
     return Serving.run(
         "router", router.address(), router.ready(), new CompletableFuture<>(), router::close);
   }

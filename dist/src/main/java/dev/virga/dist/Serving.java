@@ -4,6 +4,7 @@ import com.google.common.net.HostAndPort;
 import com.google.common.net.InetAddresses;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** What every server command does once it has started: say so, and run until it is told to stop. */
 @SuppressWarnings(
@@ -40,6 +41,12 @@ final class Serving {
       // A signal is what stopped the server, and the hook ends the process.
     }
     return orderly ? 0 : 1;
+  }
+
+  static void announceHttp(@Nullable InetSocketAddress address) {
+    if (address != null) {
+      System.out.println("HTTP:      http://" + name(address) + "/");
+    }
   }
 
   static String name(InetSocketAddress address) {

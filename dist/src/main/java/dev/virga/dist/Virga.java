@@ -1,8 +1,14 @@
 package dev.virga.dist;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.virga.admin.AdminCommand;
+import dev.virga.admin.AdminException;
 import dev.virga.cluster.ClusterException;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.StartupException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -31,11 +37,16 @@ public final class Virga {
     COMMANDS.put("node", () -> new NodeCommand());
     COMMANDS.put("router", () -> new RouterCommand());
     COMMANDS.put("zookeeper", () -> new ZooKeeperCommand());
+    COMMANDS.put("admin", () -> new AdminCommand());
+    COMMANDS.put("completion", () -> new CompletionCommand());
   }
 
   private Virga() {}
 
   public static void main(String[] arguments) {
+    // Names in a container network come and go, and the JVM would remember a miss for ten seconds.
+    java.security.Security.setProperty("networkaddress.cache.negative.ttl", "0");
+    java.security.Security.setProperty("networkaddress.cache.ttl", "2");
     System.exit(
         commandLine(arguments.length == 0 ? "" : arguments[0], System.getenv()).execute(arguments));
   }
@@ -48,7 +59,8 @@ public final class Virga {
             line.addSubcommand(name, command.get());
           }
         });
-    return line.setExpandAtFiles(false)
+    return line.setOut(new PrintWriter(new OutputStreamWriter(System.out, UTF_8), true))
+        .setExpandAtFiles(false)
         .setOverwrittenOptionsAllowed(true)
         .registerConverter(Duration.class, Units::duration)
         .setDefaultValueProvider(argument -> Environment.valueFor(argument, environment))
@@ -58,9 +70,7 @@ public final class Virga {
 
   private static int reportUsage(ParameterException failure) {
     CommandLine command = failure.getCommandLine();
-    if (command.getParent() == null
-        && command.getParseResult() != null
-        && command.getParseResult().originalArgs().isEmpty()) {
+    if (String.valueOf(failure.getMessage()).startsWith("Missing required subcommand")) {
       command.usage(command.getErr());
     } else {
       printLine(
@@ -77,7 +87,9 @@ public final class Virga {
     if (failure instanceof IllegalArgumentException) {
       return reportUsage(new ParameterException(command, String.valueOf(failure.getMessage())));
     }
-    if (failure instanceof StartupException || failure instanceof ClusterException) {
+    if (failure instanceof StartupException
+        || failure instanceof ClusterException
+        || failure instanceof AdminException) {
       printLine(command, String.valueOf(failure.getMessage()));
       return CommandLine.ExitCode.SOFTWARE;
     }

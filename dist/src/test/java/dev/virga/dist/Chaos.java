@@ -79,6 +79,7 @@ final class Chaos implements AutoCloseable {
       clients.add(
           CompletableFuture.runAsync(() -> runClient(port, own), work -> new Thread(work).start()));
     }
+    awaitTraffic();
   }
 
   /** Injects every kind of fault once, in a random order. */

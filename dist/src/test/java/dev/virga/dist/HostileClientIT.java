@@ -57,19 +57,7 @@ class HostileClientIT {
   @AfterEach
   void serversRecover() {
     hostile.forEach(Client::close);
-    ports()
-        .forEach(
-            port ->
-                Await.until(
-                    "large values pass again",
-                    () -> {
-                      try (Client client = new Client(port)) {
-                        return client.set("large", LARGE_VALUE).equals("STORED")
-                            && LARGE_VALUE.equals(client.get("large"));
-                      } catch (UncheckedIOException | AssertionError stillCrowded) {
-                        return false;
-                      }
-                    }));
+    ports().forEach(HostileClientIT::awaitRoomForLargeValues);
     assertThat(servers)
         .allSatisfy(server -> assertThat(server.errors()).doesNotContain("OutOf", "ERROR"));
   }
@@ -93,9 +81,7 @@ class HostileClientIT {
     }
 
     assertOthersAreServed(port);
-    Await.until(
-        "a large value gets through",
-        () -> Client.ask(port, "set large 0 0 1000000|" + LARGE_VALUE).equals("STORED"));
+    awaitRoomForLargeValues(port);
   }
 
   @ParameterizedTest
@@ -160,6 +146,19 @@ class HostileClientIT {
   private Client connect(int port) {
     hostile.add(new Client(port));
     return hostile.get(hostile.size() - 1);
+  }
+
+  private static void awaitRoomForLargeValues(int port) {
+    Await.until(
+        "large values pass again",
+        () -> {
+          try (Client client = new Client(port)) {
+            return client.set("large", LARGE_VALUE).equals("STORED")
+                && LARGE_VALUE.equals(client.get("large"));
+          } catch (UncheckedIOException | AssertionError stillCrowded) {
+            return false;
+          }
+        });
   }
 
   private static void assertOthersAreServed(int port) {

@@ -71,6 +71,7 @@ final class AdminCommands implements AutoCloseable {
     List<String> arguments = ((Command.Admin) request.command()).arguments();
     return switch (request.verb()) {
       case STATS -> stats.answer(arguments);
+      case LARGEST -> SizeCommands.largest(node.engine, arguments);
       case CONFIG -> settings.answer(arguments);
       case VERBOSITY -> settings.setVerbosity(Long.parseLong(arguments.get(0)));
       case SCRUB ->

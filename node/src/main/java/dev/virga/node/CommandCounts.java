@@ -8,37 +8,29 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * How often each command ran, and how it ended. Each event loop writes to its own, so counting
+ * How each command ended, for each of its keys. Each event loop writes to its own, so counting
  * costs one plain increment; readers add them up, and may be a moment behind.
  */
 @SuppressWarnings("EnumOrdinal") // They index an array that never leaves this process.
 final class CommandCounts {
-  private static final int OUTCOMES = Outcome.values().length;
-  private static final int REQUESTS_COLUMN = OUTCOMES;
-  private static final int COLUMNS = REQUESTS_COLUMN + 1;
+  private static final int COLUMNS = Outcome.values().length;
+
+  /** Each {@code bop mget} as a whole. */
+  long btreeMgets;
 
   private final long[] counts = new long[Verb.values().length * COLUMNS];
 
   static CommandCounts sum(List<NodeWorker> workers) {
     CommandCounts sum = new CommandCounts();
     for (NodeWorker worker : workers) {
+      sum.btreeMgets += worker.counts.btreeMgets;
       Arrays.setAll(sum.counts, i -> sum.counts[i] + worker.counts.counts[i]);
     }
     return sum;
   }
 
-  /** A request that the decoder rejected counts as {@link Verb#UNKNOWN}. */
-  void countRequest(Verb verb) {
-    counts[verb.ordinal() * COLUMNS + REQUESTS_COLUMN]++;
-  }
-
-  /** Once for each key of a request. */
   void countOutcome(Verb verb, Outcome outcome) {
     counts[verb.ordinal() * COLUMNS + outcome.ordinal()]++;
-  }
-
-  long requests(Verb verb) {
-    return counts[verb.ordinal() * COLUMNS + REQUESTS_COLUMN];
   }
 
   long outcomes(Collection<Verb> verbs, Set<Outcome> outcomes) {

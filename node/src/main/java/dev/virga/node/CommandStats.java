@@ -47,6 +47,11 @@ final class CommandStats {
   private static final Map<String, List<Verb>> VERBS_BY_OPERATION =
       Stream.of(Verb.values()).collect(Collectors.groupingBy(CommandStats::operationOf));
 
+  private static final List<Verb> READS =
+      Stream.of(Verb.values())
+          .filter(verb -> operationOf(verb).matches("get|.op_(get|exist|count|position|pwg|gbp)"))
+          .toList();
+
   private final CommandCounts counts;
   private final Map<String, Long> stats = new LinkedHashMap<>();
 
@@ -62,6 +67,13 @@ final class CommandStats {
     List.of("getattr", "setattr")
         .forEach(operation -> named.putOutcomes(operation, "misses", "hits"));
     return named.stats;
+  }
+
+  /** Reads of any type that found their item, or that did not. */
+  static long reads(List<NodeWorker> workers, boolean found) {
+    Set<Outcome> missed = EnumSet.of(NOT_FOUND, Outcome.UNREADABLE, Outcome.TYPE_MISMATCH);
+    return CommandCounts.sum(workers)
+        .outcomes(READS, found ? com.google.common.collect.Sets.difference(ANY, missed) : missed);
   }
 
   /** The operation that a verb is counted as. */
@@ -86,20 +98,20 @@ final class CommandStats {
     operations.addAll(COLLECTION_OPERATIONS);
     operations.addAll(List.of("getattr", "setattr"));
     operations.forEach(operation -> stats.put("cmd_" + operation, count(operation, ANY)));
-    stats.put("cmd_bop_mget", counts.requests(Verb.BOP_MGET));
+    stats.put("cmd_bop_mget", counts.btreeMgets);
   }
 
   private void putValueOutcomes() {
     List.of("get", "incr", "decr", "delete")
         .forEach(operation -> putOutcomes(operation, "hits", "misses"));
     putOutcomes("cas", "hits", "badval", "misses");
-    stats.put("auth_errors", count("auth", EnumSet.complementOf(EnumSet.of(Outcome.OK))));
+    stats.put("auth_errors", 0L);
   }
 
   private void putCollectionOutcomes(String operation) {
     switch (operation.substring(operation.indexOf('_') + 1)) {
       case "create", "smget" -> putOutcomes(operation, "oks");
-      case "mget" -> stats.put("bop_mget_oks", counts.requests(Verb.BOP_MGET));
+      case "mget" -> stats.put("bop_mget_oks", counts.btreeMgets);
       case "insert", "exist", "count" -> putOutcomes(operation, "misses", "hits");
       case "incr", "decr" -> putOutcomes(operation, "elem_hits", "none_hits", "misses");
       default -> putOutcomes(operation, "misses", "elem_hits", "none_hits");

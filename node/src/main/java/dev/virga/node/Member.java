@@ -10,6 +10,7 @@ import dev.virga.cluster.Tenant;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.store.Engine;
 import dev.virga.transport.Listener;
+import dev.virga.transport.ProcessStats;
 import java.time.Duration;
 
 /** A node's part in a cluster: it gives up the keys that the ring takes away. */
@@ -70,6 +71,7 @@ final class Member implements AutoCloseable {
     public Fields facts() {
       SizeLimits limits = engine.sizeLimits();
       return Fields.NONE
+          .with(ClusterState.VERSION, ProcessStats.VERSION)
           .with(ClusterState.ITEM_BYTES, limits.itemBytes())
           .with(ClusterState.ELEMENT_BYTES, limits.elementBytes())
           .with(ClusterState.MAP_FIELDS, limits.mapFields());

@@ -5,6 +5,8 @@ import dev.virga.engine.store.Engine;
 import dev.virga.transport.BufferBudget;
 import dev.virga.transport.Listener;
 import dev.virga.transport.StartupException;
+import dev.virga.transport.http.HttpPort;
+import dev.virga.transport.http.Metrics;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -21,6 +23,7 @@ public final class Node implements AutoCloseable {
   final Diagnostics diagnostics;
   final Shutdown shutdown;
   final AdminCommands admin;
+  final @Nullable Metrics metrics;
   final List<NodeWorker> workers = new CopyOnWriteArrayList<>();
 
   private Node(NodeConfig config, Listener listener, @Nullable String name) {
@@ -36,7 +39,13 @@ public final class Node implements AutoCloseable {
             ? null
             : new Member(joining, name, engine, listener, shutdown);
     admin = new AdminCommands(this);
+    HttpPort httpPort = listener.httpPort();
+    metrics = httpPort == null ? null : new Metrics(listener);
     workers.addAll(listener.accept(loop -> new NodeWorker(this)));
+    if (httpPort != null && metrics != null) {
+      NodeMetrics.register(this, metrics);
+      httpPort.accept(metrics, this::isReady);
+    }
   }
 
   /**
@@ -63,6 +72,11 @@ public final class Node implements AutoCloseable {
 
   public InetSocketAddress address() {
     return listener.address();
+  }
+
+  /** Null if there is no HTTP port. */
+  public @Nullable InetSocketAddress httpAddress() {
+    return listener.httpAddress();
   }
 
   /** Completes when the node is registered, or at once if it stands alone. */
@@ -108,6 +122,9 @@ public final class Node implements AutoCloseable {
       member.close();
     }
     listener.close();
+    if (metrics != null) {
+      metrics.close();
+    }
     admin.close();
     diagnostics.close();
     engine.close();

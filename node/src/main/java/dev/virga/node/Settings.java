@@ -134,6 +134,7 @@ final class Settings {
 
   StatLines list() {
     InetSocketAddress address = node.listener.address();
+    boolean hasUsers = node.config.listen().security().users() != null;
     StatLines stats =
         new StatLines()
             .put("maxbytes", limits.memoryBytes())
@@ -157,9 +158,9 @@ final class Settings {
             .put("cas_enabled", "yes")
             .put("tcp_backlog", Listener.BACKLOG)
             .put("binding_protocol", "auto-negotiate")
-            .put("auth_enabled_sasl", "no")
-            .put("auth_sasl_engine", "none")
-            .put("auth_required_sasl", "no")
+            .put("auth_enabled_sasl", hasUsers ? "yes" : "no")
+            .put("auth_sasl_engine", hasUsers ? "scram" : "none")
+            .put("auth_required_sasl", hasUsers ? "yes" : "no")
             .put("item_size_max", limits.sizes().itemBytes());
     for (String name :
         List.of(

@@ -13,6 +13,7 @@ import dev.virga.protocol.text.StatLines;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.TrafficStats;
+import dev.virga.transport.security.Users;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,6 +59,7 @@ final class StatsCommand {
       case "items" -> SlabStats.items(node.engine.stats()).toReply();
       case "slabs" -> SlabStats.slabs(node.engine).toReply();
       case "cachedump" -> SlabStats.cacheDump(node.engine, rest, process.uptimeSeconds());
+      case "hotkeys" -> HotKeys.report(node.workers).toReply();
       case "sizes" -> Replies.END;
       case "topkeys" -> Replies.NOT_SUPPORTED;
       default -> Replies.NO_MATCHING_STAT;
@@ -94,19 +96,32 @@ final class StatsCommand {
     List.of("reclaimed", "evictions", "outofmemorys").forEach(putCounter);
     stats.put("sticky_items", engine.stickyItems()).put("curr_items", engine.items());
     putCounter.accept("total_items");
-    return stats
+    stats
         .put("sticky_bytes", engine.stickyBytes())
         .put("bytes", engine.itemBytes())
         .put("sticky_limit", limits.stickyBytes())
         .put("engine_maxbytes", limits.memoryBytes())
-        .put("engine_malloced", engine.takenBytes())
-        .put("virga_version", ProcessStats.VERSION);
+        .put("engine_malloced", engine.takenBytes());
+    // The rest are Virga's own.
+    List.of("requests", "read_hits", "read_misses").forEach(putCounter);
+    return stats.put("virga_version", ProcessStats.VERSION);
   }
 
   private Map<String, Long> counters(
       EngineStats engine, TrafficStats traffic, Map<String, Long> commands) {
     Map<String, Long> counters = new HashMap<>(commands);
-    counters.put("quit_connections", CommandCounts.sum(node.workers).requests(Verb.QUIT));
+    counters.put(
+        "quit_connections",
+        node.workers.stream().mapToLong(worker -> worker.requests.requests(Verb.QUIT)).sum());
+    counters.put(
+        "requests", node.workers.stream().mapToLong(worker -> worker.requests.requests()).sum());
+    counters.put("read_hits", CommandStats.reads(node.workers, true));
+    counters.put("read_misses", CommandStats.reads(node.workers, false));
+    Users users = node.config.listen().security().users();
+    if (users != null) {
+      counters.put("cmd_auth", users.logins());
+      counters.put("auth_errors", users.failedLogins());
+    }
     counters.put("reject_connections", traffic.rejectedConnections());
     counters.put("total_connections", traffic.totalConnections());
     counters.put("bytes_read", traffic.bytesRead());

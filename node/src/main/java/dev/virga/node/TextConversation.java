@@ -14,12 +14,13 @@ import dev.virga.protocol.text.Rejection;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyMode;
 import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.RequestDecoder;
 import dev.virga.protocol.text.ResultWriter;
 import dev.virga.protocol.text.SmgetText;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.TextRequests;
+import dev.virga.transport.security.Login;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -33,20 +34,22 @@ final class TextConversation implements Conversation {
   private final NodeWorker worker;
   private final Store store;
   private final ClientConnection connection;
-  private final RequestDecoder decoder;
-  private final PipeState pipe = new PipeState();
+  private final TextRequests requests;
+  private final PipeState pipe;
   private final ResultWriter results;
 
   private @Nullable Request unfinished;
   private @Nullable CompletableFuture<Slice> adminReply;
+  private long startNanos;
   private int nextKey;
   private boolean gateIsOpen;
 
-  TextConversation(NodeWorker worker, ClientConnection connection) {
+  TextConversation(NodeWorker worker, ClientConnection connection, Login login) {
     this.worker = worker;
     this.store = worker.store;
     this.connection = connection;
-    this.decoder = new RequestDecoder(worker.node.engine::sizeLimits);
+    this.requests = new TextRequests(worker.node.engine::sizeLimits, login);
+    this.pipe = new PipeState(worker.requests::countError);
     this.results = new ResultWriter(connection);
   }
 
@@ -59,9 +62,10 @@ final class TextConversation implements Conversation {
       return Pause.SUSPENDED;
     }
     while (!connection.mustYield()) {
-      Request request = decoder.next(input);
+      Request request = requests.next(input);
       if (request == null) {
-        return decoder.hasGivenUp() ? sayGoodbye(decoder.lastWords()) : Pause.NEEDS_INPUT;
+        Slice lastWords = requests.lastWords();
+        return lastWords == null ? Pause.NEEDS_INPUT : sayGoodbye(lastWords);
       }
       if (request.verb() == Verb.QUIT) {
         noteArrival(request);
@@ -79,7 +83,7 @@ final class TextConversation implements Conversation {
 
   @Override
   public void refusePendingRequest() {
-    decoder.refusePending();
+    requests.refusePending();
   }
 
   private Pause sayGoodbye(Slice lastWords) {
@@ -88,8 +92,7 @@ final class TextConversation implements Conversation {
   }
 
   private void noteArrival(Request request) {
-    worker.counts.countRequest(
-        request.command() instanceof Rejection ? Verb.UNKNOWN : request.verb());
+    startNanos = worker.begin(request.verb());
     CommandLog commandLog = worker.node.diagnostics.commandLog;
     if (commandLog.isOn()) {
       commandLog.add(connection.clientAddress(), request);
@@ -101,6 +104,7 @@ final class TextConversation implements Conversation {
       unfinished = request;
       return false;
     }
+    worker.end(request.verb(), startNanos);
     nextKey = 0;
     connection.endWait();
     return true;
@@ -190,6 +194,7 @@ final class TextConversation implements Conversation {
         return false;
       }
     }
+    worker.counts.btreeMgets++;
     connection.out().put(Replies.END);
     return true;
   }
@@ -209,6 +214,7 @@ final class TextConversation implements Conversation {
       return false;
     }
     worker.counts.countOutcome(request.verb(), result.outcome());
+    worker.hotKeys.noteAll(smget.keys());
     if (result.isFailure()) {
       return reply(request, Replies.of(result.outcome()));
     }

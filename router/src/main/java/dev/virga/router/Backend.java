@@ -1,7 +1,11 @@
 package dev.virga.router;
 
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.ReplyShape;
+import dev.virga.transport.Call;
 import dev.virga.transport.NodeLink;
 import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,14 +23,32 @@ final class Backend {
             worker.loop,
             address,
             worker.router.config.nodeTimeout(),
+            worker.router.config.listen().security(),
             down -> {
               if (down) {
-                log.warn(
-                    "Node {} has timed out; its requests fail at once until it answers again",
-                    name);
+                log.warn("Node {} is down; its requests fail at once until it answers again", name);
               } else {
                 log.info("Node {} answers again", name);
               }
             });
+  }
+
+  /** Asks for statistics on the router's own behalf. The reply is empty if there is none. */
+  CompletableFuture<Slice> ask(String line) {
+    CompletableFuture<Slice> answer = new CompletableFuture<>();
+    Call call =
+        new Call(ReplyShape.LINES) {
+          @Override
+          protected void replied(Slice reply) {
+            answer.complete(reply.copy());
+          }
+
+          @Override
+          protected void failed(Failure failure) {
+            answer.complete(Slice.EMPTY);
+          }
+        };
+    link.send(call).line(line);
+    return answer;
   }
 }

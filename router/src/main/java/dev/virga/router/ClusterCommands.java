@@ -45,8 +45,12 @@ final class ClusterCommands {
       case VERBOSITY -> Replies.OK;
       case HELP -> Help.reply(arguments);
       case READY -> Replies.line(worker.nodes().isEmpty() ? "NOT_READY" : "READY");
-      case STATS -> onNodesOnly("stats " + arguments.get(0), "stats " + arguments.get(0));
+      case STATS ->
+          onNodesOnly(
+              "stats " + arguments.get(0),
+              arguments.get(0).equals("hotkeys") ? "hotkeys" : "stats " + arguments.get(0));
       case CONFIG -> onNodesOnly("config", arguments.size() > 1 ? "config set" : "config get");
+      case LARGEST -> onNodesOnly("largest", "bigkeys");
       case SCRUB -> onNodesOnly("scrub", "scrub");
       case LQDETECT -> onNodesOnly("lqdetect", "slow");
       case SHUTDOWN -> onNodesOnly("shutdown", "stop ADDRESS");

@@ -8,7 +8,6 @@ import dev.virga.transport.Call;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.TrafficStats;
 import java.util.List;
-import java.util.function.ToLongFunction;
 
 /** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */
 final class ClusterStats {
@@ -36,9 +35,9 @@ final class ClusterStats {
             Math.max(largest(nodes, "curr_prefixes"), distinctPrefixes(nodePrefixes)))
         .put("virga_version", ProcessStats.VERSION)
         .put("router_nodes", nodes.size())
-        .put("router_node_failures", sum(router, RouterCounts::failures))
-        .put("router_node_timeouts", sum(router, counts -> counts.failures(Call.Failure.TIMED_OUT)))
-        .put("router_degraded_replies", sum(router, counts -> counts.degradedReplies))
+        .put("router_node_failures", router.sum(RouterCounts::failures))
+        .put("router_node_timeouts", router.sum(counts -> counts.failures(Call.Failure.TIMED_OUT)))
+        .put("router_degraded_replies", router.sum(counts -> counts.degradedReplies))
         .toReply();
   }
 
@@ -54,9 +53,5 @@ final class ClusterStats {
 
   private static long largest(List<StatLines> nodes, String name) {
     return nodes.stream().mapToLong(node -> node.number(name)).max().orElse(0);
-  }
-
-  private static long sum(Router router, ToLongFunction<RouterCounts> figure) {
-    return router.workers.stream().mapToLong(worker -> figure.applyAsLong(worker.counts)).sum();
   }
 }

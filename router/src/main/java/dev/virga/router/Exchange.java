@@ -14,6 +14,7 @@ abstract class Exchange {
 
   final ReplyQueue queue;
   long heldBytes;
+  ReplyQueue.@Nullable Stopwatch stopwatch;
 
   /** One more than the calls that are out, until {@link #start} is over. */
   private int pending = 1;

@@ -45,12 +45,18 @@ abstract class FanOut extends Exchange {
       owners[i] = queue.worker.ownerIndexOf(keyList.get(i));
       shares.get(owners[i]).add(keyList.get(i));
     }
+    int width = 0;
     for (int node = 0; node < parts.length; node++) {
       if (!shares.get(node).isEmpty()) {
         Part part = new Part(queue.worker.nodes().get(node), shape);
         parts[node] = part;
         writeRequest(ask(part), shares.get(node));
+        width++;
       }
+    }
+    RouterMetrics metrics = queue.worker.router.metrics;
+    if (metrics != null) {
+      metrics.fanOutWidth.accept(width);
     }
   }
 

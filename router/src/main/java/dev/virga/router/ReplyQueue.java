@@ -1,6 +1,9 @@
 package dev.virga.router;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Operation;
 import dev.virga.transport.ClientConnection;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -28,11 +31,15 @@ final class ReplyQueue {
 
   private static final int LINE_BYTES = 128;
 
+  /** A request that is being timed. */
+  record Stopwatch(Operation operation, long startNanos) {}
+
   final RouterWorker worker;
 
   private final ClientConnection connection;
   private final ArrayDeque<Exchange> exchanges = new ArrayDeque<>();
   private int window = INITIAL_WINDOW;
+  private @Nullable Stopwatch stopwatch;
   private int keysInFlight;
   private long heldBytes;
 
@@ -59,8 +66,17 @@ final class ReplyQueue {
     return heldBytes > TRIVIAL_BYTES ? heldBytes : 0;
   }
 
+  /** Counts a request. If it is one to time, the time runs until the next exchange is written. */
+  void noteArrival(Operation operation) {
+    if (worker.requests.countRequest(operation) && worker.router.metrics != null) {
+      stopwatch = new Stopwatch(operation, System.nanoTime());
+    }
+  }
+
   /** Must come before the exchange asks any node, since a call can fail at once. */
   void add(Exchange exchange) {
+    exchange.stopwatch = stopwatch;
+    stopwatch = null;
     exchanges.add(exchange);
     keysInFlight += exchange.keys;
     heldBytes += exchange.heldBytes;
@@ -91,6 +107,12 @@ final class ReplyQueue {
       keysInFlight -= next.keys;
       heldBytes -= next.heldBytes;
       adaptWindow(next);
+      if (next.stopwatch != null) {
+        requireNonNull(worker.router.metrics)
+            .metrics
+            .recordLatency(
+                next.stopwatch.operation(), System.nanoTime() - next.stopwatch.startNanos());
+      }
       try {
         next.writeReply(connection.out());
       } catch (RuntimeException | OutOfMemoryError e) {

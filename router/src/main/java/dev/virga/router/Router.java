@@ -12,14 +12,19 @@ import dev.virga.engine.api.SizeLimits;
 import dev.virga.transport.BufferBudget;
 import dev.virga.transport.Listener;
 import dev.virga.transport.ProcessStats;
+import dev.virga.transport.http.HttpPort;
 import java.net.InetSocketAddress;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A running router. It keeps no state that matters, so a cluster can have any number. */
 public final class Router implements AutoCloseable {
@@ -32,15 +37,29 @@ public final class Router implements AutoCloseable {
   final List<RouterWorker> workers = new CopyOnWriteArrayList<>();
   final RouterMembership membership;
 
+  final @Nullable RouterMetrics metrics;
+
+  private final LongAdder ringChanges = new LongAdder();
+  private volatile Ring ring = Ring.EMPTY;
   private final CountDownLatch accepting = new CountDownLatch(1);
   private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
   private Router(RouterConfig config, Listener listener, String name) {
     this.config = config;
     this.listener = listener;
-    membership = new RouterMembership(config.cluster(), name, Fields.NONE, new Follower());
+    Fields facts =
+        Fields.NONE
+            .with(ClusterState.VERSION, ProcessStats.VERSION)
+            .with(ClusterState.STARTED, Instant.now().getEpochSecond());
+    membership = new RouterMembership(config.cluster(), name, facts, new Follower());
+    HttpPort httpPort = listener.httpPort();
+    metrics = httpPort == null ? null : new RouterMetrics(this);
     workers.addAll(listener.accept(loop -> new RouterWorker(this, loop)));
     accepting.countDown();
+    if (httpPort != null && metrics != null) {
+      StatusPage.serve(this, httpPort);
+      httpPort.accept(metrics.metrics, this::isReady);
+    }
   }
 
   /**
@@ -58,6 +77,11 @@ public final class Router implements AutoCloseable {
     return listener.address();
   }
 
+  /** Null if there is no HTTP port. */
+  public @Nullable InetSocketAddress httpAddress() {
+    return listener.httpAddress();
+  }
+
   /** Completes when the router has read the ring. */
   public CompletableFuture<?> ready() {
     return membership.firstRead().copy();
@@ -71,6 +95,25 @@ public final class Router implements AutoCloseable {
     onEachLoop(RouterWorker::drained).join();
     listener.awaitBatches();
     listener.close();
+    if (metrics != null) {
+      metrics.metrics.close();
+    }
+  }
+
+  boolean isReady() {
+    return !ring.isEmpty() && membership.lease().isValid();
+  }
+
+  Ring ring() {
+    return ring;
+  }
+
+  long ringChanges() {
+    return ringChanges.sum();
+  }
+
+  long sum(ToLongFunction<RouterCounts> figure) {
+    return workers.stream().mapToLong(worker -> figure.applyAsLong(worker.counts)).sum();
   }
 
   /** The most that any node accepts. A node that accepts less refuses the request itself. */
@@ -98,7 +141,10 @@ public final class Router implements AutoCloseable {
         HostAndPort address = HostAndPort.fromString(member);
         addresses.put(member, new InetSocketAddress(address.getHost(), address.getPort()));
       }
-      return onEachLoop(worker -> worker.switchTo(ring, addresses));
+      CompletableFuture<?> settled = onEachLoop(worker -> worker.switchTo(ring, addresses));
+      Router.this.ring = ring;
+      ringChanges.increment();
+      return settled;
     }
 
     @Override

@@ -9,6 +9,8 @@ import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
 import dev.virga.transport.Listener;
 import dev.virga.transport.Loop;
+import dev.virga.transport.RequestCounts;
+import dev.virga.transport.security.Login;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 final class RouterWorker implements Listener.Worker {
   final Router router;
   final Loop loop;
+  final RequestCounts requests = new RequestCounts();
   final RouterCounts counts = new RouterCounts();
 
   private final KetamaHash hash = new KetamaHash();
@@ -33,7 +36,8 @@ final class RouterWorker implements Listener.Worker {
 
   @Override
   public Conversation converseWith(ClientConnection connection) {
-    return new TextConversation(this, connection);
+    return new TextConversation(
+        this, connection, new Login(router.config.listen().security().users()));
   }
 
   Ring ring() {

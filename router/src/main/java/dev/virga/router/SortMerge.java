@@ -6,7 +6,6 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
-import dev.virga.engine.api.SmgetResult.Hit;
 import dev.virga.engine.api.SmgetResult.Missed;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Command;
@@ -58,7 +57,7 @@ final class SortMerge extends FanOut {
   @Override
   void writeReply(Output out) {
     SmgetMerge merge = new SmgetMerge(query, mode);
-    results.values().forEach(result -> feed(merge, result));
+    results.values().forEach(merge::absorb);
     feedMissedKeys(merge);
     countIfDegraded();
     SmgetResult merged = merge.result();
@@ -66,20 +65,6 @@ final class SortMerge extends FanOut {
       pipe.reply(head, Replies.of(merged.outcome()), out);
     } else {
       SmgetText.write(out, merged, mode);
-    }
-  }
-
-  private static void feed(SmgetMerge merge, SmgetResult result) {
-    if (result.isFailure()) {
-      merge.fail(result.outcome());
-    }
-    List<Hit> hits = result.elements();
-    for (int i = 0; i < hits.size() && merge.wants(hits.get(i).bkey(), hits.get(i).key()); i++) {
-      merge.offer(hits.get(i));
-    }
-    result.trimmed().forEach(tree -> merge.cut(tree.key(), tree.edge()));
-    if (result.outcome() == Outcome.TRIMMED && !hits.isEmpty()) {
-      merge.stopAt(hits.get(hits.size() - 1).bkey());
     }
   }
 

@@ -12,10 +12,11 @@ import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyMode;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.RequestDecoder;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.TextRequests;
+import dev.virga.transport.security.Login;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ScheduledFuture;
@@ -43,9 +44,9 @@ final class TextConversation implements Conversation {
 
   private final RouterWorker worker;
   private final ClientConnection connection;
-  private final RequestDecoder decoder;
+  private final TextRequests requests;
   private final ReplyQueue queue;
-  private final PipeState pipe = new PipeState();
+  private final PipeState pipe;
 
   private @Nullable Request unfinished;
   private int nextKey;
@@ -57,10 +58,11 @@ final class TextConversation implements Conversation {
   private @Nullable PipeRun run;
   private @Nullable ScheduledFuture<?> runTimer;
 
-  TextConversation(RouterWorker worker, ClientConnection connection) {
+  TextConversation(RouterWorker worker, ClientConnection connection, Login login) {
     this.worker = worker;
     this.connection = connection;
-    this.decoder = new RequestDecoder(worker.router::limits);
+    this.requests = new TextRequests(worker.router::limits, login);
+    this.pipe = new PipeState(worker.requests::countError);
     this.queue = new ReplyQueue(worker, connection);
   }
 
@@ -71,9 +73,13 @@ final class TextConversation implements Conversation {
     }
     ringIsCurrent = worker.router.membership.lease().isValid();
     while (hasRoom()) {
-      Request request = unfinished != null ? unfinished : decoder.next(input);
+      Request request = unfinished != null ? unfinished : requests.next(input);
       if (request == null) {
-        return decoder.hasGivenUp() ? finish(decoder.lastWords()) : awaitInput();
+        Slice lastWords = requests.lastWords();
+        return lastWords == null ? awaitInput() : finish(lastWords);
+      }
+      if (unfinished == null) {
+        queue.noteArrival(request.verb());
       }
       if (request.verb() == Verb.QUIT) {
         return finish(Slice.EMPTY);
@@ -90,7 +96,7 @@ final class TextConversation implements Conversation {
 
   @Override
   public void refusePendingRequest() {
-    decoder.refusePending();
+    requests.refusePending();
   }
 
   @Override

@@ -11,6 +11,7 @@ public abstract class Call {
   public enum Failure {
     UNREACHABLE("is unreachable"),
     TIMED_OUT("did not answer in time"),
+    REFUSED("refused the router's login or certificate"),
     DOWN("is down"),
     BROKEN_REPLY("sent a broken reply"),
     OVERLOADED("has too many requests waiting"),

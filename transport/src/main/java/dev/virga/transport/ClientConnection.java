@@ -248,7 +248,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       outbound.flush();
       loop.bytesWritten += outbound.queuedBytes() - queuedBeforeTurn;
       queuedBeforeTurn = outbound.queuedBytes();
-      channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait);
+      if (!inputEnded && channel.isActive()) {
+        channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait);
+      }
       settleAccount();
       closeIfDone();
     } catch (RuntimeException | OutOfMemoryError e) {
@@ -342,7 +344,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** Closes the connection because of an error. */
   public void fail(Throwable cause) {
-    if (cause instanceof IOException) {
+    if (cause instanceof IOException || cause.getCause() instanceof IOException) {
       log.debug("Lost the connection from {}: {}", clientAddress(), cause.toString());
     } else {
       log.error("Closing the connection from {}", clientAddress(), cause);

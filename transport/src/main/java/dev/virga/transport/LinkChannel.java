@@ -4,14 +4,19 @@ import dev.virga.protocol.Input;
 import dev.virga.protocol.text.MalformedReply;
 import dev.virga.protocol.text.ReplyFramer;
 import dev.virga.transport.Call.Failure;
+import dev.virga.transport.security.SaslLogin;
+import dev.virga.transport.security.Security;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import javax.net.ssl.SSLException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,16 +39,30 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   /** Whether the reply that is arriving is being thrown away for lack of room. */
   private boolean dropping;
 
-  LinkChannel(Loop loop, InetSocketAddress address, NodeLink link) {
+  LinkChannel(Loop loop, InetSocketAddress address, Security security, NodeLink link) {
     this.loop = loop;
     this.link = link;
     inbound = new Inbound(loop);
     account = loop.budget.new Account();
+    ChannelInitializer<Channel> pipeline =
+        new ChannelInitializer<>() {
+          @Override
+          protected void initChannel(Channel opened) {
+            Sockets.configure(opened, loop.allocator);
+            if (security.tls() != null) {
+              opened.pipeline().addLast(security.tls().newClientHandler(loop.allocator, address));
+            }
+            if (security.credentials() != null) {
+              opened.pipeline().addLast(new LinkLogin(security.credentials()));
+            }
+            opened.pipeline().addLast(LinkChannel.this);
+          }
+        };
     ChannelFuture connecting =
         new Bootstrap()
             .group(loop.executor)
             .channel(Sockets.clientChannel())
-            .handler(this)
+            .handler(pipeline)
             .connect(address);
     channel = connecting.channel();
     outbound = new Outbound(loop, channel);
@@ -62,11 +81,6 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   void close() {
     channel.close();
     account.settle(0);
-  }
-
-  @Override
-  public void handlerAdded(ChannelHandlerContext context) {
-    Sockets.configure(context.channel(), loop.allocator);
   }
 
   @Override
@@ -103,13 +117,21 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    if (cause instanceof MalformedReply) {
+    inbound.discard();
+    Throwable reason =
+        cause instanceof DecoderException && cause.getCause() != null ? cause.getCause() : cause;
+    Failure failure = Failure.BROKEN_REPLY;
+    if (reason instanceof SaslLogin.Refused || reason instanceof SSLException) {
+      log.warn("Cannot use the node at {}: {}", channel.remoteAddress(), reason.getMessage());
+      failure = Failure.REFUSED;
+    } else if (reason instanceof IOException) {
+      failure = Failure.UNREACHABLE;
+    } else if (reason instanceof MalformedReply) {
       log.warn("Dropping the connection to {}, which sent a broken reply", channel.remoteAddress());
-    } else if (!(cause instanceof IOException)) {
+    } else {
       log.error("Dropping the connection to {}", channel.remoteAddress(), cause);
     }
-    inbound.discard();
-    link.lost(this, cause instanceof IOException ? Failure.UNREACHABLE : Failure.BROKEN_REPLY);
+    link.lost(this, failure);
   }
 
   /** The link is shared, so it cannot pause for room. It lets a reply go by instead. */

@@ -1,14 +1,22 @@
 package dev.virga.transport;
 
+import dev.virga.transport.security.Security;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How a server listens.
  *
  * @param address with the port 0 for any free one
+ * @param httpPort on the same address; 0 for any free one, null for none
  */
-public record ListenConfig(InetSocketAddress address, int maxConnections, int threads) {
+public record ListenConfig(
+    InetSocketAddress address,
+    int maxConnections,
+    int threads,
+    @Nullable Integer httpPort,
+    Security security) {
   public static final int DEFAULT_MAX_CONNECTIONS = 1024;
   public static final int MAX_CONNECTIONS = 1_000_000;
   public static final int MAX_THREADS = 256;
@@ -22,6 +30,18 @@ public record ListenConfig(InetSocketAddress address, int maxConnections, int th
       throw new IllegalArgumentException(
           "threads must be 1 to " + MAX_THREADS + ", not " + threads);
     }
+  }
+
+  public ListenConfig(InetSocketAddress address, int maxConnections, int threads) {
+    this(address, maxConnections, threads, null, Security.NONE);
+  }
+
+  public ListenConfig withHttpPort(@Nullable Integer port) {
+    return new ListenConfig(address, maxConnections, threads, port, security);
+  }
+
+  public ListenConfig with(Security guard) {
+    return new ListenConfig(address, maxConnections, threads, httpPort, guard);
   }
 
   /** On 127.0.0.1, with the default limits. */

@@ -3,6 +3,8 @@ package dev.virga.transport;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.transport.http.HttpPort;
+import dev.virga.transport.security.Tls;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -25,10 +27,15 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A server's port: its event loops, and its clients up to a limit. */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a refused client.
 public final class Listener implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Listener.class);
+
   public static final int BACKLOG = 1024;
   private static final byte[] TOO_MANY =
       "SERVER_ERROR too many open connections\r\n".getBytes(US_ASCII);
@@ -42,6 +49,8 @@ public final class Listener implements AutoCloseable {
   private final Map<EventExecutor, Loop> loops = new LinkedHashMap<>();
   private final Map<Loop, Worker> workers = new ConcurrentHashMap<>();
   private final BufferBudget budget;
+  private final @Nullable Tls tls;
+  private @Nullable HttpPort httpPort;
   private final Channel serverChannel;
   private final AtomicInteger openConnections = new AtomicInteger();
   private final LongAdder totalConnections = new LongAdder();
@@ -51,6 +60,7 @@ public final class Listener implements AutoCloseable {
   /** Binds the port, or throws a {@link StartupException}. Clients wait until {@link #accept}. */
   public Listener(ListenConfig config, BufferBudget budget, String threadName) {
     this.budget = budget;
+    tls = config.security().tls();
     maxConnections = config.maxConnections();
     group = Sockets.newGroup(config.threads(), threadName);
     ByteBufAllocator allocator = Sockets.newAllocator(config.threads());
@@ -78,6 +88,21 @@ public final class Listener implements AutoCloseable {
       close();
       throw StartupException.cannotListen(config.address(), "-p", bound.cause());
     }
+    try {
+      httpPort =
+          config.httpPort() == null
+              ? null
+              : new HttpPort(
+                  new InetSocketAddress(config.address().getAddress(), config.httpPort()));
+    } catch (StartupException e) {
+      close();
+      throw e;
+    }
+    if (!config.address().getAddress().isLoopbackAddress() && config.security().users() == null) {
+      log.warn(
+          "Listening on {} without --users: anyone who can reach this port can read and change everything",
+          config.address().getHostString());
+    }
   }
 
   /** Starts to serve, with one worker for each loop, and returns those. */
@@ -94,6 +119,15 @@ public final class Listener implements AutoCloseable {
 
   public InetSocketAddress address() {
     return (InetSocketAddress) serverChannel.localAddress();
+  }
+
+  public @Nullable InetSocketAddress httpAddress() {
+    return httpPort == null ? null : httpPort.address();
+  }
+
+  /** Null if there is none. */
+  public @Nullable HttpPort httpPort() {
+    return httpPort;
   }
 
   /** Returns once every loop has finished the batch of requests that it is working on. */
@@ -136,6 +170,9 @@ public final class Listener implements AutoCloseable {
 
   @Override
   public void close() {
+    if (httpPort != null) {
+      httpPort.close();
+    }
     group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 
@@ -152,6 +189,9 @@ public final class Listener implements AutoCloseable {
     }
     totalConnections.increment();
     channel.closeFuture().addListener(closed -> openConnections.decrementAndGet());
+    if (tls != null) {
+      channel.pipeline().addLast(tls.newServerHandler(loop.allocator));
+    }
     channel
         .pipeline()
         .addLast(

@@ -5,6 +5,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.transport.Call.Failure;
+import dev.virga.transport.security.Security;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -40,6 +41,7 @@ public final class NodeLink {
 
   private final Loop loop;
   private final InetSocketAddress address;
+  private final Security security;
   private final long timeoutNanos;
   private final Consumer<Boolean> onDownChanged;
   private final ArrayDeque<Call> calls = new ArrayDeque<>();
@@ -56,7 +58,12 @@ public final class NodeLink {
 
   /** {@code onDownChanged} hears true when the node times out, and false when it is back. */
   public NodeLink(
-      Loop loop, InetSocketAddress address, Duration timeout, Consumer<Boolean> onDownChanged) {
+      Loop loop,
+      InetSocketAddress address,
+      Duration timeout,
+      Security security,
+      Consumer<Boolean> onDownChanged) {
+    this.security = security;
     this.loop = loop;
     this.address = address;
     this.timeoutNanos = timeout.toNanos();
@@ -89,7 +96,7 @@ public final class NodeLink {
 
   private Output enqueue(Call call) {
     if (connection == null) {
-      connection = new LinkChannel(loop, address, this);
+      connection = new LinkChannel(loop, address, security, this);
     }
     if (!flushScheduled) {
       flushScheduled = true;
@@ -141,8 +148,14 @@ public final class NodeLink {
       old.close();
     }
     lost.forEach(call -> call.failed(failure));
+    if (failure == Failure.REFUSED && !down) {
+      // Or each request would have another handshake tried, at milliseconds apiece.
+      down = true;
+      onDownChanged.accept(true);
+    }
     if (down && !closed) {
-      loop.after(PROBE_INTERVAL_NANOS, this::probe);
+      loop.after(
+          failure == Failure.REFUSED ? PROBE_PATIENCE_NANOS : PROBE_INTERVAL_NANOS, this::probe);
     }
   }
 

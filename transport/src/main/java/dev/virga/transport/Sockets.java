@@ -18,19 +18,19 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 
 /** Picks the socket implementation: native epoll where there is one, else the JDK's NIO. */
-final class Sockets {
+public final class Sockets {
   private static final boolean EPOLL = Epoll.isAvailable();
 
   private Sockets() {}
 
-  static EventLoopGroup newGroup(int threads, String name) {
+  public static EventLoopGroup newGroup(int threads, String name) {
     return new MultiThreadIoEventLoopGroup(
         threads,
         new DefaultThreadFactory(name),
         EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
   }
 
-  static Class<? extends ServerChannel> serverChannel() {
+  public static Class<? extends ServerChannel> serverChannel() {
     return EPOLL ? EpollServerSocketChannel.class : NioServerSocketChannel.class;
   }
 
@@ -39,7 +39,7 @@ final class Sockets {
   }
 
   /** Pooled, in chunks of 1 MB, so that an idle server holds little. */
-  static ByteBufAllocator newAllocator(int threads) {
+  public static ByteBufAllocator newAllocator(int threads) {
     int pageBytes = 8192;
     int pagesPerChunkShift = 7;
     return new PooledByteBufAllocator(

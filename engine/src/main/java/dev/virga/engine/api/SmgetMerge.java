@@ -76,6 +76,23 @@ public final class SmgetMerge {
     }
   }
 
+  /**
+   * Takes in another merge's answer to the same query with no offset, except for its missed keys.
+   */
+  public void absorb(SmgetResult part) {
+    if (part.isFailure()) {
+      fail(part.outcome());
+    }
+    List<Hit> hits = part.elements();
+    for (int i = 0; i < hits.size() && wants(hits.get(i).bkey(), hits.get(i).key()); i++) {
+      offer(hits.get(i));
+    }
+    cut.addAll(part.trimmed());
+    if (part.outcome() == Outcome.TRIMMED && !hits.isEmpty()) {
+      stopAt(hits.get(hits.size() - 1).bkey());
+    }
+  }
+
   public void miss(Slice key, Outcome cause) {
     missed.add(new Missed(key, cause));
   }

@@ -28,6 +28,11 @@ public interface Command {
       boolean prefixes, long cursor, int count, @Nullable Glob pattern, @Nullable ItemType type)
       implements Command {}
 
+  /**
+   * A step of a login. Without data it asks for the mechanisms; with a mechanism it starts anew.
+   */
+  record Sasl(@Nullable String mechanism, @Nullable Slice data) implements Command {}
+
   /** An administration command, whose arguments only the server that runs it can judge. */
   record Admin(List<String> arguments) implements Command {}
 }

@@ -75,6 +75,19 @@ public interface ItemCommand extends KeyCommand {
     }
   }
 
+  /** The memory that an item takes. */
+  record SizeOf(Slice key) implements ItemCommand, ElementRead {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      Attributes found = store.items().attributes(key);
+      if (found == null) {
+        return Outcome.NOT_FOUND;
+      }
+      results.accept(found.bytes());
+      return Outcome.OK;
+    }
+  }
+
   record SetAttributes(Slice key, AttributeChange change) implements ItemCommand {
     @Override
     public Outcome applyTo(Store store, Results results) {

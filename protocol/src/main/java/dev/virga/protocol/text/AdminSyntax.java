@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Parses flushes, scans and the other administration commands. */
 public final class AdminSyntax {
   private static final int MAX_PREFIX_BYTES = 250;
+  private static final int MAX_MECHANISM_BYTES = 32;
   private static final int MAX_CURSOR_BYTES = 31;
   private static final int DEFAULT_SCAN_COUNT = 20;
   private static final int MAX_SCAN_COUNT = 2000;
@@ -49,6 +50,17 @@ public final class AdminSyntax {
       throw Refusal.UNKNOWN;
     }
     return scrub;
+  }
+
+  static Command sasl(Arguments in) {
+    String step = in.word().toString();
+    if (step.equals("mech") && in.count() == 0) {
+      return new Command.Sasl(null, null);
+    }
+    String mechanism = in.count() == 2 ? in.word().toString() : null;
+    Words.require(
+        step.equals("auth") && (mechanism == null || mechanism.length() <= MAX_MECHANISM_BYTES));
+    return new Command.Sasl(mechanism, in.element(in.length()));
   }
 
   static Command verbosity(Arguments in) {

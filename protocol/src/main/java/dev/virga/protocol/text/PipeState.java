@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Output;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,9 +24,15 @@ public final class PipeState {
     DISCARDING_STRAY_LINES
   }
 
+  private final Consumer<Verb> onError;
   private State state = State.IDLE;
   private @Nullable Output held;
   private int heldReplies;
+
+  /** {@code onError} hears of each command whose reply is an error, even one that is not sent. */
+  public PipeState(Consumer<Verb> onError) {
+    this.onError = onError;
+  }
 
   public boolean isIdle() {
     return state == State.IDLE;
@@ -60,6 +67,9 @@ public final class PipeState {
 
   /** Sends, holds or drops a reply that carries no values. */
   public void reply(Request.Head request, Slice reply, Output out) {
+    if (Replies.isError(reply)) {
+      onError.accept(request.verb());
+    }
     if (state != State.COLLECTING && request.mode() != ReplyMode.PIPE) {
       state = State.IDLE;
       if (request.mode() != ReplyMode.NOREPLY) {

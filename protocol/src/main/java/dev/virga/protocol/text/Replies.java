@@ -35,6 +35,9 @@ public final class Replies {
 
   static final Slice VALUE = Slice.of("VALUE ");
 
+  /** Every error says more than its first word, and the commonest replies are shorter. */
+  private static final int SHORTEST_ERROR_BYTES = 12;
+
   private static final List<Slice> ERROR_STARTS =
       Stream.of("CLIENT_ERROR", "SERVER_ERROR", "ERROR").map(Slice::of).toList();
   private static final Map<Outcome, Slice> BY_OUTCOME = new EnumMap<>(Outcome.class);
@@ -74,6 +77,10 @@ public final class Replies {
   }
 
   public static boolean isError(Slice reply) {
+
+    if (reply.length() <= SHORTEST_ERROR_BYTES) {
+      return false;
+    }
     for (Slice start : ERROR_STARTS) {
       if (reply.startsWith(start)) {
         return true;

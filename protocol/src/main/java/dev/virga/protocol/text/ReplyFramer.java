@@ -12,6 +12,7 @@ import java.util.List;
 public final class ReplyFramer {
   private static final Slice ELEMENT = Slice.of("ELEMENT ");
   private static final Slice ELEMENTS = Slice.of("ELEMENTS ");
+  private static final Slice SASL_CONTINUE = Slice.of("SASL_CONTINUE ");
   private static final Slice RESPONSE = Slice.of("RESPONSE ");
   private static final List<Slice> SCAN_HEADS = List.of(Slice.of("KEYS "), Slice.of("PREFIXES "));
   private static final List<Slice> KEY_LISTS =
@@ -62,13 +63,17 @@ public final class ReplyFramer {
       linesLeft--;
       return false;
     }
+    if (shape == ReplyShape.SASL && in.take(SASL_CONTINUE)) {
+      in.data(in.lastNumber());
+      return true;
+    }
     return !readHead(in, shape) && readLastLine(in);
   }
 
   /** Reads a part that announces more, if the next one is such. */
   private boolean readHead(ReplyReader in, ReplyShape shape) {
     switch (shape) {
-      case LINE -> {
+      case LINE, SASL -> {
         return false;
       }
       case VALUES -> {

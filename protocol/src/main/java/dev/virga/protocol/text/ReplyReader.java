@@ -140,7 +140,7 @@ public final class ReplyReader {
     return (int) number;
   }
 
-  private Slice data(int length) {
+  Slice data(int length) {
     Slice data = new Slice(array, at, length);
     at += length + 2;
     if (at > limit) {

@@ -7,6 +7,7 @@ public enum ReplyShape {
   LINES,
   SCAN,
   PIPE,
+  SASL,
   VALUES,
   /** Of a list or a set. */
   ELEMENTS,

@@ -2,9 +2,12 @@ package dev.virga.protocol.text;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Output;
+import dev.virga.protocol.Right;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.ItemCommand;
 import dev.virga.protocol.command.Names;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A command, and the bytes that a router needs to pass it on.
@@ -23,7 +26,12 @@ public record Request(Verb verb, ReplyMode mode, Command command, Slice line, Sl
 
   /** Whether it asks for statistics or a scan, which are sent at once even within a pipe. */
   public boolean listsData() {
-    return verb == Verb.STATS || verb == Verb.SCAN;
+    return verb == Verb.STATS || verb == Verb.SCAN || verb == Verb.LARGEST;
+  }
+
+  /** Any one of these will do. Empty if a login is enough, and null if not even that is needed. */
+  public @Nullable Set<Right> rightsNeeded() {
+    return TextRights.of(this);
   }
 
   /** All that a {@link PipeState} needs to know about a request. */

@@ -63,6 +63,11 @@ public final class RequestDecoder {
     return lineFeed < 0 || lastWords != null ? null : parse(input, textBytes, end - start + 1);
   }
 
+  /** Whether it is throwing a refused block away. */
+  public boolean isSkipping() {
+    return bytesToSkip > 0;
+  }
+
   /** Whether a line broke the limits. Its end cannot be waited for, so the connection must go. */
   public boolean hasGivenUp() {
     return lastWords != null;

@@ -15,7 +15,9 @@ import static dev.virga.protocol.text.Verb.Trait.PIPE;
 
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Values.Mode;
+import dev.virga.protocol.Operation;
 import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.ItemCommand;
 import java.util.Collections;
 import java.util.EnumSet;
 
@@ -25,7 +27,7 @@ import java.util.EnumSet;
  * this table.
  */
 @SuppressWarnings("ImmutableEnumChecker") // The parsers are stateless, and the traits never change.
-public enum Verb {
+public enum Verb implements Operation {
   GET("get", 2, Words.ANY, VALUES, in -> ValueSyntax.get(in, false)),
   GETS("gets", 2, Words.ANY, VALUES, in -> ValueSyntax.get(in, true)),
   GAT("gat", 2, Words.ANY, VALUES, in -> ValueSyntax.getAndTouch(in, false)),
@@ -44,6 +46,8 @@ public enum Verb {
   TOUCH("touch", 3, 4, LINE, ValueSyntax::touch, NOREPLY),
   GETATTR("getattr", 2, 13, LINES, AttributeSyntax::get),
   SETATTR("setattr", 3, 7, LINE, AttributeSyntax::set),
+
+  SIZEOF("sizeof", 2, 2, LINE, in -> new ItemCommand.SizeOf(in.key())),
 
   LOP_CREATE("lop create", 6, 9, LINE, in -> CollectionSyntax.create(in, ItemType.LIST), NOREPLY),
   LOP_INSERT("lop insert", 5, 12, LINE, CollectionSyntax::listInsert, BLOCK, NOREPLY, PIPE),
@@ -101,6 +105,8 @@ public enum Verb {
   /** From a router: as {@link #FLUSH_PREFIX}, but also for a prefix that has no items yet. */
   CLUSTER_FLUSH_PREFIX("cluster flush_prefix", 3, 4, LINE, AdminSyntax::flushPrefix),
   SCAN("scan", 3, Words.ANY, ReplyShape.SCAN, AdminSyntax::scan),
+  LARGEST("largest", 3, 3, ReplyShape.SCAN, AdminSyntax::words),
+  SASL("sasl", 2, 4, ReplyShape.SASL, AdminSyntax::sasl),
   STATS("stats", 1, Words.ANY, LINES, AdminSyntax::words),
   CONFIG("config", 2, Words.ANY, LINES, AdminSyntax::words),
   SCRUB("scrub", 1, 2, LINE, AdminSyntax::scrub),
@@ -155,6 +161,17 @@ public enum Verb {
 
   public String spelling() {
     return spelling;
+  }
+
+  @Override
+  @SuppressWarnings("EnumOrdinal") // It indexes counters that never leave this process.
+  public int index() {
+    return ordinal();
+  }
+
+  @Override
+  public String metricLabel() {
+    return spelling.replace(' ', '_');
   }
 
   public ReplyShape replyShape() {

@@ -1,0 +1,43 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.virga</groupId>
+    <artifactId>virga</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>virga-admin-cli</artifactId>
+  <description>The operator commands.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.virga</groupId>
+      <artifactId>virga-transport</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.virga</groupId>
+      <artifactId>virga-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.jline</groupId>
+      <artifactId>jline-reader</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.jline</groupId>
+      <artifactId>jline-terminal-jni</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+  </dependencies>
+</project>

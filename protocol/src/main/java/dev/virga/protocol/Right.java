@@ -1,0 +1,27 @@
+package dev.virga.protocol;
+
+import java.util.Locale;
+import java.util.Set;
+
+/** What a user can be allowed to do. All but the last are ARCUS's. */
+public enum Right {
+  KV,
+  LIST,
+  SET,
+  MAP,
+  BTREE,
+  ATTR,
+  SCAN,
+  FLUSH,
+  ADMIN,
+  /** The commands that members of a cluster send each other. */
+  CLUSTER;
+
+  /** The rights to some type of item. Any one of them allows a delete. */
+  public static final Set<Right> TO_ITEMS = Set.of(KV, LIST, SET, MAP, BTREE);
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

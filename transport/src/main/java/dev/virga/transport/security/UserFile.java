@@ -1,0 +1,136 @@
+package dev.virga.transport.security;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.CharMatcher;
+import com.google.common.base.Splitter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The file of users. Changing it keeps the comments and the order that an operator gave it.
+ *
+ * <pre>
+ * format 1
+ * # name  verifier                             rights
+ * web     SCRAM-SHA-256$4096:salt$stored:server kv,btree
+ * </pre>
+ */
+public final class UserFile {
+  private static final String FORMAT_LINE = "format 1";
+
+  private final List<String> lines;
+  private final Map<String, User> users = new LinkedHashMap<>();
+
+  private UserFile(List<String> lines) {
+    this.lines = new ArrayList<>(lines);
+  }
+
+  public static UserFile empty() {
+    return new UserFile(
+        List.of("# Virga's users. Change them with `virga admin user`.", FORMAT_LINE));
+  }
+
+  /** The message of a failure names the file, and the line if one is at fault. */
+  public static UserFile read(Path path) throws IOException {
+    try {
+      return parse(TextFiles.read(path));
+    } catch (IOException | IllegalArgumentException e) {
+      throw new IOException("cannot use the user file " + path + ": " + e.getMessage(), e);
+    }
+  }
+
+  static UserFile parse(String text) {
+    UserFile file = new UserFile(text.lines().toList());
+    for (int i = 0; i < file.lines.size(); i++) {
+      try {
+        file.parseLine(wordsOf(file.lines.get(i)));
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException("line " + (i + 1) + ": " + e.getMessage(), e);
+      }
+    }
+    return file;
+  }
+
+  public Map<String, User> users() {
+    return Collections.unmodifiableMap(users);
+  }
+
+  /** Adds a user, or replaces the one of that name. */
+  public void put(User user) {
+    String line = user.name() + " " + user.verifier().format() + " " + user.rightsList();
+    if (users.put(user.name(), user) == null) {
+      lines.add(line);
+    } else {
+      lines.replaceAll(
+          old ->
+              isLineOf(user.name(), old)
+                  ? line + old.replaceFirst("^[^#]*?(\\s*#.*)?$", "$1")
+                  : old);
+    }
+  }
+
+  public void remove(String name) {
+    users.remove(name);
+    lines.removeIf(line -> isLineOf(name, line));
+  }
+
+  /** Replaces the file in one step, so that no server reads half of it. A new one is private. */
+  public void write(Path path) throws IOException {
+    Path target = Files.exists(path) ? path.toRealPath() : path.toAbsolutePath();
+    Path draft = Files.createTempFile(requireNonNull(target.getParent()), ".users", ".tmp");
+    try {
+      Files.write(draft, lines, UTF_8);
+      PosixFileAttributeView view = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
+      if (view != null && Files.exists(target)) {
+        PosixFileAttributes old = Files.readAttributes(target, PosixFileAttributes.class);
+        view.setPermissions(old.permissions());
+        view.setGroup(old.group());
+        view.setOwner(old.owner());
+      }
+      Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  private void parseLine(List<String> words) {
+    if (words.size() == 2 && words.get(0).equals("format")) {
+      if (!String.join(" ", words).equals(FORMAT_LINE)) {
+        throw new IllegalArgumentException("this release reads only " + FORMAT_LINE);
+      }
+    } else if (words.size() >= 3) {
+      User user =
+          new User(
+              words.get(0),
+              Verifier.parse(words.get(1)),
+              User.parseRights(String.join(",", words.subList(2, words.size()))));
+      if (users.put(user.name(), user) != null) {
+        throw new IllegalArgumentException("the user " + user.name() + " is there twice");
+      }
+    } else if (!words.isEmpty()) {
+      throw new IllegalArgumentException("expected a name, a verifier and rights");
+    }
+  }
+
+  private static boolean isLineOf(String name, String line) {
+    List<String> words = wordsOf(line);
+    return words.size() >= 3 && words.get(0).equals(name);
+  }
+
+  private static List<String> wordsOf(String line) {
+    return Splitter.on(CharMatcher.whitespace())
+        .omitEmptyStrings()
+        .splitToList(line.replaceFirst("#.*", ""));
+  }
+}

@@ -1,0 +1,5 @@
+/** Users, logins and TLS. Internal to Virga. */
+@NullMarked
+package dev.virga.transport.security;
+
+import org.jspecify.annotations.NullMarked;
