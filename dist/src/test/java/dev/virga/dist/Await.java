@@ -8,7 +8,7 @@ import java.util.function.BooleanSupplier;
 
 /** Waits on conditions, never on time. */
 final class Await {
-  static final Duration PATIENCE = Duration.ofSeconds(60);
+  static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private Await() {}
 
