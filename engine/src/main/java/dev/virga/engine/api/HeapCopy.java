@@ -2,25 +2,36 @@ package dev.virga.engine.api;
 
 import java.nio.ByteBuffer;
 
-/** Gathers a known number of bytes in an array. */
+/** Gathers a known stretch of the bytes that it is given in an array. */
 final class HeapCopy implements ByteSink {
   private final byte[] bytes;
-  private int filled;
 
-  HeapCopy(int length) {
+  /** Where the next byte belongs in the array; it may lie before or after it. */
+  private int next;
+
+  HeapCopy(int skipped, int length) {
     bytes = new byte[length];
+    next = -skipped;
   }
 
   @Override
   public void put(byte[] source, int offset, int length) {
-    System.arraycopy(source, offset, bytes, filled, length);
-    filled += length;
+    int from = Math.max(next, 0);
+    int wanted = Math.min(next + length, bytes.length) - from;
+    if (wanted > 0) {
+      System.arraycopy(source, offset + from - next, bytes, from, wanted);
+    }
+    next += length;
   }
 
   @Override
   public void put(ByteBuffer source, int offset, int length) {
-    source.get(offset, bytes, filled, length);
-    filled += length;
+    int from = Math.max(next, 0);
+    int wanted = Math.min(next + length, bytes.length) - from;
+    if (wanted > 0) {
+      source.get(offset + from - next, bytes, from, wanted);
+    }
+    next += length;
   }
 
   Slice toSlice() {

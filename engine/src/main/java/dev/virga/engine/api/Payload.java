@@ -8,14 +8,19 @@ public interface Payload {
 
   /** A copy on the heap. */
   default Slice toSlice() {
-    HeapCopy copy = new HeapCopy(length());
+    return toSlice(0, length());
+  }
+
+  /** A copy of the bytes from index {@code from} up to, but without, {@code to}. */
+  default Slice toSlice(int from, int to) {
+    HeapCopy copy = new HeapCopy(from, to - from);
     copyTo(copy);
     return copy.toSlice();
   }
 
   /** A copy of both, one after the other, on the heap. */
   static Slice concat(Payload head, Payload tail) {
-    HeapCopy copy = new HeapCopy(head.length() + tail.length());
+    HeapCopy copy = new HeapCopy(0, head.length() + tail.length());
     head.copyTo(copy);
     tail.copyTo(copy);
     return copy.toSlice();

@@ -10,7 +10,16 @@ public final class Prefixes {
 
   private Prefixes() {}
 
+  /**
+   * A key whose prefix is not valid, which only a Redis client can store, counts as having none.
+   */
   public static Slice of(Slice key) {
+    Slice prefix = spelledIn(key);
+    return isValid(prefix) ? prefix : NONE;
+  }
+
+  /** Valid or not. */
+  public static Slice spelledIn(Slice key) {
     int colon = key.indexOf(':', 1);
     return colon < 0 ? NONE : key.slice(0, colon);
   }

@@ -1,5 +1,8 @@
 package dev.virga.engine.api;
 
+import java.util.List;
+import java.util.function.Supplier;
+
 /**
  * One thread's way into a cache. Each operation is atomic for its key. A store is not thread-safe:
  * every thread opens its own.
@@ -23,6 +26,18 @@ public interface Store {
   Maps maps();
 
   BTrees btrees();
+
+  Transfers transfers();
+
+  Watch newWatch();
+
+  /**
+   * Runs operations on these keys so that no other thread sees or changes any of them meanwhile.
+   *
+   * @param stores whether the work may need memory, or touch other keys too. Such work takes turns
+   *     with all other such work.
+   */
+  <T> T atomically(List<Slice> keys, boolean stores, Supplier<T> work);
 
   /** How many collection elements this store has looked at so far, for spotting long queries. */
   long elementsVisited();

@@ -33,6 +33,12 @@ public interface Values {
    */
   Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas);
 
+  /**
+   * Looks at an item of any type, and changes it, in one step. The key may be any bytes, none too.
+   * Ends in {@code OK}; or in {@code BAD_VALUE} if an expiry would switch stickiness.
+   */
+  Outcome edit(Slice key, Edit.Editor editor);
+
   /** Ends in {@code OK} with the new count, or {@code NOT_NUMERIC}. */
   Outcome adjust(Slice key, Delta delta, @Nullable Initial initial, LongConsumer result);
 }

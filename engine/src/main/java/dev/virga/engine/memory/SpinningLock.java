@@ -17,6 +17,10 @@ public final class SpinningLock {
     }
   }
 
+  public boolean tryLock() {
+    return lock.tryLock();
+  }
+
   public void unlock() {
     lock.unlock();
   }

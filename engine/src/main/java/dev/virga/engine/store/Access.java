@@ -8,6 +8,9 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.NoRoom;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,11 +47,12 @@ final class Access {
   }
 
   /** Locks the key's shard; the caller must {@link #leave} it. */
-  void enter(Slice key) {
+  Shard enter(Slice key) {
     this.key = key;
     hash = hashOf(key);
     shard = engine.shards.of(hash);
     shard.lock();
+    return shard;
   }
 
   void leave() {
@@ -61,7 +65,43 @@ final class Access {
   }
 
   @Nullable Item find() {
+    Predicate<Slice> hidden = shard.hidden;
+    return hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+  }
+
+  @Nullable Item findEvenIfHidden() {
     return shard.find(key, hash);
+  }
+
+  /** See {@link Store#atomically}. */
+  <T> T atomically(List<Slice> keys, boolean stores, Supplier<T> work) {
+    Shards shards = engine.shards;
+    long bits = 0;
+    for (int i = 0; i < keys.size(); i++) {
+      bits |= 1L << shards.indexOf(hashOf(keys.get(i)));
+    }
+    if (stores) {
+      shards.roaming.lock();
+    }
+    shards.lockAll(bits);
+    try {
+      return work.get();
+    } finally {
+      shards.unlockAll(bits);
+      if (stores) {
+        shards.roaming.unlock();
+      }
+    }
+  }
+
+  /** Notes that the current item was changed where it lies. */
+  void changed() {
+    shard.changed(key);
+  }
+
+  /** Makes this thread's later stamps larger than one from elsewhere. */
+  void stampAbove(long stamp) {
+    lastStamp = Math.max(lastStamp, stamp);
   }
 
   Outcome run(Slice key, Operation operation) {
@@ -120,7 +160,7 @@ final class Access {
     if (key.isEmpty() || key.length() > Store.MAX_KEY_BYTES) {
       throw new IllegalArgumentException("a key has 1 to 16000 bytes, not " + key.length());
     }
-    return Prefixes.isValid(Prefixes.of(key)) ? null : Outcome.INVALID_PREFIX;
+    return Prefixes.isValid(Prefixes.spelledIn(key)) ? null : Outcome.INVALID_PREFIX;
   }
 
   /** A stamped item for the current key, to be passed to {@link #add} or {@link #replace}. */
@@ -147,6 +187,7 @@ final class Access {
     stamp(item);
     setDeadline(item, deadline);
     shard.stores++;
+    changed();
   }
 
   void remove(Item item) {
@@ -165,6 +206,7 @@ final class Access {
       return false;
     }
     setDeadline(item, timeline.deadlineOf(expiry));
+    changed();
     return true;
   }
 

@@ -77,6 +77,7 @@ final class CollectionAccess {
   private Outcome run(Item item, Operation operation) {
     item.countHit();
     long bytesBefore = collection.tree.bytes();
+    int editsBefore = collection.tree.edits();
     Outcome outcome;
     try {
       outcome = operation.apply(collection);
@@ -85,6 +86,8 @@ final class CollectionAccess {
     }
     if (outcome == Outcome.DELETED_DROPPED) {
       access.remove(item);
+    } else if (collection.tree.edits() != editsBefore) {
+      access.changed();
     }
     return outcome;
   }

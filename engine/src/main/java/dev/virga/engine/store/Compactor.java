@@ -35,8 +35,8 @@ final class Compactor {
     this.hasher = hasher;
   }
 
-  /** Tells whether it freed a block of this size. The caller holds no lock. */
-  synchronized boolean clear(int bytes) {
+  /** Tells whether it freed a block of this size. Several threads may be at it at once. */
+  boolean clear(int bytes) {
     for (int i = 0; i < TRIES; i++) {
       try (Clearing clearing = memory.beginClearing(bytes)) {
         if (clearing != null

@@ -133,6 +133,14 @@ public final class Engine implements AutoCloseable {
     shards.forEach(shard -> shard.invalidations.retainOnly(keep, shard.nextStamp(0)));
   }
 
+  /**
+   * Makes the keys that pass a test read as absent, until another test or null replaces it. Their
+   * items are there only for {@link Transfers} and scans, and must not be written to.
+   */
+  public void hide(@Nullable Predicate<Slice> hidden) {
+    shards.forEach(shard -> shard.hidden = hidden);
+  }
+
   /** Has the background sweep look at every item. See {@link EngineStats#purging}. */
   public void scrub() {
     shards.forEach(shard -> shard.invalidations.suspectAll(shard.nextStamp(0)));

@@ -5,14 +5,21 @@ import dev.virga.engine.api.Items;
 import dev.virga.engine.api.Lists;
 import dev.virga.engine.api.Maps;
 import dev.virga.engine.api.Sets;
+import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Transfers;
 import dev.virga.engine.api.Values;
+import dev.virga.engine.api.Watch;
+import java.util.List;
+import java.util.function.Supplier;
 
 /** One thread's {@link Store}: the operations of each type, around the state that they share. */
 final class EngineStore implements Store {
   private final OpenCollection collection;
   private final Items items;
-  private final Values values;
+  private final Access access;
+  private final Transfers transfers;
+  private final ValueOperations values;
   private final Lists lists;
   private final Sets sets;
   private final Maps maps;
@@ -22,7 +29,9 @@ final class EngineStore implements Store {
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
+    this.access = access;
     values = new ValueOperations(access);
+    transfers = new ItemTransfers(access, values, collection);
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
     maps = new MapOperations(collections);
@@ -57,6 +66,21 @@ final class EngineStore implements Store {
   @Override
   public BTrees btrees() {
     return btrees;
+  }
+
+  @Override
+  public Transfers transfers() {
+    return transfers;
+  }
+
+  @Override
+  public Watch newWatch() {
+    return new KeyWatch(access);
+  }
+
+  @Override
+  public <T> T atomically(List<Slice> keys, boolean stores, Supplier<T> work) {
+    return access.atomically(keys, stores, work);
   }
 
   @Override

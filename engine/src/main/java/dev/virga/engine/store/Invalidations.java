@@ -1,5 +1,6 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -80,6 +81,12 @@ final class Invalidations {
       prefixDeadlines.put(prefix, deadline);
     }
     nextDeadline = Math.min(nextDeadline, deadline);
+  }
+
+  /** The deadline of the next flush that would take this key. */
+  long pendingFlushOf(Slice key) {
+    return Math.min(
+        flushAllDeadline, prefixDeadlines.getOrDefault(Prefixes.of(key), Timeline.NEVER));
   }
 
   boolean canSchedule(Slice prefix) {

@@ -247,9 +247,12 @@ final class Item {
         : view.wrap(page, bodyOffset(), bits(LENGTH_SHIFT, CHAINED));
   }
 
-  /** Whether {@link #overwrite} could give this key-value item these flags and such a value. */
+  /**
+   * Whether {@link #overwrite} could make this a key-value item with these flags and such a value.
+   */
   boolean canOverwrite(int flags, int valueLength) {
-    return flags == flags()
+    return isValue()
+        && flags == flags()
         && !isChained()
         && !needsChain(valueLength)
         && blockBytes(keyLength(), flags, valueLength) == Block.sizeAt(page, base);

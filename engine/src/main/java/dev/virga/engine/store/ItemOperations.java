@@ -68,6 +68,7 @@ final class ItemOperations implements Items {
             apply(collection, change);
           }
           item.countHit();
+          access.changed();
           return Outcome.OK;
         });
   }

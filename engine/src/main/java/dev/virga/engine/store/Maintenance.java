@@ -22,11 +22,16 @@ final class Maintenance implements AutoCloseable {
     long nextTick = System.nanoTime();
     while (!Thread.currentThread().isInterrupted()) {
       long start = System.nanoTime();
-      if (start - nextTick >= 0) {
-        engine.tick();
-        nextTick = start + TICK_NANOS;
+      boolean worked = false;
+      try {
+        if (start - nextTick >= 0) {
+          nextTick = start + TICK_NANOS;
+          engine.tick();
+        }
+        worked = engine.sweep();
+      } catch (OutOfMemoryError e) {
+        // The heap is short for a moment, and this thread must outlive that.
       }
-      boolean worked = engine.sweep();
       long end = System.nanoTime();
       LockSupport.parkNanos(
           Math.min(nextTick - end, worked ? (end - start) * REST_FACTOR : TICK_NANOS));

@@ -137,8 +137,18 @@ final class OpenCollection {
   }
 
   int maxCount() {
-    int stored = item.page.getInt(body + MAX_COUNT_OFFSET);
+    int stored = askedMaxCount();
     return stored == UNCAPPED ? access.limits.collectionSize(type()) : stored;
+  }
+
+  /** Negative if it follows the engine's limit. */
+  int askedMaxCount() {
+    return item.page.getInt(body + MAX_COUNT_OFFSET);
+  }
+
+  /** Takes what {@link #askedMaxCount} gave elsewhere, whatever this engine's limit is. */
+  void restoreMaxCount(int maxCount) {
+    item.page.putInt(body + MAX_COUNT_OFFSET, maxCount);
   }
 
   /** The limit that asking for this max count would give. */
@@ -148,7 +158,7 @@ final class OpenCollection {
   }
 
   void setMaxCount(int asked) {
-    item.page.putInt(body + MAX_COUNT_OFFSET, asked < 0 ? UNCAPPED : effectiveMaxCount(asked));
+    restoreMaxCount(asked < 0 ? UNCAPPED : effectiveMaxCount(asked));
   }
 
   OverflowAction overflowAction() {

@@ -71,6 +71,13 @@ final class PrefixTable {
     }
   }
 
+  /** Notes that a live item gave way to another. */
+  void replace(Slice key, Item old, Item successor) {
+    PrefixRecord record = requireNonNull(find(Prefixes.of(key)));
+    count(record, old.type(), -1, -old.bytes());
+    count(record, successor.type(), 1, successor.bytes());
+  }
+
   /** Notes that a live item grew or shrank. */
   void resize(Slice key, ItemType type, long change) {
     count(requireNonNull(find(Prefixes.of(key))), type, 0, change);

@@ -69,6 +69,9 @@ final class Reclaimer {
       if (free >= fragmented && compactor.clear(blockBytes)) {
         return true;
       }
+      if (freeBuried()) {
+        continue;
+      }
       if (sweepSteps > 0 && sweepStep()) {
         sweepSteps = memory.freeBytes() > free ? IDLE_SWEEP_STEPS : sweepSteps - 1;
       } else if (evictor == null || !evictor.step(spared)) {
@@ -78,6 +81,16 @@ final class Reclaimer {
         }
       }
     }
+  }
+
+  /** The rest of a large collection that was evicted must go before another item does. */
+  private boolean freeBuried() {
+    for (Shard shard : shards.all) {
+      if (!shard.graveyard.isEmpty()) {
+        return shard.call(locked -> locked.sweeper.step());
+      }
+    }
+    return false;
   }
 
   /** One step in some shard that has work for its sweeper. */

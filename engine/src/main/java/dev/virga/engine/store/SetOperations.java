@@ -27,7 +27,7 @@ final class SetOperations implements Sets {
 
   @Override
   public Outcome insert(Slice key, Slice member, @Nullable CollectionSpec create) {
-    Entry entry = entryOf(member);
+    Entry entry = entryOf(member, access);
     return collections.write(
         key,
         ItemType.SET,
@@ -43,7 +43,7 @@ final class SetOperations implements Sets {
 
   @Override
   public Outcome contains(Slice key, Slice member) {
-    Entry entry = entryOf(member);
+    Entry entry = entryOf(member, access);
     return collections.read(
         key, ItemType.SET, set -> seek(set.tree, entry) ? Outcome.EXIST : Outcome.NOT_EXIST);
   }
@@ -56,7 +56,7 @@ final class SetOperations implements Sets {
 
   @Override
   public Outcome delete(Slice key, Slice member, Removal removal) {
-    Entry entry = entryOf(member);
+    Entry entry = entryOf(member, access);
     return collections.write(
         key,
         ItemType.SET,
@@ -66,7 +66,7 @@ final class SetOperations implements Sets {
                 : Outcome.NOT_FOUND_ELEMENT);
   }
 
-  private Entry entryOf(Slice member) {
+  static Entry entryOf(Slice member, Access access) {
     return Entry.unnamed(access.hashOf(member) >>> Integer.SIZE, member);
   }
 

@@ -2,7 +2,6 @@ package dev.virga.engine.store;
 
 import static dev.virga.engine.memory.Block.NIL;
 
-import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Allocator;
@@ -13,15 +12,20 @@ import dev.virga.engine.memory.SpinningLock;
 import dev.virga.engine.store.Item.Place;
 import dev.virga.engine.tree.Graveyard;
 import dev.virga.engine.tree.TreeCursor;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The items whose keys hash alike, under one lock. Every way in or out of the cache passes here,
  * which keeps the index, the queues and the counts in step.
  *
- * <p>A thread holds one shard's lock at a time, and takes an arena's lock only inside it.
+ * <p>A thread that holds a shard's lock waits for no other shard's, but see {@link Shards#lockAll}.
+ * It may take an arena's.
  */
 final class Shard {
   /** A tree this small is freed with its item; the rest of a larger one waits in the graveyard. */
@@ -34,6 +38,11 @@ final class Shard {
   final Sweeper sweeper;
   final ItemQueue probation;
   final ItemQueue main;
+
+  final Map<Slice, Set<KeyWatch>> watches = new HashMap<>();
+
+  /** Keys that are to read as absent, although their items are still here. */
+  @Nullable Predicate<Slice> hidden;
 
   long stickyItems;
   long stores;
@@ -65,6 +74,14 @@ final class Shard {
   /** Also runs the delayed flushes that are due, before anything can be read or stamped. */
   void lock() {
     lock.lock();
+    runDueFlushes();
+  }
+
+  boolean tryLock() {
+    return lock.tryLock();
+  }
+
+  private void runDueFlushes() {
     if (invalidations.isFlushDue()) {
       invalidations.runDueFlushes(nextStamp(0));
     }
@@ -131,6 +148,7 @@ final class Shard {
     }
     enqueue(item);
     sweeper.noteDeadline(item.deadline());
+    changed(key);
     stores++;
   }
 
@@ -146,8 +164,9 @@ final class Shard {
       successor.setHits(old.hits());
       queueOf(old).replace(old, successor);
     }
-    prefixes.resize(key, ItemType.VALUE, successor.bytes() - old.bytes());
+    prefixes.replace(key, old, successor);
     free(old);
+    changed(key);
     stores++;
   }
 
@@ -164,6 +183,13 @@ final class Shard {
     prefixes.remove(key, item);
     dequeue(item);
     free(item);
+    changed(key);
+  }
+
+  void changed(Slice key) {
+    if (!watches.isEmpty()) {
+      watches.getOrDefault(key, Set.of()).forEach(KeyWatch::breakOff);
+    }
   }
 
   /** Removes an item that was reached other than by its key, and returns the key's hash. */

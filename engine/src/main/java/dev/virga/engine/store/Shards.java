@@ -3,18 +3,22 @@ package dev.virga.engine.store;
 import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Memory;
+import dev.virga.engine.memory.SpinningLock;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 
 /** All the shards of an engine. The top bits of a hash's low half pick one. */
 final class Shards {
-  private static final int MAX_SHARDS = 64;
+  private static final int MAX_SHARDS = Long.SIZE;
 
   /** A small engine has fewer shards, since each has some kilobytes of its own. */
   private static final int MIN_BYTES_PER_SHARD = 2 << 20;
 
   final Shard[] all;
+
+  /** For work that holds some shards and may need others, as making room does. Taken first. */
+  final SpinningLock roaming = new SpinningLock();
 
   Shards(Memory memory, KeyHasher hasher, Timeline timeline, Limits limits) {
     long count = Math.max(1, Math.min(MAX_SHARDS, memory.limitBytes() / MIN_BYTES_PER_SHARD));
@@ -24,7 +28,38 @@ final class Shards {
   }
 
   Shard of(long hash) {
-    return all[(int) (((hash & 0xFFFF_FFFFL) * all.length) >>> Integer.SIZE)];
+    return all[indexOf(hash)];
+  }
+
+  int indexOf(long hash) {
+    return (int) (((hash & 0xFFFF_FFFFL) * all.length) >>> Integer.SIZE);
+  }
+
+  /**
+   * Locks the shards whose bits are set. It never waits while it holds one: if one is taken, it
+   * lets go of all, and waits for that. So only the holder of {@link #roaming} ever waits for a
+   * shard while holding another, and one such thread alone cannot close a cycle.
+   */
+  void lockAll(long bits) {
+    int busy = Long.numberOfTrailingZeros(bits);
+    while (busy < Long.SIZE) {
+      all[busy].lock();
+      long held = 1L << busy;
+      for (busy = Long.numberOfTrailingZeros(bits & ~held);
+          busy < Long.SIZE && all[busy].tryLock();
+          busy = Long.numberOfTrailingZeros(bits & ~held)) {
+        held |= 1L << busy;
+      }
+      if (busy < Long.SIZE) {
+        unlockAll(held);
+      }
+    }
+  }
+
+  void unlockAll(long bits) {
+    for (long left = bits; left != 0; left &= left - 1) {
+      all[Long.numberOfTrailingZeros(left)].unlock();
+    }
   }
 
   /** The memory that the shards take when they are empty. */

@@ -3,11 +3,13 @@ package dev.virga.engine.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Delta;
+import dev.virga.engine.api.Edit;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.memory.Block;
@@ -102,6 +104,47 @@ final class ValueOperations implements Values {
         });
   }
 
+  @Override
+  public Outcome edit(Slice key, Edit.Editor editor) {
+    return access.run(
+        key, item -> apply(editor.decide(item == null ? null : describe(item)), item, key));
+  }
+
+  private Edit.Present describe(Item item) {
+    item.countHit();
+    return new Edit.Present(
+        item.type(),
+        access.timeline.expiryOf(item),
+        item.isValue() ? item.value(view) : Slice.EMPTY);
+  }
+
+  private Outcome apply(Edit edit, @Nullable Item item, Slice key) {
+    if (edit instanceof Edit.Put put) {
+      Slice value = put.value();
+      if (key.length() > Store.MAX_KEY_BYTES
+          || !access.limits.sizes().admitsItem(key.length(), value.length())) {
+        return Outcome.TOO_LARGE;
+      }
+      if (Item.needsChain(value.length()) && !access.couldFit(value.length())) {
+        return access.refuse();
+      }
+      Expiry expiry = put.expiry() == null ? Expiry.NEVER : put.expiry();
+      Outcome outcome =
+          put.expiry() == null && item != null
+              ? rewrite(item, key, value)
+              : write(item, key, 0, access.timeline.deadlineOf(expiry), expiry.isSticky(), value);
+      return outcome == Outcome.STORED ? Outcome.OK : outcome;
+    }
+    if (item != null && edit instanceof Edit.Delete) {
+      access.remove(item);
+    }
+    return item != null
+            && edit instanceof Edit.Expire expire
+            && !access.setExpiry(item, expire.expiry())
+        ? Outcome.BAD_VALUE
+        : Outcome.OK;
+  }
+
   private Outcome read(Slice key, @Nullable Item item, ValueSink sink) {
     if (item == null) {
       return Outcome.NOT_FOUND;
@@ -157,10 +200,14 @@ final class ValueOperations implements Values {
   }
 
   private Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Slice value) {
-    return write(old, key, flags, access.timeline.deadlineOf(expiry), expiry.isSticky(), value);
+    Outcome objection = old == null ? access.objectionToKey() : null;
+    return objection != null
+        ? objection
+        : write(old, key, flags, access.timeline.deadlineOf(expiry), expiry.isSticky(), value);
   }
 
-  private Outcome write(
+  /** Stores a value in place of an item of any type, or of none. */
+  Outcome write(
       @Nullable Item old, Slice key, int flags, long deadline, boolean sticky, Slice value) {
     if (old != null) {
       old.countHit();
@@ -173,10 +220,7 @@ final class ValueOperations implements Values {
     if (sticky && !hasStickyRoom(old, key, flags, value)) {
       return access.refuse();
     }
-    Outcome objection = old == null ? access.objectionToKey() : null;
-    if (objection != null) {
-      return objection;
-    }
+
     boolean chained = Item.needsChain(value.length());
     if (chained) {
       access.allocator.reserveChain(value.length());

@@ -24,6 +24,7 @@ public final class Tree extends TreeCursor {
   private final TreeNode fresh;
   private final TreeNode sibling;
   private int owner;
+  private int edits;
 
   public Tree(Allocator allocator) {
     super(allocator.memory());
@@ -31,6 +32,11 @@ public final class Tree extends TreeCursor {
     this.memory = allocator.memory();
     this.fresh = new TreeNode(memory);
     this.sibling = new TreeNode(memory);
+  }
+
+  /** Differs after each write through this object. */
+  public int edits() {
+    return edits;
   }
 
   /** Names the hash that new blocks are labelled with. */
@@ -63,6 +69,7 @@ public final class Tree extends TreeCursor {
     TreeNode leaf = path[depth];
     entry.encode(leaf.page(), leaf.insertEntry(slots[depth], entry.sortKey(), encodedBytes), chain);
     addElements(1);
+    edits++;
     if (slots[depth] == 0) {
       lowerSeparator(entry.sortKey());
     }
@@ -73,6 +80,7 @@ public final class Tree extends TreeCursor {
     EntryView old = entry();
     if (old.chain() == NIL && !entry.isChained() && old.encodedBytes() == entry.encodedBytes()) {
       entry.encode(path[depth].page(), old.start(), NIL);
+      edits++;
       return;
     }
     int rank = rank();
@@ -96,6 +104,7 @@ public final class Tree extends TreeCursor {
       }
       leaf.removeSlots(first, taken, entryBytes);
       addElements(-taken);
+      edits++;
       tidy(depth);
       left -= taken;
     }

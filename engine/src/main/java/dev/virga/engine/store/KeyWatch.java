@@ -1,0 +1,65 @@
+package dev.virga.engine.store;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Watch;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** A {@link Watch}: it is entered in the shard of each key, which breaks it on any change. */
+final class KeyWatch implements Watch {
+  private final Access access;
+  private final List<Slice> keys = new ArrayList<>();
+  private volatile boolean broken;
+
+  KeyWatch(Access access) {
+    this.access = access;
+  }
+
+  @Override
+  public void add(Slice key) {
+    Slice kept = key.copy();
+    keys.add(kept);
+    withShardOf(
+        kept, shard -> shard.watches.computeIfAbsent(kept, unused -> new HashSet<>()).add(this));
+  }
+
+  @Override
+  public List<Slice> keys() {
+    return keys;
+  }
+
+  @Override
+  public boolean isBroken() {
+    keys.forEach(key -> withShardOf(key, shard -> {}));
+    return broken;
+  }
+
+  @Override
+  public void close() {
+    for (Slice key : keys) {
+      withShardOf(
+          key,
+          shard ->
+              shard.watches.computeIfPresent(
+                  key, (unused, all) -> all.remove(this) && all.isEmpty() ? null : all));
+    }
+    keys.clear();
+  }
+
+  void breakOff() {
+    broken = true;
+  }
+
+  /** Looks the key up first, so that an item which has expired or been flushed is removed now. */
+  private void withShardOf(Slice key, Consumer<Shard> action) {
+    Shard shard = access.enter(key);
+    try {
+      access.find();
+      action.accept(shard);
+    } finally {
+      access.leave();
+    }
+  }
+}
