@@ -20,12 +20,27 @@ import picocli.CommandLine.ScopeType;
       "%nThe exit status is 0 for success, 1 for a failure on any node, and 2 for bad usage."
     },
     subcommands = {
-      ServicesCommand.class, StatusCommand.class, CheckCommand.class, TopCommand.class,
-          LocateCommand.class, InspectCommand.class, KeysCommand.class,
-      PrefixesCommand.class, BigKeysCommand.class, HotKeysCommand.class, SlowCommand.class,
-          StatsCommand.class, ConfigCommand.class, ScrubCommand.class,
-      FlushCommand.class, StopCommand.class, RejoinCommand.class, ShardKeysCommand.class,
-          UserCommand.class, ShellCommand.class
+      ServicesCommand.class,
+      StatusCommand.class,
+      CheckCommand.class,
+      TopCommand.class,
+      LocateCommand.class,
+      InspectCommand.class,
+      KeysCommand.class,
+      PrefixesCommand.class,
+      BigKeysCommand.class,
+      HotKeysCommand.class,
+      SlowCommand.class,
+      StatsCommand.class,
+      ConfigCommand.class,
+      ScrubCommand.class,
+      FlushCommand.class,
+      StopCommand.class,
+      DrainCommand.class,
+      RejoinCommand.class,
+      ShardKeysCommand.class,
+      UserCommand.class,
+      ShellCommand.class
     })
 public final class AdminCommand {
   @Option(

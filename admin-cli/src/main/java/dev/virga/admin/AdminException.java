@@ -4,7 +4,7 @@ package dev.virga.admin;
 public final class AdminException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  AdminException(String message) {
+  public AdminException(String message) {
     super(message);
   }
 }

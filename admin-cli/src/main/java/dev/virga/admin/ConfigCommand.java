@@ -30,7 +30,8 @@ final class ConfigCommand {
           "verbosity",
           "zkfailstop",
           "hbtimeout",
-          "hbfailstop");
+          "hbfailstop",
+          "handover_rate");
 
   /** For completion and help. */
   static final class Names implements Iterable<String> {

@@ -12,7 +12,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Where a command's results go: tables for people or JSON for programs, and complaints apart. */
-final class Screen {
+public final class Screen {
   private static final int BAR_WIDTH = 24;
 
   final PrintWriter out;
@@ -22,7 +22,7 @@ final class Screen {
   private final boolean onTerminal;
   private final boolean coloured;
 
-  Screen(PrintWriter out, PrintWriter err, boolean json) {
+  public Screen(PrintWriter out, PrintWriter err, boolean json) {
     this.out = out;
     this.err = err;
     this.json = json;
@@ -45,7 +45,7 @@ final class Screen {
   }
 
   /** Prints a result as JSON, or else has it printed for people. */
-  void show(Object result, Runnable forPeople) {
+  public void show(Object result, Runnable forPeople) {
     if (json) {
       out.println(toJson(result));
     } else {
@@ -89,7 +89,7 @@ final class Screen {
   }
 
   /** Only on a terminal, where it replaces the last one. The share runs from 0 to 1. */
-  synchronized void progress(double share, String text) {
+  public synchronized void progress(double share, String text) {
     if (onTerminal) {
       int filled = (int) Math.round(BAR_WIDTH * Math.max(0, Math.min(1, share)));
       err.print("\r\u001b[K[" + "#".repeat(filled) + "-".repeat(BAR_WIDTH - filled) + "] " + text);
@@ -97,7 +97,7 @@ final class Screen {
     }
   }
 
-  synchronized void endProgress() {
+  public synchronized void endProgress() {
     if (onTerminal) {
       err.print("\r\u001b[K");
       err.flush();

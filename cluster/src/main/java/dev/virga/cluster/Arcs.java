@@ -1,10 +1,13 @@
 package dev.virga.cluster;
 
+import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableRangeSet;
 import com.google.common.collect.Range;
 import com.google.common.collect.RangeSet;
+import com.google.common.collect.TreeRangeSet;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +29,26 @@ public final class Arcs {
         ranges.asRanges().stream()
             .flatMapToLong(range -> LongStream.of(range.lowerEndpoint(), range.upperEndpoint()))
             .toArray();
+  }
+
+  /** Reads what {@link #format} wrote; null for anything else. */
+  static @Nullable Arcs parse(String text) {
+    RangeSet<Long> ranges = TreeRangeSet.create();
+    for (String range : Splitter.on(',').split(text)) {
+      if (!range.matches("[0-9]{1,10}-[0-9]{1,10}")) {
+        return null;
+      }
+      long start = Long.parseLong(range.replaceFirst("-.*", ""));
+      ranges.add(
+          Range.closedOpen(start, Math.max(start, Long.parseLong(range.replaceFirst(".*-", "")))));
+    }
+    return new Arcs(ranges);
+  }
+
+  String format() {
+    return ranges.asRanges().stream()
+        .map(range -> range.lowerEndpoint() + "-" + range.upperEndpoint())
+        .collect(Collectors.joining(","));
   }
 
   public boolean contains(long position) {

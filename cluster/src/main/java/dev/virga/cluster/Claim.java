@@ -19,11 +19,11 @@ import org.jspecify.annotations.Nullable;
  * <p>Only {@link #ownership} is for other threads.
  */
 final class Claim {
-  /** Clients that hash by themselves do not say when they have switched, so they get this long. */
-  private static final long MIN_GRACE_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
-
-  /** A router that takes longer has its late writes refused, which is safe. */
-  private static final long MAX_GRACE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+  /**
+   * Clients that hash by themselves do not say when they have switched, so they get this long, and
+   * a router gets no longer. Later writes are refused, which is safe.
+   */
+  private static final long GRACE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
 
   private final String name;
   private final Tenant tenant;
@@ -31,7 +31,10 @@ final class Claim {
   private final Map<List<String>, Ring> peerRings = new HashMap<>();
   private volatile Ownership ownership = Ownership.none();
   private Ring claimed = Ring.EMPTY;
+  private List<Offer> newOffers = List.of();
+  private @Nullable Runnable owedToTenant;
   private long graceStartNanos;
+  private boolean turnIsTaken;
 
   Claim(String name, Tenant tenant, LongSupplier nanoClock) {
     this.nanoClock = nanoClock;
@@ -49,7 +52,13 @@ final class Claim {
     return tenant
         .facts()
         .with(ClusterState.CLAIM, String.join(",", claimed.members()))
-        .with(ClusterState.SHARD_KEYS, claimed.usesShardKeys());
+        .with(ClusterState.SHARD_KEYS, claimed.usesShardKeys())
+        .with(ClusterState.ALERT, turnIsTaken);
+  }
+
+  /** The offers of the last {@link #follow}. They are valid only if published with its claim. */
+  List<Offer> newOffers() {
+    return newOffers;
   }
 
   boolean claimsNothing() {
@@ -61,7 +70,10 @@ final class Claim {
    *
    * @return how long that grace may still last before it is worth looking again; 0 if it is over
    */
-  long follow(ClusterState state, long readAtNanos) {
+  long follow(ClusterState state, long readAtNanos, boolean mayOffer) {
+    tellTenant();
+    newOffers = List.of();
+    turnIsTaken = state.handOvers().containsKey(Turn.NAME);
     Ownership old = ownership;
     Ring ring = state.ring(old.ring());
     long now = nanoClock.getAsLong();
@@ -71,59 +83,61 @@ final class Claim {
     }
     // Positions mean other keys under another hashing, so nothing served so far carries over.
     if (ring.usesShardKeys() != old.ring().usesShardKeys()) {
-      narrowTo(Arcs.NONE);
+      letGo(Arcs.NONE, tenant::dropAll);
     }
-    ownership =
-        new Ownership(
-            ring,
-            ownership.served(),
-            changed ? ring.arcsOf(name) : old.assigned(),
-            changed ? now : old.changedAtNanos(),
-            readAtNanos);
+    own(
+        ring,
+        ownership.served(),
+        changed ? ring.arcsOf(name) : old.assigned(),
+        changed ? now : old.changedAtNanos(),
+        readAtNanos);
     if (ring.equals(claimed)) {
       return 0;
     }
-    long graceLeft = graceStartNanos + graceNanos(state, ring) - now;
+    long graceLeft = needsGrace(state, ring) ? graceStartNanos + GRACE_NANOS - now : 0;
     if (graceLeft > 0) {
       return graceLeft;
     }
-    narrowTo(ownership.assigned());
+    narrow(state, mayOffer);
     claimed = ring;
     return 0;
   }
 
-  /** Takes on what no peer claims. The state must show this node's present claim. */
-  void widen(ClusterState state) {
+  /** What the ring gives this node and no peer claims. The state must show its present claim. */
+  Arcs obtainable(ClusterState state) {
     Arcs wanted = ownership.assigned().without(ownership.served());
     if (wanted.isEmpty() || !ownership.ring().equals(claimed)) {
       peerRings.clear();
-      return;
+      return Arcs.NONE;
     }
     for (Map.Entry<String, Znode> peer : state.nodes().entrySet()) {
       if (!peer.getKey().equals(name)) {
         wanted = wanted.without(claimOf(peer.getKey(), peer.getValue().fields()));
       }
     }
-    serve(ownership.served().or(wanted));
+    return wanted;
+  }
+
+  /** Starts to serve what was {@link #obtainable}. Every offer of any of it must be gone. */
+  void widen(Arcs gained, List<Offer> accepted) {
+    tenant.takeOn(gained, accepted);
+    serve(ownership.served().or(gained));
   }
 
   /** For a node that was out of the ring, or may have been: others may have served its keys. */
   void forfeit() {
-    serve(Arcs.NONE);
-    tenant.keepOnly(Arcs.NONE, false);
+    letGo(Arcs.NONE, tenant::dropAll);
     claimed = Ring.EMPTY;
     ownership = Ownership.none();
   }
 
-  private long graceNanos(ClusterState state, Ring ring) {
+  private boolean needsGrace(ClusterState state, Ring ring) {
     String id = ring.id();
     boolean routersSettled =
         state.routers().values().stream()
             .allMatch(router -> router.fieldsOrNone().text(ClusterState.SETTLED_ON).equals(id));
-    if (!routersSettled) {
-      return MAX_GRACE_NANOS;
-    }
-    return ownership.served().without(ownership.assigned()).isEmpty() ? 0 : MIN_GRACE_NANOS;
+    return !routersSettled
+        || (state.hasClients() && !ownership.served().without(ownership.assigned()).isEmpty());
   }
 
   private Arcs claimOf(String peer, @Nullable Fields record) {
@@ -140,17 +154,59 @@ final class Claim {
         : peerRings.computeIfAbsent(members, unused -> new Ring(members, false)).arcsOf(peer);
   }
 
-  private void narrowTo(Arcs arcs) {
-    Arcs kept = ownership.served().and(arcs);
-    if (!kept.equals(ownership.served())) {
-      serve(kept);
-      tenant.keepOnly(kept, ownership.ring().usesShardKeys());
+  private void narrow(ClusterState state, boolean mayOffer) {
+    Ring ring = ownership.ring();
+    Arcs served = ownership.served();
+    Arcs lost = served.without(ownership.assigned());
+    if (lost.isEmpty()) {
+      return;
+    }
+    List<Offer> offers =
+        ring.members().stream()
+            .filter(member -> mayOffer && wantsItems(state.nodes().get(member)))
+            .map(
+                member ->
+                    Offer.of(name, member, lost.and(ring.arcsOf(member)), ring.usesShardKeys()))
+            .filter(offer -> !offer.arcs().isEmpty())
+            .toList();
+    Arcs kept = served.without(lost);
+    letGo(kept, () -> tenant.giveUp(served, kept, offers, ring.usesShardKeys()));
+    newOffers = offers;
+  }
+
+  private static boolean wantsItems(@Nullable Znode record) {
+    return record != null
+        && record.fields() != null
+        && !Boolean.parseBoolean(record.fields().text(ClusterState.COLD));
+  }
+
+  private void letGo(Arcs kept, Runnable purge) {
+    serve(kept);
+    owedToTenant = purge;
+    tellTenant();
+  }
+
+  /** If it fails, the claim stays as it is, and the next step tries again. */
+  private void tellTenant() {
+    if (owedToTenant != null) {
+      owedToTenant.run();
+      owedToTenant = null;
     }
   }
 
   private void serve(Arcs served) {
     Ownership old = ownership;
+    own(old.ring(), served, old.assigned(), old.changedAtNanos(), old.readAtNanos());
+  }
+
+  private void own(Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos) {
     ownership =
-        new Ownership(old.ring(), served, old.assigned(), old.changedAtNanos(), old.readAtNanos());
+        new Ownership(
+            ring,
+            served,
+            assigned,
+            changedAtNanos,
+            readAtNanos,
+            turnIsTaken || !served.equals(assigned));
   }
 }

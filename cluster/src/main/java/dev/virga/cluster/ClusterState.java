@@ -12,13 +12,16 @@ import org.jspecify.annotations.Nullable;
  * @param cacheList by child name
  * @param nodes the nodes' own records, by ring name
  * @param routers by address
+ * @param hasClients whether any client that hashes by itself has registered
  * @param exists whether all of the service's parent znodes do
  */
 public record ClusterState(
     Map<String, Znode> cacheList,
     Map<String, Znode> nodes,
     Map<String, Znode> routers,
+    Map<String, Znode> handOvers,
     Fields settings,
+    boolean hasClients,
     boolean exists) {
   /** In the settings, and in a node's record: whether shard keys are in use. */
   public static final String SHARD_KEYS = "shardKeys";
@@ -30,6 +33,15 @@ public record ClusterState(
    * In a router's record: the {@link Ring#id} that it routes by, with no older request in flight.
    */
   public static final String SETTLED_ON = "ring";
+
+  /**
+   * In a node's record: that it has seen the {@link Turn}; that it wants no items; that it is
+   * leaving.
+   */
+  static final String ALERT = "alert";
+
+  static final String COLD = "cold";
+  static final String LEAVING = "leaving";
 
   /** In a node's record: the sizes that it accepts. */
   public static final String ITEM_BYTES = "itemBytes";

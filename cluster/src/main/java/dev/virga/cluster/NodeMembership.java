@@ -2,14 +2,16 @@ package dev.virga.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.Registration.Standing;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
 import org.slf4j.Logger;
@@ -25,14 +27,17 @@ import org.slf4j.LoggerFactory;
 public final class NodeMembership implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(NodeMembership.class);
 
+  private static final Duration HURRIED_LEAVE = Duration.ofSeconds(2);
+  private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
   /** Where the node stands, or wants to. */
   public enum Phase {
     JOINING,
     REGISTERED,
+    /** Waiting for its turn to leave, or handing its items over. */
+    DRAINING,
     /** Out of the ring and empty, until {@link #rejoin}. */
-    DETACHED,
-    LEAVING,
-    LEFT
+    DETACHED
   }
 
   private final String name;
@@ -42,10 +47,19 @@ public final class NodeMembership implements AutoCloseable {
   private final Claim claim;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.JOINING);
   private final CompletableFuture<Boolean> firstRegistered = new CompletableFuture<>();
-  private final CountDownLatch left = new CountDownLatch(1);
+  private final Turn turn;
+  private final boolean cold;
+
+  /** Once it is set, the node is never to come back. */
+  private volatile boolean stopping;
+
+  /** Whether it is to leave without its turn, and without its items. */
+  private volatile boolean hurried;
+
   private final LongAdder ringChanges = new LongAdder();
   private volatile boolean rejoinsAfterExpiry = true;
   private boolean warnedOfRival;
+  private boolean hasSettled;
 
   /**
    * Starts to join, and keeps trying. The node must hold its port already: that proves that whoever
@@ -53,13 +67,16 @@ public final class NodeMembership implements AutoCloseable {
    *
    * @param name the {@code ip:port} at which clients reach the node
    * @param fenced whether the lease ends when ZooKeeper has been out of reach for its timeout
+   * @param cold whether it joins without the items of its keys
    */
   public NodeMembership(
-      ClusterConfig config, String name, String hostname, boolean fenced, Tenant tenant) {
+      ClusterConfig config, String name, boolean fenced, boolean cold, Tenant tenant) {
+    this.cold = cold;
     this.name = name;
     this.tenant = tenant;
     reconciler = new Reconciler(config, fenced);
-    registration = new Registration(reconciler.client, name, hostname);
+    registration = new Registration(reconciler.client, name, OwnAddress.hostname());
+    turn = new Turn(reconciler, name);
     claim = new Claim(name, tenant, System::nanoTime);
     reconciler.start(
         new Reconciler.Member() {
@@ -73,7 +90,7 @@ public final class NodeMembership implements AutoCloseable {
           public void assumeTheWorst() {
             log.warn(
                 "Paused, and cannot ask ZooKeeper what happened meanwhile: dropping all items");
-            tenant.keepOnly(Arcs.NONE, false);
+            tenant.dropAll();
           }
         });
   }
@@ -138,18 +155,38 @@ public final class NodeMembership implements AutoCloseable {
 
   /** Starts a detached node on its way back. False if it is not detached. */
   public boolean rejoin() {
-    boolean wasDetached = phase.compareAndSet(Phase.DETACHED, Phase.JOINING);
+    boolean wasDetached = !stopping && phase.compareAndSet(Phase.DETACHED, Phase.JOINING);
     refresh();
     return wasDetached;
   }
 
-  /** Leaves the ring, and waits until the routers have let go, but no longer than this. */
-  public void leave(Duration patience) {
-    phase.updateAndGet(now -> now == Phase.LEFT ? now : Phase.LEAVING);
-    refresh();
-    if (isConnected() && !Uninterruptibles.awaitUninterruptibly(left, patience)) {
+  /**
+   * Starts to hand the items over and detach. False, doing nothing, if no other node would take
+   * them.
+   */
+  public boolean drain() {
+    if (phase() != Phase.DETACHED && ownership().ring().members().stream().allMatch(name::equals)) {
+      return false;
+    }
+    beginDraining();
+    return true;
+  }
+
+  /** Leaves the ring for good: with its items handed over if that takes no longer than this. */
+  public void leave(Duration drainTimeout) {
+    stopping = true;
+    beginDraining();
+    awaitDetached(drainTimeout, true);
+    hurry();
+    if (!awaitDetached(HURRIED_LEAVE, false) && isConnected()) {
       log.warn("Could not leave the ring in good order");
     }
+  }
+
+  /** Has a node that is leaving stop waiting for its turn or its items. */
+  public void hurry() {
+    hurried = true;
+    refresh();
   }
 
   /** Ends the session at once, from a node that is hung and so serves nobody. */
@@ -169,92 +206,183 @@ public final class NodeMembership implements AutoCloseable {
     firstRegistered.cancel(false);
   }
 
-  private boolean step(ZooKeeper handle, ClusterState state, long readAtNanos)
-      throws KeeperException, InterruptedException {
-    Standing standing = registration.standing(state, handle.getSessionId());
-    Phase now = phase();
-    if (standing == Standing.ABSENT || standing == Standing.TAKEN) {
-      stepOutside(handle, state, standing, now);
-    } else if (standing == Standing.REMOVED) {
-      stepUnlisted(handle, state, now, readAtNanos);
-    } else if (now == Phase.LEAVING) {
-      registration.unlist(handle);
-    } else if (standing == Standing.SURVIVED) {
-      log.info("Taking over from the last session, which never ended; the items stay");
-      registration.register(handle, state, claim.record(), tenant.memoryBytes());
-      return false;
-    } else {
-      stepInside(handle, state, readAtNanos);
+  private void beginDraining() {
+    phase.updateAndGet(now -> now == Phase.DETACHED ? now : Phase.DRAINING);
+    refresh();
+  }
+
+  /**
+   * Without ZooKeeper nothing can be handed over, so it then waits no longer than a hurried leave.
+   */
+  private boolean awaitDetached(Duration patience, boolean untilHurried) {
+    long start = System.nanoTime();
+    long connectedAt = start;
+    for (long now = start; phase() != Phase.DETACHED; now = System.nanoTime()) {
+      connectedAt = isConnected() ? now : connectedAt;
+      if (now - start >= patience.toNanos()
+          || (untilHurried
+              ? hurried || now - connectedAt > HURRIED_LEAVE.toNanos()
+              : !isConnected())) {
+        return false;
+      }
+      LockSupport.parkNanos(POLL_NANOS);
     }
     return true;
   }
 
-  private void stepInside(ZooKeeper handle, ClusterState state, long readAtNanos)
+  private boolean step(ZooKeeper handle, ClusterState state, long readAtNanos)
       throws KeeperException, InterruptedException {
     if (!state.exists()) {
       reconciler.client.createParents(handle, reconciler.client.znodes.parents());
     }
-    Ring before = ownership().ring();
-    boolean graceIsOver = follow(state, readAtNanos);
-    if (!before.equals(ownership().ring())) {
-      ringChanges.increment();
-      log.info("The ring is now {}", ownership().ring());
+    Standing standing = registration.standing(state, handle.getSessionId());
+    switch (standing) {
+      case ABSENT, TAKEN -> stepOutside(handle, state, standing == Standing.TAKEN);
+      case REMOVED -> stepUnlisted(handle, state, readAtNanos);
+      case HELD -> stepInside(handle, state, readAtNanos);
+      case SURVIVED -> {
+        log.info("Taking over from the last session, which never ended; the items stay");
+        registration.register(handle, state, record(), tenant.memoryBytes());
+      }
     }
-    Fields record = claim.record();
-    if (!record.equals(requireNonNull(state.nodes().get(name)).fields())) {
-      registration.publish(handle, record);
-    } else if (graceIsOver) {
-      claim.widen(state);
+    return standing != Standing.SURVIVED;
+  }
+
+  private void stepInside(ZooKeeper handle, ClusterState state, long readAtNanos)
+      throws KeeperException, InterruptedException {
+    if (follow(handle, state, readAtNanos)) {
+      takeOnArcs(handle, state);
       phase.compareAndSet(Phase.JOINING, Phase.REGISTERED);
       firstRegistered.complete(true);
+    }
+    boolean atRest = ownership().isSettled() && tenant.isIdle();
+    if (phase() != Phase.DRAINING) {
+      if (atRest) {
+        turn.release(handle, state);
+      }
+    } else if (hurried || nobodyStays(state) || (atRest && turn.take(handle, state))) {
+      registration.unlist(handle);
     }
   }
 
   /** Out of the ring but still claiming its arcs, so it can give them up in good order. */
-  private void stepUnlisted(ZooKeeper handle, ClusterState state, Phase now, long readAtNanos)
+  private void stepUnlisted(ZooKeeper handle, ClusterState state, long readAtNanos)
       throws KeeperException, InterruptedException {
-    if (now != Phase.LEAVING && now != Phase.DETACHED && phase.compareAndSet(now, Phase.DETACHED)) {
+    if (phase() == Phase.REGISTERED || phase() == Phase.JOINING) {
       log.warn("This node's znode was deleted; it stays out until `zkensemble rejoin`");
+      beginDraining();
     }
-    if (follow(state, readAtNanos) && claim.claimsNothing()) {
+    if (follow(handle, state, readAtNanos)
+        && claim.claimsNothing()
+        && (tenant.isIdle() || hurried)) {
       registration.withdrawRecord(handle);
     }
   }
 
-  private void stepOutside(ZooKeeper handle, ClusterState state, Standing standing, Phase now)
+  private void stepOutside(ZooKeeper handle, ClusterState state, boolean addressIsTaken)
       throws KeeperException, InterruptedException {
-    if (!claim.claimsNothing() || now == Phase.REGISTERED) {
+    Phase now = phase();
+    if (!claim.claimsNothing()) {
       log.warn("This node is no longer in the ring, so its items may be stale: dropping them");
+    }
+    if (!claim.claimsNothing() || now == Phase.REGISTERED || now == Phase.DRAINING) {
       claim.forfeit();
     }
-    if (now == Phase.REGISTERED) {
-      phase.compareAndSet(now, rejoinsAfterExpiry ? Phase.JOINING : Phase.DETACHED);
+    if (now == Phase.JOINING) {
+      join(handle, state, addressIsTaken);
+      return;
+    }
+    turn.release(handle, state);
+    if (now != Phase.DETACHED
+        && phase.compareAndSet(
+            now, now == Phase.REGISTERED && rejoinsAfterExpiry ? Phase.JOINING : Phase.DETACHED)) {
       refresh();
-    } else if (now == Phase.LEAVING) {
-      phase.set(Phase.LEFT);
-      left.countDown();
-    } else if (now == Phase.JOINING
-        && standing == Standing.TAKEN
-        && registration.hasRegisteredBefore()) {
-      if (!warnedOfRival) {
-        log.error(
-            "Another process has registered as {}; waiting for it to go. Check --advertise", name);
-      }
-      warnedOfRival = true;
-    } else if (now == Phase.JOINING) {
-      warnedOfRival = false;
-      reconciler.client.createParents(handle, reconciler.client.znodes.parents());
-      reconciler.client.guardParents(handle);
-      registration.register(handle, state, claim.record(), tenant.memoryBytes());
     }
   }
 
-  /** Tells whether the claim has caught up with the ring. */
-  private boolean follow(ClusterState state, long readAtNanos) {
-    long graceLeft = claim.follow(state, readAtNanos);
+  private void join(ZooKeeper handle, ClusterState state, boolean addressIsTaken)
+      throws KeeperException, InterruptedException {
+    boolean hasRival = addressIsTaken && registration.hasRegisteredBefore();
+    if (hasRival && !warnedOfRival) {
+      log.error(
+          "Another process has registered as {}; waiting for it to go. Check --advertise", name);
+    }
+    warnedOfRival = hasRival;
+    // Replacing a predecessor leaves the ring as it is, and then no items move.
+    if (!hasRival
+        && (addressIsTaken || cold || state.nodes().isEmpty() || turn.take(handle, state))) {
+      reconciler.client.guardParents(handle);
+      registration.register(handle, state, record(), tenant.memoryBytes());
+    }
+  }
+
+  /** Tells whether the claim has caught up with the ring, and the state shows that. */
+  private boolean follow(ZooKeeper handle, ClusterState state, long readAtNanos)
+      throws KeeperException, InterruptedException {
+    Ring before = ownership().ring();
+    long graceLeft = claim.follow(state, readAtNanos, !hurried && !nobodyStays(state));
     if (graceLeft > 0) {
       reconciler.pokeAt(System.nanoTime() + graceLeft);
     }
+    if (!before.equals(ownership().ring())) {
+      ringChanges.increment();
+      log.info("The ring is now {}", ownership().ring());
+    }
+    Fields record = record();
+    if (!record.equals(requireNonNull(state.nodes().get(name)).fields())) {
+      registration.publish(handle, record, claim.newOffers());
+      return false;
+    }
+    for (Offer offer : Offer.allIn(state)) {
+      if (offer.from().equals(name) && !tenant.isOffering(offer.id())) {
+        registration.delete(handle, offer);
+      }
+    }
     return graceLeft == 0;
+  }
+
+  private void takeOnArcs(ZooKeeper handle, ClusterState state)
+      throws KeeperException, InterruptedException {
+    Arcs gained = claim.obtainable(state);
+    if (!gained.isEmpty()) {
+      List<Offer> accepted = new ArrayList<>();
+      for (Offer offer : Offer.allIn(state)) {
+        boolean comparable = offer.shardKeys() == ownership().ring().usesShardKeys();
+        if ((!comparable || !offer.arcs().and(gained).isEmpty())
+            && registration.delete(handle, offer)
+            && comparable
+            && offer.to().equals(name)) {
+          accepted.add(offer);
+        }
+      }
+      claim.widen(gained, accepted);
+    }
+    if (ownership().isSettled()) {
+      tenant.settled();
+    }
+  }
+
+  /** Whether there is nobody to hand items to who would keep them. */
+  private boolean nobodyStays(ClusterState state) {
+    return stopping
+        && state.nodes().entrySet().stream()
+            .allMatch(
+                node ->
+                    node.getKey().equals(name)
+                        || Boolean.parseBoolean(
+                            node.getValue().fieldsOrNone().text(ClusterState.LEAVING)));
+  }
+
+  /** Being cold is for the first join only: later the node takes items as any other does. */
+  private Fields record() {
+    return claim
+        .record()
+        .with(ClusterState.COLD, cold && !everSettled())
+        .with(ClusterState.LEAVING, stopping);
+  }
+
+  private boolean everSettled() {
+    hasSettled |= !ownership().served().isEmpty() && ownership().isSettled();
+    return hasSettled;
   }
 }

@@ -8,11 +8,16 @@ package dev.virga.cluster;
  * @param assigned the positions that the ring gives it; those not yet served are on their way
  * @param changedAtNanos when the assignment last changed
  * @param readAtNanos the ring is at least as recent as this
+ * @param alert whether keys are changing hands or about to, so that reads need a look at theirs too
  */
 public record Ownership(
-    Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos) {
+    Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos, boolean alert) {
   static Ownership none() {
     long now = System.nanoTime();
-    return new Ownership(Ring.EMPTY, Arcs.NONE, Arcs.NONE, now, now);
+    return new Ownership(Ring.EMPTY, Arcs.NONE, Arcs.NONE, now, now, true);
+  }
+
+  public boolean isSettled() {
+    return served.equals(assigned);
   }
 }

@@ -133,7 +133,7 @@ final class Reconciler implements AutoCloseable {
     } catch (KeeperException | IOException e) {
       log.debug("A step in ZooKeeper failed, and will be taken again: {}", e.toString());
       pokeAt(System.nanoTime() + RETRY_NANOS);
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | OutOfMemoryError e) {
       log.error("A step in ZooKeeper failed", e);
     }
   }
@@ -149,13 +149,17 @@ final class Reconciler implements AutoCloseable {
   /** On a thread of its own, since calls to a ZooKeeper that is out of reach block for seconds. */
   private void keepLease(Member member) {
     while (!closed) {
-      switch (lease.tick()) {
-        case VALID -> {}
-        case LAPSED -> poke();
-        case UNCONFIRMABLE -> {
-          member.assumeTheWorst();
-          lease.renewUnconfirmed();
+      try {
+        switch (lease.tick()) {
+          case VALID -> {}
+          case LAPSED -> poke();
+          case UNCONFIRMABLE -> {
+            member.assumeTheWorst();
+            lease.renewUnconfirmed();
+          }
         }
+      } catch (RuntimeException | OutOfMemoryError e) {
+        log.error("Could not renew the lease, and will try again", e);
       }
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(TICK_MILLIS));
     }

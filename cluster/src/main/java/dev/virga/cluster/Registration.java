@@ -99,8 +99,25 @@ final class Registration {
     writeLog(handle);
   }
 
-  void publish(ZooKeeper handle, Fields record) throws KeeperException, InterruptedException {
-    handle.setData(recordPath(), record.toBytes(), -1);
+  /** In one transaction, so that nobody sees arcs released without the offer of their items. */
+  void publish(ZooKeeper handle, Fields record, List<Offer> offers)
+      throws KeeperException, InterruptedException {
+    List<Op> steps = new ArrayList<>(List.of(Op.setData(recordPath(), record.toBytes(), -1)));
+    offers.forEach(
+        offer ->
+            steps.add(
+                client.create(pathOf(offer), offer.toFields().toBytes(), CreateMode.EPHEMERAL)));
+    handle.multi(steps);
+  }
+
+  /** Tells whether it was this call that deleted it. */
+  boolean delete(ZooKeeper handle, Offer offer) throws KeeperException, InterruptedException {
+    try {
+      handle.delete(pathOf(offer), -1);
+      return true;
+    } catch (KeeperException.NoNodeException e) {
+      return false;
+    }
   }
 
   /** Leaves the ring, but keeps the record and so the claim. */
@@ -122,6 +139,10 @@ final class Registration {
     } catch (KeeperException e) {
       log.debug("Could not log the join, which is optional: {}", e.toString());
     }
+  }
+
+  private String pathOf(Offer offer) {
+    return client.znodes.handOvers() + "/" + offer.id();
   }
 
   private String listedPath() {

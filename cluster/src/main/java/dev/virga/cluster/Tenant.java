@@ -1,6 +1,13 @@
 package dev.virga.cluster;
 
-/** The node whose membership is being kept, as far as the membership needs to know it. */
+import java.util.List;
+
+/**
+ * The node whose membership is being kept, as far as the membership needs to know it.
+ *
+ * <p>When it is told to let go of keys, {@link NodeMembership#ownership} refuses writes to them
+ * already, but some may be under way: those must be over before the call returns.
+ */
 public interface Tenant {
   /** What the node's record is to tell routers and operators. */
   Fields facts();
@@ -9,8 +16,21 @@ public interface Tenant {
   long memoryBytes();
 
   /**
-   * Removes every item outside these arcs, for good. {@link NodeMembership#ownership} refuses such
-   * writes already, but some may be under way: they must be over before this returns.
+   * Of the arcs that it served, lets go of all but these: it holds the offered, and drops the rest.
    */
-  void keepOnly(Arcs arcs, boolean shardKeys);
+  void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys);
+
+  /** Removes every item, and ends every transfer. */
+  void dropAll();
+
+  /** Is about to serve these arcs too: it drops what it had offered of them, and starts to pull. */
+  void takeOn(Arcs gained, List<Offer> accepted);
+
+  boolean isOffering(String offer);
+
+  /** Whether no items are on their way in or out. */
+  boolean isIdle();
+
+  /** Hears that it serves all that the ring gives it. */
+  void settled();
 }

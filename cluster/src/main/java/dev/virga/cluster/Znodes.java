@@ -29,13 +29,18 @@ record Znodes(String service) {
     return own() + "/routers";
   }
 
+  /** Holds the {@link Turn} and the {@link Offer}s. */
+  String handOvers() {
+    return own() + "/handovers";
+  }
+
   String settings() {
     return own() + "/settings";
   }
 
   /** All persistent: an ARCUS client cannot start if one of its two has vanished. */
   List<String> parents() {
-    return List.of(cacheList(), clientList(), nodes(), routers());
+    return List.of(cacheList(), clientList(), nodes(), routers(), handOvers());
   }
 
   /** The {@code ip:port} in the name of a child of the cache list; null for a stray child. */

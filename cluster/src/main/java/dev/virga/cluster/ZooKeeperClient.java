@@ -232,7 +232,11 @@ final class ZooKeeperClient implements AutoCloseable {
         byParent.getOrDefault(znodes.cacheList(), Map.of()),
         byParent.getOrDefault(znodes.nodes(), Map.of()),
         byParent.getOrDefault(znodes.routers(), Map.of()),
+        byParent.getOrDefault(znodes.handOvers(), Map.of()),
         settings == null ? Fields.NONE : settings,
+        results.get(znodes.parents().indexOf(znodes.clientList()))
+                instanceof OpResult.GetChildrenResult clients
+            && !clients.getChildren().isEmpty(),
         results.subList(0, parents).stream().noneMatch(OpResult.ErrorResult.class::isInstance));
   }
 }

@@ -42,11 +42,11 @@ class ClaimTest {
         snapshot = snapshot();
         return;
       }
-      boolean graceIsOver = claim.follow(snapshot, nowNanos) == 0;
+      boolean graceIsOver = claim.follow(snapshot, nowNanos, true) == 0;
       if (!claim.record().equals(snapshot.nodes().get(name).fields())) {
         records.put(name, new Znode(claim.record(), 0, 0));
       } else if (graceIsOver) {
-        claim.widen(snapshot);
+        claim.widen(claim.obtainable(snapshot), List.of());
       }
       snapshot = null;
       stored = stored.or(claim.ownership().served());
@@ -63,9 +63,30 @@ class ClaimTest {
     }
 
     @Override
-    public void keepOnly(Arcs arcs, boolean shardKeys) {
-      stored = stored.and(arcs);
+    public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {
+      stored = stored.and(kept);
     }
+
+    @Override
+    public void dropAll() {
+      stored = Arcs.NONE;
+    }
+
+    @Override
+    public void takeOn(Arcs gained, List<Offer> accepted) {}
+
+    @Override
+    public boolean isOffering(String offer) {
+      return false;
+    }
+
+    @Override
+    public boolean isIdle() {
+      return true;
+    }
+
+    @Override
+    public void settled() {}
   }
 
   @Property(tries = 15, seed = "1")
@@ -115,7 +136,9 @@ class ClaimTest {
         cacheList,
         Map.copyOf(records),
         Map.of(),
+        Map.of(),
         Fields.NONE.with(ClusterState.SHARD_KEYS, shardKeys),
+        true,
         true);
   }
 }

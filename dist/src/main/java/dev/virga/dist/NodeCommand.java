@@ -55,6 +55,22 @@ final class NodeCommand implements Callable<Integer> {
       description = "Refuse requests once ZooKeeper has been out of reach for that long.")
   boolean fenced;
 
+  @Option(names = "--cold", description = "Join without taking over the items of this node's keys.")
+  boolean cold;
+
+  @Option(
+      names = "--drain-timeout",
+      paramLabel = "TIME",
+      description =
+          "How long to hand items over on SIGTERM, before leaving regardless (default: 20s).")
+  Duration drainTimeout = NodeConfig.Joining.DEFAULT_DRAIN_TIMEOUT;
+
+  @Option(
+      names = "--handover-rate",
+      paramLabel = "MB",
+      description = "Megabytes a second at which to take items over; 0 for no limit (default: 32).")
+  long handOverRate = NodeConfig.Joining.DEFAULT_MEGABYTES_PER_SECOND;
+
   @Option(
       names = "--dump-dir",
       paramLabel = "DIR",
@@ -79,6 +95,7 @@ final class NodeCommand implements Callable<Integer> {
           "--service, --advertise and --fence are for a cluster; add -z with ZooKeeper's address");
     }
     Node node = Node.start(config);
+    Serving.onSecondSignal(node::hurry);
     Serving.announceHttp(node.httpAddress());
     return Serving.run("node", node.address(), node.ready(), node.stopped(), node::close);
   }
@@ -95,7 +112,10 @@ final class NodeCommand implements Callable<Integer> {
     return new NodeConfig.Joining(
         new ClusterConfig(servers, name, sessionTimeout, guard.login.zooKeeperDigest()),
         advertised,
-        fenced);
+        fenced,
+        cold,
+        drainTimeout,
+        Units.within("--handover-rate", handOverRate, 0, 1_000_000));
   }
 
   private String mappedService(

@@ -3,7 +3,10 @@ package dev.virga.dist;
 import com.google.common.net.HostAndPort;
 import com.google.common.net.InetAddresses;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jline.utils.Signals;
 import org.jspecify.annotations.Nullable;
 
 /** What every server command does once it has started: say so, and run until it is told to stop. */
@@ -41,6 +44,22 @@ final class Serving {
       // A signal is what stopped the server, and the hook ends the process.
     }
     return orderly ? 0 : 1;
+  }
+
+  /** The JVM itself ignores signals once it has begun to stop. */
+  static void onSecondSignal(Runnable action) {
+    AtomicBoolean signalled = new AtomicBoolean();
+    for (String signal : List.of("TERM", "INT")) {
+      Signals.register(
+          signal,
+          () -> {
+            if (signalled.getAndSet(true)) {
+              action.run();
+            } else {
+              Runtime.getRuntime().exit(0);
+            }
+          });
+    }
   }
 
   static void announceHttp(@Nullable InetSocketAddress address) {

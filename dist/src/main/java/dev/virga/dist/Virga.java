@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.admin.AdminCommand;
 import dev.virga.admin.AdminException;
+import dev.virga.bench.BenchCommand;
 import dev.virga.cluster.ClusterException;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.StartupException;
@@ -38,6 +39,7 @@ public final class Virga {
     COMMANDS.put("router", () -> new RouterCommand());
     COMMANDS.put("zookeeper", () -> new ZooKeeperCommand());
     COMMANDS.put("admin", () -> new AdminCommand());
+    COMMANDS.put("bench", () -> new BenchCommand());
     COMMANDS.put("completion", () -> new CompletionCommand());
   }
 

@@ -29,6 +29,7 @@ final class Chaos implements AutoCloseable {
   private static final List<String> KEYS = Rings.keys(400);
   private static final Duration SESSION_TIMEOUT = Duration.ofSeconds(2);
   private static final String FLAGS = "--zk-timeout 2s";
+  private static final String SLOW_HAND_OVERS = " --handover-rate 2";
 
   /** Each ends with the cluster on its way to being whole, which the next does not wait for. */
   enum Fault {
@@ -40,7 +41,8 @@ final class Chaos implements AutoCloseable {
     EXPIRE_NODE_SESSION,
     PAUSE_ROUTER_OVER_A_JOIN,
     CUT_ROUTER_OFF_OVER_A_JOIN,
-    RESTART_ZOOKEEPER_SERVER
+    RESTART_ZOOKEEPER_SERVER,
+    INTERRUPT_A_HAND_OVER
   }
 
   final History history = new History();
@@ -67,7 +69,7 @@ final class Chaos implements AutoCloseable {
       FaultProxy link = cluster.zooKeeperProxy();
       Server server =
           i < NODES
-              ? cluster.launchNode(link.address(), FLAGS)
+              ? cluster.launchNode(link.address(), FLAGS + SLOW_HAND_OVERS)
               : cluster.launchRouter(link.address(), FLAGS);
       (i < NODES ? nodes : routers).add(server);
       zooKeeperLinks.put(server, link);
@@ -112,8 +114,22 @@ final class Chaos implements AutoCloseable {
       case CUT_ROUTER_OFF_OVER_A_JOIN ->
           overAJoin(node, zooKeeperLinks.get(router)::cut, zooKeeperLinks.get(router)::heal);
       case RESTART_ZOOKEEPER_SERVER -> cluster.zooKeepers.get(random.nextInt(3)).restart();
+      case INTERRUPT_A_HAND_OVER ->
+          inject(Interruption.all().get(random.nextInt(Interruption.all().size())));
     }
     injected.merge(fault, 1, Integer::sum);
+    awaitTraffic();
+  }
+
+  void inject(Interruption interruption) {
+    int mover = random.nextInt(NODES);
+    nodes.forEach(Server::ready);
+    interruption.run(
+        cluster.config,
+        NODES,
+        nodes.get(mover),
+        nodes.get((mover + 1 + random.nextInt(NODES - 1)) % NODES),
+        routers.get(0).port);
     awaitTraffic();
   }
 

@@ -9,7 +9,10 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** One round of every fault. For a long run: -Dvirga.chaos.minutes=20 -Dvirga.chaos.seed=N. */
+/**
+ * Every interruption of a hand-over, then one round of every fault. For a long run:
+ * -Dvirga.chaos.minutes=20 -Dvirga.chaos.seed=N.
+ */
 class ChaosIT {
   private static final long SEED = Long.getLong("virga.chaos.seed", 1);
 
@@ -21,6 +24,7 @@ class ChaosIT {
         System.nanoTime() + Duration.ofMinutes(Long.getLong("virga.chaos.minutes", 0)).toNanos();
     try (Chaos chaos = new Chaos(SEED, scratch, "")) {
       chaos.start();
+      Interruption.all().forEach(chaos::inject);
       do {
         chaos.injectRound();
       } while (System.nanoTime() - deadline < 0);

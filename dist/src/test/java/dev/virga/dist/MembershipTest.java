@@ -83,7 +83,7 @@ class MembershipTest {
     cluster.stop(visitor);
 
     assertThat(moved).isNotEmpty();
-    assertThat(client.get(KEYS)).hasSize(KEYS.size() - moved.size()).doesNotContainValue("old");
+    assertThat(client.get(KEYS)).hasSameSizeAs(KEYS).doesNotContainValue("old");
     assertThat(Client.ask(cluster.nodes.get(0).address().getPort(), "scrub stale")).isEqualTo("OK");
   }
 
@@ -140,7 +140,7 @@ class MembershipTest {
   }
 
   @Test
-  void aNodeWhoseSessionExpiredComesBackEmpty() {
+  void aNodeWhoseSessionExpiredComesBackWithTheNewValuesOnly() {
     Client client = startCluster(1);
     FaultProxy link = cluster.zooKeeperProxy();
     Node expelled = cluster.addNode(0, new NodeConfig.Joining(cluster.through(link), null, false));
@@ -152,8 +152,11 @@ class MembershipTest {
     write(client, "new");
     link.heal();
 
-    List<String> lost = keysOf(cluster.awaitRing(2), expelled);
-    assertThat(client.get(KEYS)).hasSize(KEYS.size() - lost.size()).doesNotContainValue("old");
+    List<String> regained = keysOf(cluster.awaitRing(2), expelled);
+    assertThat(client.get(regained))
+        .isNotEmpty()
+        .hasSameSizeAs(regained)
+        .doesNotContainValue("old");
   }
 
   @Test

@@ -137,7 +137,32 @@ class ProcessFaultIT {
       traffic.awaitMore();
 
       assertThat(traffic.failures()).isEmpty();
+      assertThat(client.get(KEYS)).hasSameSizeAs(KEYS);
     }
+  }
+
+  @Test
+  void aSecondSignalCutsTheDrainShort() {
+    nodes.forEach(node -> Client.ask(node.port, "config handover_rate 1"));
+    List<String> bulky = Rings.keysOf(awaitRing(3), victim.name(), 40);
+    bulky.forEach(key -> client.set(key, "x".repeat(900_000)));
+
+    victim.process().signal("TERM");
+    awaitDraining();
+    victim.process().signal("TERM");
+
+    assertThat(victim.process().awaitExit()).isZero();
+    awaitRing(2);
+    assertThat(client.get(bulky)).hasSizeLessThan(bulky.size());
+    client.ask("flush_all");
+    victim.restart();
+    nodes.forEach(node -> Client.ask(node.port, "config handover_rate 32"));
+  }
+
+  private void awaitDraining() {
+    Await.until(
+        "the victim is draining",
+        () -> Client.ask(victim.port, "stats handover").contains("draining"));
   }
 
   @Test

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.virga.node.NodeConfig;
 import dev.virga.protocol.Right;
+import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.text.Verb;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
@@ -179,6 +180,48 @@ class RightsTest {
                       assertThat(client.ask(request).equals(UNAUTHORIZED))
                           .as("%s with %s", request, held)
                           .isEqualTo(!List.of(needed.split(",", -1)).contains(held.toString()))));
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void everyRedisCommandNeedsALoginAndItsRight(InetSocketAddress server) {
+    Map<String, String> needs =
+        Map.of(
+            "kv",
+                "GET k|MGET k|STRLEN k|GETRANGE k 0 1|SUBSTR k 0 1|GETDEL k|GETEX k|SET k 1|SETNX k 1|SETEX k 9 1|PSETEX k 9 1|GETSET k 1|MSET k 1|APPEND k 1|SETRANGE k 0 1|INCR k|DECR k|INCRBY k 1|DECRBY k 1|SETBIT k 0 0|GETBIT k 0|BITCOUNT k|EXISTS k|TYPE k|EXPIRE k 9|PEXPIRE k 9|PERSIST k|TTL k|PTTL k|WATCH k",
+            "kv,list,set,map,btree", "DEL k|UNLINK k",
+            "scan", "SCAN 0|DBSIZE",
+            "flush", "FLUSHALL|FLUSHDB",
+            "cluster", "VIRGA_WATCH 1 k|VIRGA_UNWATCH 1|VIRGA_EXEC 1 0");
+    assertThat(EnumSet.allOf(RespVerb.class))
+        .filteredOn(verb -> verb.like() != null)
+        .allMatch(
+            verb ->
+                needs.values().stream()
+                    .anyMatch(
+                        commands ->
+                            ("|" + commands.replace("|", " |") + " ").contains("|" + verb + " ")));
+    RespClient stranger = new RespClient(cluster.client(server));
+    assertThat(stranger.call("AUTH", "member", "guess")).startsWith("-WRONGPASS");
+    needs
+        .values()
+        .forEach(
+            commands ->
+                assertThat(stranger.ask(commands).split("\\|", -1))
+                    .allMatch(reply -> reply.startsWith("-NOAUTH")));
+
+    for (Right held : Right.values()) {
+      RespClient user = new RespClient(cluster.client(server));
+      assertThat(user.call("AUTH", "only-" + held, Secrets.PASSWORD)).isEqualTo("+OK");
+      needs.forEach(
+          (needed, commands) ->
+              assertThat(user.ask(commands).split("\\|", -1))
+                  .as("%s with %s", commands, held)
+                  .allMatch(
+                      reply ->
+                          reply.startsWith("-NOPERM")
+                              != List.of(needed.split(",", -1)).contains(held.toString())));
     }
   }
 

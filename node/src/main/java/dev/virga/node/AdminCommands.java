@@ -1,7 +1,7 @@
 package dev.virga.node;
 
+import dev.virga.cluster.Ring;
 import dev.virga.engine.api.KeyInfo;
-import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
@@ -28,7 +28,9 @@ import java.util.stream.Stream;
  * of their own, so that an operator never holds up an event loop. A connection has one at a time.
  */
 final class AdminCommands implements AutoCloseable {
-  private static final int THREADS = 2;
+  static final Slice NO_CLUSTER = Replies.line("ERROR not using ZooKeeper");
+
+  private static final int THREADS = 4;
   private static final int MAX_SHUTDOWN_SECONDS = 600;
 
   private final Node node;
@@ -48,9 +50,13 @@ final class AdminCommands implements AutoCloseable {
   }
 
   /** The request's slices must stay good until the reply is there. */
-  CompletableFuture<Slice> run(Request request, NodeWorker worker) {
-    if (request.command() instanceof Command.Flush flush) {
-      return CompletableFuture.completedFuture(flush(flush, request.verb(), worker));
+  CompletableFuture<Slice> run(Request request) {
+    if (request.verb() == Verb.CLUSTER_RING) {
+      return CompletableFuture.completedFuture(
+          Replies.line(
+              "RING "
+                  + (node.member == null ? Ring.EMPTY : node.member.membership.ownership().ring())
+                      .id()));
     }
     if (request.verb() == Verb.VERSION) {
       return CompletableFuture.completedFuture(Replies.VERSION);
@@ -68,6 +74,9 @@ final class AdminCommands implements AutoCloseable {
     if (request.command() instanceof Command.Scan scan) {
       return scan(scan);
     }
+    if (request.command() instanceof Command.Pull pull) {
+      return node.member == null ? NO_CLUSTER : node.member.handOver.answer(pull);
+    }
     List<String> arguments = ((Command.Admin) request.command()).arguments();
     return switch (request.verb()) {
       case STATS -> stats.answer(arguments);
@@ -82,27 +91,16 @@ final class AdminCommands implements AutoCloseable {
       case CMDLOG -> node.diagnostics.commandLog.answer(arguments);
       case LQDETECT -> node.diagnostics.longQueries.answer(arguments);
       case ZKENSEMBLE -> EnsembleCommand.answer(node.member, arguments);
+      case DRAIN ->
+          !arguments.isEmpty()
+              ? Replies.BAD_FORMAT
+              : node.member == null ? NO_CLUSTER : node.member.drain();
       case SHUTDOWN -> shutdown(arguments);
       case READY -> Replies.line(node.isReady() ? "READY" : "NOT_READY");
       case HELP -> Help.reply(arguments);
       default ->
           throw new IllegalArgumentException("not an administration command: " + request.verb());
     };
-  }
-
-  private Slice flush(Command.Flush flush, Verb verb, NodeWorker worker) {
-    Outcome outcome = Outcome.OK;
-    if (flush.prefix() == null) {
-      node.engine.flushAll(flush.when());
-    } else if (verb == Verb.CLUSTER_FLUSH_PREFIX) {
-      outcome = node.engine.schedulePrefixFlush(flush.prefix(), flush.when());
-    } else {
-      outcome = node.engine.flushPrefix(flush.prefix(), flush.when());
-      boolean hadCounters = node.diagnostics.prefixes.drop(flush.prefix());
-      outcome = outcome == Outcome.NOT_FOUND && hadCounters ? Outcome.OK : outcome;
-    }
-    worker.counts.countOutcome(verb, outcome);
-    return Replies.of(outcome);
   }
 
   private Slice scan(Command.Scan scan) {

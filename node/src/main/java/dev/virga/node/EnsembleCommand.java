@@ -16,7 +16,7 @@ final class EnsembleCommand {
 
   static Slice answer(@Nullable Member member, List<String> arguments) {
     if (member == null) {
-      return Replies.line("ERROR not using ZooKeeper");
+      return AdminCommands.NO_CLUSTER;
     }
     NodeMembership membership = member.membership;
     if (arguments.equals(List.of("get"))) {

@@ -1,86 +1,188 @@
 package dev.virga.node;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.virga.cluster.KetamaHash;
 import dev.virga.cluster.NodeMembership;
 import dev.virga.cluster.NodeMembership.Phase;
 import dev.virga.cluster.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.transport.ClientConnection;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides whether a node may run a request now, for one event loop.
+ * Decides whether one connection's request may run on this node now.
  *
- * <p>Reads need no check of their key: an item exists only while its node owns it, and a miss is
- * always a safe answer. A write to a key that is on its way here waits, since a hand-over takes
- * only moments. Any other is refused, or it would be acknowledged and then lost.
+ * <p>While the ring is at rest, reads need no look at their key: an item exists only while its node
+ * owns it, and a miss is always a safe answer. A write must be to a key that the node serves, or it
+ * would be acknowledged and then lost. While the ring changes, a request waits for a key that is on
+ * its way here, and has the key's item fetched from its old owner first.
  */
 final class Gate {
   /** Under the router's default timeout, so that the client hears the real reason. */
-  static final long MAX_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
+  private static final long MAX_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
+
+  /** What is to become of a request. */
+  enum Verdict {
+    RUN,
+    /** The connection will be resumed, to ask again. */
+    WAIT,
+    /** See {@link #reason}. */
+    REFUSE
+  }
 
   private final @Nullable Member member;
-  private final KetamaHash hash = new KetamaHash();
+  private final NodeWorker worker;
+  private final ClientConnection connection;
+  private final Map<Incoming, CompletableFuture<?>> fetches = new HashMap<>();
+  private boolean leaseIsValid;
+  private String reason = "";
 
-  Gate(@Nullable Member member) {
-    this.member = member;
+  Gate(NodeWorker worker, ClientConnection connection) {
+    this.member = worker.node.member;
+    this.worker = worker;
+    this.connection = connection;
   }
 
-  /** Whether the node can be sure enough that it is still in the ring. See {@link Lease}. */
-  boolean isOpen() {
-    return member == null || member.membership.lease().isValid();
+  /** To be called after requests have been read, and before they run. See {@link Lease}. */
+  void beginBatch() {
+    leaseIsValid = member == null || member.membership.lease().isValid();
   }
 
-  /** After {@link #isOpen} said no: why, or null if the connection is now waiting. */
-  @Nullable String waitToOpen(ClientConnection connection) {
-    Member self = requireNonNull(member);
-    boolean hopeless = self.fenced && !self.membership.isConnected();
-    return !hopeless && connection.waitUpTo(MAX_WAIT_NANOS)
-        ? null
-        : "node " + self.membership.name() + " is out of touch with ZooKeeper";
+  /** To be called before it is asked about other keys. */
+  void reset() {
+    if (!fetches.isEmpty()) {
+      fetches.clear();
+    }
   }
 
-  boolean mayWrite(Slice key) {
-    if (member == null) {
-      return true;
+  String reason() {
+    return reason;
+  }
+
+  /** Whether any read may run without asking. */
+  boolean admitsAllReads() {
+    return member == null || (leaseIsValid && member.isAtRest());
+  }
+
+  Verdict admit(Slice key, boolean writes) {
+    return member == null || (!writes && admitsAllReads())
+        ? Verdict.RUN
+        : admit(List.of(key), writes);
+  }
+
+  Verdict admit(List<Slice> keys, boolean writes) {
+    if (member == null || (!writes && admitsAllReads())) {
+      return Verdict.RUN;
+    }
+    if (!leaseIsValid) {
+      return waitForLease(member);
     }
     Ownership ownership = member.membership.ownership();
-    return ownership.served().contains(positionOf(key, ownership));
+    for (int i = 0; i < keys.size(); i++) {
+      long position = worker.positionOf(keys.get(i), ownership);
+      if (!ownership.served().contains(position)) {
+        Verdict verdict = waitForKey(member.membership, ownership, position);
+        if (writes || verdict == Verdict.WAIT) {
+          return verdict;
+        }
+      }
+    }
+    return member.handOver.isReceiving() ? fetch(member, keys, ownership) : Verdict.RUN;
   }
 
-  /** After {@link #mayWrite} said no: why, or null if the connection is now waiting. */
-  @Nullable String waitToWrite(Slice key, ClientConnection connection) {
-    NodeMembership membership = requireNonNull(member).membership;
-    Ownership ownership = membership.ownership();
-    long position = positionOf(key, ownership);
-    Phase phase = membership.phase();
+  /**
+   * A flush first lets the node catch up with the ring, so that no item can reach it from a node
+   * that the flush passed by. It is never refused.
+   */
+  Verdict admitFlush() {
+    if (member == null) {
+      return Verdict.RUN;
+    }
+    Ownership ownership = member.membership.ownership();
+    return (mayBeBehind(member.membership, ownership)
+                || (!ownership.isSettled() && changedLately(ownership)))
+            && waitsWithBatch()
+        ? Verdict.WAIT
+        : Verdict.RUN;
+  }
+
+  private Verdict waitForLease(Member self) {
+    boolean hopeless = self.fenced && !self.membership.isConnected();
+    return !hopeless && waitsWithBatch()
+        ? Verdict.WAIT
+        : refuse("node " + self.membership.name() + " is out of touch with ZooKeeper");
+  }
+
+  private Verdict waitForKey(NodeMembership membership, Ownership ownership, long position) {
     if (ownership.assigned().contains(position)) {
-      boolean soon =
-          ownership.served().contains(position)
-              || System.nanoTime() - ownership.changedAtNanos() < MAX_WAIT_NANOS;
-      return soon && connection.waitUpTo(MAX_WAIT_NANOS)
-          ? null
-          : "node " + membership.name() + " is waiting for another to give up this key";
+      return changedLately(ownership) && waitsWithBatch()
+          ? Verdict.WAIT
+          : refuse("node " + membership.name() + " is waiting for another to give up this key");
     }
-    // The client may know of a ring that this node has yet to hear of.
-    boolean mayBeBehind = ownership.readAtNanos() - connection.waitStartNanos() < 0;
-    if (mayBeBehind
-        && (phase == Phase.REGISTERED || phase == Phase.JOINING)
-        && membership.isConnected()
-        && connection.waitUpTo(MAX_WAIT_NANOS)) {
-      membership.refresh();
-      return null;
+    if (mayBeBehind(membership, ownership) && waitsWithBatch()) {
+      return Verdict.WAIT;
     }
-    return phase != Phase.REGISTERED || ownership.ring().isEmpty()
-        ? "node " + membership.name() + " is not in the ring"
-        : "this key belongs to node "
-            + ownership.ring().members().get(ownership.ring().ownerOf(position));
+    return refuse(
+        !ownership.ring().members().contains(membership.name())
+            ? "node " + membership.name() + " is not in the ring"
+            : "this key belongs to node "
+                + ownership.ring().members().get(ownership.ring().ownerOf(position)));
   }
 
-  private long positionOf(Slice key, Ownership ownership) {
-    return hash.of(key.array(), key.offset(), key.length(), ownership.ring().usesShardKeys());
+  /** The client may know of a ring that this node has yet to hear of. If so, has it read again. */
+  private boolean mayBeBehind(NodeMembership membership, Ownership ownership) {
+    boolean behind =
+        membership.phase() != Phase.DETACHED
+            && membership.isConnected()
+            && ownership.readAtNanos() - connection.batchNanos() < 0;
+    if (behind) {
+      membership.refresh();
+    }
+    return behind;
+  }
+
+  private Verdict fetch(Member self, List<Slice> keys, Ownership ownership) {
+    Map<Incoming, List<Slice>> lacking = new HashMap<>();
+    for (Slice key : keys) {
+      Incoming source = self.handOver.sourceOf(worker.positionOf(key, ownership));
+      if (source != null
+          && !fetches.containsKey(source)
+          && source.mayStillBring(key, worker.store)) {
+        lacking.computeIfAbsent(source, unused -> new ArrayList<>()).add(key.copy());
+      }
+    }
+    lacking.forEach(
+        (source, ofSource) -> {
+          CompletableFuture<?> fetched = source.fetch(ofSource);
+          fetches.put(source, fetched);
+          connection.resumeWhenDone(fetched);
+        });
+    if (fetches.values().stream().allMatch(CompletableFuture::isDone)) {
+      return Verdict.RUN;
+    }
+    if (connection.waitUpTo(MAX_WAIT_NANOS)) {
+      return Verdict.WAIT;
+    }
+    // A read too, since it could meet half a collection. A router turns this into a miss.
+    return refuse("node " + self.membership.name() + " is waiting for this key's item");
+  }
+
+  /** One deadline for all that arrived together, or each request on a link would add its own. */
+  private boolean waitsWithBatch() {
+    return System.nanoTime() - connection.batchNanos() < MAX_WAIT_NANOS
+        && connection.waitUpTo(MAX_WAIT_NANOS);
+  }
+
+  private static boolean changedLately(Ownership ownership) {
+    return System.nanoTime() - ownership.changedAtNanos() < MAX_WAIT_NANOS;
+  }
+
+  private Verdict refuse(String why) {
+    reason = why;
+    return Verdict.REFUSE;
   }
 }

@@ -1,52 +1,41 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Fields;
-import dev.virga.cluster.KetamaHash;
 import dev.virga.cluster.NodeMembership;
-import dev.virga.cluster.OwnAddress;
-import dev.virga.cluster.Tenant;
-import dev.virga.engine.api.SizeLimits;
-import dev.virga.engine.store.Engine;
-import dev.virga.transport.Listener;
-import dev.virga.transport.ProcessStats;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.StatLines;
 import java.time.Duration;
+import java.util.Locale;
 
-/** A node's part in a cluster: it gives up the keys that the ring takes away. */
+/** A node's part in a cluster. */
 final class Member implements AutoCloseable {
-  private static final Duration LEAVE_PATIENCE = Duration.ofSeconds(2);
-
-  /** Breaks the promise on purpose, so that the chaos test can show that it would notice. */
-  private static final boolean KEEPS_LOST_KEYS = Boolean.getBoolean("virga.unsafe.keepLostKeys");
-
   final NodeMembership membership;
+  final HandOver handOver;
   final Heartbeat heartbeat;
   final boolean fenced;
 
-  Member(
-      NodeConfig.Joining joining,
-      String name,
-      Engine engine,
-      Listener listener,
-      Shutdown shutdown) {
+  private final Duration drainTimeout;
+
+  Member(NodeConfig.Joining joining, String name, Node node) {
     fenced = joining.fenced();
-    membership =
-        new NodeMembership(
-            joining.cluster(),
-            name,
-            OwnAddress.hostname(),
-            fenced,
-            new EngineTenant(engine, listener));
+    drainTimeout = joining.drainTimeout();
+    handOver =
+        new HandOver(
+            node.engine,
+            node.listener,
+            node.config.listen().security(),
+            joining.megabytesPerSecond());
+    membership = new NodeMembership(joining.cluster(), name, fenced, joining.cold(), handOver);
+    handOver.onEnd(membership::refresh);
     heartbeat =
         new Heartbeat(
             () -> {
-              listener.awaitBatches();
-              engine.stats(); // Takes every shard's lock.
+              node.listener.awaitBatches();
+              node.engine.stats(); // Takes every shard's lock.
             },
             () -> {
               membership.abandon();
-              shutdown.abandon();
+              node.shutdown.abandon();
             });
   }
 
@@ -54,47 +43,36 @@ final class Member implements AutoCloseable {
     return membership.phase() == NodeMembership.Phase.REGISTERED && membership.lease().isValid();
   }
 
+  /** Whether no key is changing hands, or about to. */
+  boolean isAtRest() {
+    return !membership.ownership().alert() && !handOver.isReceiving();
+  }
+
+  /** Answers {@code drain}, which only starts it. */
+  Slice drain() {
+    return membership.drain()
+        ? Replies.OK
+        : Replies.line("SERVER_ERROR no other node is there to take the items");
+  }
+
   void leave() {
-    membership.leave(LEAVE_PATIENCE);
+    membership.leave(drainTimeout);
+  }
+
+  /** The reply to {@code stats handover}. */
+  StatLines handOverStats() {
+    return new StatLines()
+        .put("handover_phase", membership.phase().name().toLowerCase(Locale.ROOT))
+        .put("handover_items", handOver.progress.recentItems())
+        .put("handover_bytes", handOver.progress.recentBytes())
+        .put("handover_items_left", handOver.itemsLeft())
+        .put("handover_failures", handOver.progress.failures.sum());
   }
 
   @Override
   public void close() {
     heartbeat.close();
+    handOver.stopReceiving();
     membership.close();
-  }
-
-  private record EngineTenant(Engine engine, Listener listener) implements Tenant {
-    private static final ThreadLocal<KetamaHash> HASH = ThreadLocal.withInitial(KetamaHash::new);
-
-    @Override
-    public Fields facts() {
-      SizeLimits limits = engine.sizeLimits();
-      return Fields.NONE
-          .with(ClusterState.VERSION, ProcessStats.VERSION)
-          .with(ClusterState.ITEM_BYTES, limits.itemBytes())
-          .with(ClusterState.ELEMENT_BYTES, limits.elementBytes())
-          .with(ClusterState.MAP_FIELDS, limits.mapFields());
-    }
-
-    @Override
-    public long memoryBytes() {
-      return engine.limits().memoryBytes();
-    }
-
-    @Override
-    public void keepOnly(Arcs arcs, boolean shardKeys) {
-      if (KEEPS_LOST_KEYS) {
-        return;
-      }
-      listener.awaitBatches();
-      if (arcs.isEmpty()) {
-        engine.flushNow();
-      } else {
-        engine.retainOnly(
-            key ->
-                arcs.contains(HASH.get().of(key.array(), key.offset(), key.length(), shardKeys)));
-      }
-    }
   }
 }

@@ -4,6 +4,7 @@ import dev.virga.cluster.OwnAddress;
 import dev.virga.engine.store.Engine;
 import dev.virga.transport.BufferBudget;
 import dev.virga.transport.Listener;
+import dev.virga.transport.ProcessStats;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.http.Metrics;
@@ -20,6 +21,8 @@ public final class Node implements AutoCloseable {
   final Engine engine;
   final Listener listener;
   final @Nullable Member member;
+  final ProcessStats process = new ProcessStats();
+  final Links links = new Links();
   final Diagnostics diagnostics;
   final Shutdown shutdown;
   final AdminCommands admin;
@@ -34,10 +37,7 @@ public final class Node implements AutoCloseable {
         new Diagnostics(new OutputDirectory(config.dumpDirectory()), listener.address().getPort());
     shutdown = new Shutdown(listener, this::leaveCluster, this::release);
     NodeConfig.Joining joining = config.joining();
-    member =
-        joining == null || name == null
-            ? null
-            : new Member(joining, name, engine, listener, shutdown);
+    member = joining == null || name == null ? null : new Member(joining, name, this);
     admin = new AdminCommands(this);
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
@@ -94,15 +94,23 @@ public final class Node implements AutoCloseable {
     return shutdown.stopped.copy();
   }
 
-  /** Leaves the cluster in good order, and stops. */
+  /** Has a node that is stopping give up on handing its items over. */
+  public void hurry() {
+    if (member != null) {
+      member.membership.hurry();
+    }
+  }
+
+  /** Hands the items over, leaves the cluster, and stops. */
   @Override
   public void close() {
     shutdown.request(Duration.ZERO);
     shutdown.stopped.join();
   }
 
-  /** As {@link #close}, for several at once. */
+  /** Stops a whole cluster's nodes at once, with no hand-over. */
   public static void closeAll(List<Node> nodes) {
+    nodes.forEach(Node::hurry);
     nodes.forEach(node -> node.shutdown.request(Duration.ZERO));
     nodes.forEach(Node::close);
   }

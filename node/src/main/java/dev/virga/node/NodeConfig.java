@@ -5,6 +5,7 @@ import dev.virga.cluster.ClusterConfig;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.transport.ListenConfig;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,8 +24,24 @@ public record NodeConfig(
    *
    * @param advertised the address to register, if not the one that it listens on
    * @param fenced whether it refuses requests while it is out of touch with ZooKeeper
+   * @param cold whether it joins without taking its keys' items over
+   * @param drainTimeout how long it may hand its items over when it is stopped
+   * @param megabytesPerSecond the pace at which it takes items over; 0 for no limit
    */
-  public record Joining(ClusterConfig cluster, @Nullable HostAndPort advertised, boolean fenced) {}
+  public record Joining(
+      ClusterConfig cluster,
+      @Nullable HostAndPort advertised,
+      boolean fenced,
+      boolean cold,
+      Duration drainTimeout,
+      long megabytesPerSecond) {
+    public static final Duration DEFAULT_DRAIN_TIMEOUT = Duration.ofSeconds(20);
+    public static final long DEFAULT_MEGABYTES_PER_SECOND = 32;
+
+    public Joining(ClusterConfig cluster, @Nullable HostAndPort advertised, boolean fenced) {
+      this(cluster, advertised, fenced, false, DEFAULT_DRAIN_TIMEOUT, DEFAULT_MEGABYTES_PER_SECOND);
+    }
+  }
 
   public NodeConfig(ListenConfig listen, EngineConfig engine) {
     this(listen, engine, null, null);

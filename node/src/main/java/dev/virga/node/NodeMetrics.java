@@ -40,6 +40,14 @@ final class NodeMetrics {
     Member member = node.member;
     if (member != null) {
       NodeMembership membership = member.membership;
+      HandOverProgress moved = member.handOver.progress;
+      metrics.counter(
+          "handover.items", "Items given to or taken from other nodes", moved.items::sum);
+      metrics.counter("handover.bytes", "Their size", moved.bytes::sum);
+      metrics.counter(
+          "handover.failures", "Hand-overs that left items behind", moved.failures::sum);
+      metrics.gauge(
+          "handover.items.left", "Items still to be moved, about", member.handOver::itemsLeft);
       metrics.zooKeeper(
           membership::isConnected,
           () -> membership.ownership().ring().members().size(),

@@ -2,13 +2,17 @@ package dev.virga.node;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.cluster.KetamaHash;
+import dev.virga.cluster.Ownership;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.Operation;
+import dev.virga.protocol.command.Command;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.Dialects;
 import dev.virga.transport.Listener;
 import dev.virga.transport.RequestCounts;
 import dev.virga.transport.security.Login;
@@ -17,21 +21,48 @@ import dev.virga.transport.security.Login;
 final class NodeWorker implements Listener.Worker {
   final Node node;
   final Store store;
-  final Gate gate;
+
   final RequestCounts requests = new RequestCounts();
   final CommandCounts counts = new CommandCounts();
   final HotKeys hotKeys = new HotKeys();
 
+  private final KetamaHash hash = new KetamaHash();
+
   NodeWorker(Node node) {
     this.node = node;
     this.store = node.engine.openStore();
-    this.gate = new Gate(node.member);
   }
 
   @Override
   public Conversation converseWith(ClientConnection connection) {
-    return new TextConversation(
-        this, connection, new Login(node.config.listen().security().users()));
+    Login login = new Login(node.config.listen().security().users());
+    return new Dialects(
+        dialects -> new TextConversation(this, connection, dialects, login),
+        dialects -> new NodeRespConversation(this, connection, dialects, login));
+  }
+
+  long positionOf(Slice key, Ownership ownership) {
+    return hash.of(key.array(), key.offset(), key.length(), ownership.ring().usesShardKeys());
+  }
+
+  Outcome flush(Command.Flush flush, Verb verb) {
+    Member member = node.member;
+    if (member != null
+        && (!member.membership.ownership().isSettled() || member.handOver.isReceiving())) {
+      member.handOver.noteFlush(flush);
+    }
+    Outcome outcome = Outcome.OK;
+    if (flush.prefix() == null) {
+      node.engine.flushAll(flush.when());
+    } else if (verb == Verb.CLUSTER_FLUSH_PREFIX) {
+      outcome = node.engine.schedulePrefixFlush(flush.prefix(), flush.when());
+    } else {
+      outcome = node.engine.flushPrefix(flush.prefix(), flush.when());
+      boolean hadCounters = node.diagnostics.prefixes.drop(flush.prefix());
+      outcome = outcome == Outcome.NOT_FOUND && hadCounters ? Outcome.OK : outcome;
+    }
+    counts.countOutcome(verb, outcome);
+    return outcome;
   }
 
   /** Counts a request. Returns the time if this one is to be timed, and else 0. */

@@ -74,6 +74,16 @@ final class Settings {
         "hbfailstop",
         () -> heartbeat == null ? 0 : heartbeat.failStopMillis(),
         ms -> heartbeat != null && heartbeat.setFailStopMillis(ms));
+    HandOver handOver = node.member == null ? null : node.member.handOver;
+    define(
+        "handover_rate",
+        () -> handOver == null ? 0 : handOver.megabytesPerSecond(),
+        rate -> {
+          if (handOver != null) {
+            handOver.setMegabytesPerSecond(rate);
+          }
+          return handOver != null;
+        });
     settings.put(
         "maxconns", new Setting(node.listener::maxConnections, 0, this::setMaxConnections));
     settings.put(

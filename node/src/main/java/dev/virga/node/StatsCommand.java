@@ -28,7 +28,6 @@ final class StatsCommand {
   private final Scrub scrub;
   private final Dump dump;
   private final PrefixStats prefixes;
-  private final ProcessStats process = new ProcessStats();
 
   /** The counters at the last reset. They themselves never fall, which metrics rely on. */
   private volatile Map<String, Long> baseline = Map.of();
@@ -58,8 +57,10 @@ final class StatsCommand {
       case "zookeeper" -> zooKeeper().toReply();
       case "items" -> SlabStats.items(node.engine.stats()).toReply();
       case "slabs" -> SlabStats.slabs(node.engine).toReply();
-      case "cachedump" -> SlabStats.cacheDump(node.engine, rest, process.uptimeSeconds());
+      case "cachedump" -> SlabStats.cacheDump(node.engine, rest, node.process.uptimeSeconds());
       case "hotkeys" -> HotKeys.report(node.workers).toReply();
+      case "handover" ->
+          node.member == null ? AdminCommands.NO_CLUSTER : node.member.handOverStats().toReply();
       case "sizes" -> Replies.END;
       case "topkeys" -> Replies.NOT_SUPPORTED;
       default -> Replies.NO_MATCHING_STAT;
@@ -73,7 +74,7 @@ final class StatsCommand {
     Map<String, Long> counters = counters(engine, traffic, commands);
     Limits limits = node.engine.limits();
     Heartbeat heartbeat = node.member == null ? null : node.member.heartbeat;
-    StatLines stats = process.identity();
+    StatLines stats = node.process.identity();
     Consumer<String> putCounter =
         name -> stats.put(name, counters.getOrDefault(name, 0L) - baseline.getOrDefault(name, 0L));
     stats
@@ -104,6 +105,9 @@ final class StatsCommand {
         .put("engine_malloced", engine.takenBytes());
     // The rest are Virga's own.
     List.of("requests", "read_hits", "read_misses").forEach(putCounter);
+    if (node.member != null) {
+      stats.add(node.member.handOverStats());
+    }
     return stats.put("virga_version", ProcessStats.VERSION);
   }
 

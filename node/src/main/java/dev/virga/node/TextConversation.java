@@ -9,6 +9,7 @@ import dev.virga.protocol.Input;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.Names;
+import dev.virga.protocol.text.AdminSyntax;
 import dev.virga.protocol.text.PipeState;
 import dev.virga.protocol.text.Rejection;
 import dev.virga.protocol.text.Replies;
@@ -19,8 +20,11 @@ import dev.virga.protocol.text.SmgetText;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.Dialects;
 import dev.virga.transport.TextRequests;
 import dev.virga.transport.security.Login;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +35,12 @@ import org.jspecify.annotations.Nullable;
  * and the same request is run again later; one with many keys goes on from {@link #nextKey}.
  */
 final class TextConversation implements Conversation {
+  /** While keys change hands, those of a long get are admitted this many at a time. */
+  private static final int KEYS_PER_ADMISSION = 256;
+
   private final NodeWorker worker;
+  private final Dialects dialects;
+  private final Gate gate;
   private final Store store;
   private final ClientConnection connection;
   private final TextRequests requests;
@@ -41,10 +50,13 @@ final class TextConversation implements Conversation {
   private @Nullable Request unfinished;
   private @Nullable CompletableFuture<Slice> adminReply;
   private long startNanos;
+  private boolean isLink;
   private int nextKey;
-  private boolean gateIsOpen;
+  private int admittedUpTo;
 
-  TextConversation(NodeWorker worker, ClientConnection connection, Login login) {
+  TextConversation(NodeWorker worker, ClientConnection connection, Dialects dialects, Login login) {
+    this.dialects = dialects;
+    this.gate = new Gate(worker, connection);
     this.worker = worker;
     this.store = worker.store;
     this.connection = connection;
@@ -55,13 +67,17 @@ final class TextConversation implements Conversation {
 
   @Override
   public Pause serve(Input input) {
-    gateIsOpen = worker.gate.isOpen();
+    gate.beginBatch();
+    admittedUpTo = 0; // The ring may have changed while this was suspended.
     Request resumed = unfinished;
     unfinished = null;
     if (resumed != null && !finish(resumed)) {
       return Pause.SUSPENDED;
     }
     while (!connection.mustYield()) {
+      if (requests.isBetweenRequests() && dialects.switchesAt(input, false)) {
+        return Pause.NEEDS_INPUT;
+      }
       Request request = requests.next(input);
       if (request == null) {
         Slice lastWords = requests.lastWords();
@@ -106,6 +122,8 @@ final class TextConversation implements Conversation {
     }
     worker.end(request.verb(), startNanos);
     nextKey = 0;
+    admittedUpTo = 0;
+    gate.reset();
     connection.endWait();
     return true;
   }
@@ -115,9 +133,7 @@ final class TextConversation implements Conversation {
     if (command instanceof Rejection rejection) {
       return runRejected(request, rejection);
     }
-    if (!gateIsOpen && request.verb().touchesItems() && !(command instanceof Command.Flush)) {
-      return refuseUnlessWaiting(request, worker.gate.waitToOpen(connection));
-    }
+
     if (command instanceof Command.Get get) {
       return runGet(request, get);
     }
@@ -130,19 +146,27 @@ final class TextConversation implements Conversation {
     if (command instanceof Command.BTreeMget mget) {
       return runMget(request, mget);
     }
+    if (command instanceof Command.Flush flush) {
+      return gate.admitFlush() == Gate.Verdict.RUN
+          && reply(request, Replies.of(worker.flush(flush, request.verb())));
+    }
     return runAdmin(request);
   }
 
   private boolean runRejected(Request request, Rejection rejection) {
     if (rejection.staleKey() != null) {
+      if (gate.admit(rejection.staleKey(), true) == Gate.Verdict.WAIT) {
+        return false;
+      }
       store.items().delete(rejection.staleKey());
     }
     return reply(request, rejection.reply());
   }
 
   private boolean runOnKey(Request request, KeyCommand command) {
-    if (command.writes() && !worker.gate.mayWrite(command.key())) {
-      return refuseUnlessWaiting(request, worker.gate.waitToWrite(command.key(), connection));
+    Gate.Verdict verdict = gate.admit(command.key(), command.writes());
+    if (verdict != Gate.Verdict.RUN) {
+      return refuseUnlessWaiting(request, verdict);
     }
     boolean showsTrimmed = request.mode() == ReplyMode.GETRIM && !pipe.isCollecting();
     long visitedBefore = store.elementsVisited();
@@ -165,6 +189,10 @@ final class TextConversation implements Conversation {
     Expiry touch = get.touch();
     Names keys = get.keys();
     for (nextKey = keys.startOf(nextKey); !keys.endsAt(nextKey); ) {
+      Gate.Verdict verdict = gate.admitsAllReads() ? Gate.Verdict.RUN : admitNext(keys);
+      if (verdict != Gate.Verdict.RUN) {
+        return refuseUnlessWaiting(request, verdict);
+      }
       Slice key = keys.at(nextKey);
       Outcome outcome =
           touch == null
@@ -185,6 +213,10 @@ final class TextConversation implements Conversation {
     results.start(connection.out(), request.verb(), false);
     Names keys = mget.keys();
     while (!keys.endsAt(nextKey)) {
+      Gate.Verdict verdict = gate.admitsAllReads() ? Gate.Verdict.RUN : admitNext(keys);
+      if (verdict != Gate.Verdict.RUN) {
+        return refuseUnlessWaiting(request, verdict);
+      }
       Slice key = keys.at(nextKey);
       Outcome outcome = results.mgetEntry(store, key, mget.query());
       if (outcome == Outcome.REPLY_REFUSED) {
@@ -199,6 +231,20 @@ final class TextConversation implements Conversation {
     return true;
   }
 
+  private Gate.Verdict admitNext(Names keys) {
+    if (nextKey < admittedUpTo) {
+      return Gate.Verdict.RUN;
+    }
+    List<Slice> next = new ArrayList<>();
+    int end = keys.take(nextKey, KEYS_PER_ADMISSION, next);
+    Gate.Verdict verdict = gate.admit(next, false);
+    if (verdict == Gate.Verdict.RUN) {
+      admittedUpTo = end;
+      gate.reset();
+    }
+    return verdict;
+  }
+
   /** Moves past a key that is done, and tells whether the client can take more. */
   private boolean advance(Verb verb, Names keys, Slice key, Outcome outcome) {
     worker.record(verb, key, outcome);
@@ -208,6 +254,10 @@ final class TextConversation implements Conversation {
   }
 
   private boolean runSmget(Request request, Command.Smget smget) {
+    Gate.Verdict verdict = gate.admit(smget.keys(), false);
+    if (verdict != Gate.Verdict.RUN) {
+      return refuseUnlessWaiting(request, verdict);
+    }
     SmgetResult result =
         store.btrees().smget(smget.keys(), smget.query(), smget.mode(), connection);
     if (result.outcome() == Outcome.REPLY_REFUSED && connection.waitForRoom()) {
@@ -225,7 +275,10 @@ final class TextConversation implements Conversation {
   private boolean runAdmin(Request request) {
     CompletableFuture<Slice> answer = adminReply;
     if (answer == null) {
-      answer = worker.node.admin.run(request, worker);
+      answer =
+          request.verb() == Verb.CLUSTER_LINK
+              ? openLink(((Command.Admin) request.command()).arguments())
+              : worker.node.admin.run(request);
       connection.resumeWhenDone(answer);
     }
     adminReply = answer.isDone() ? null : answer;
@@ -239,6 +292,21 @@ final class TextConversation implements Conversation {
     return reply(request, answer.join());
   }
 
+  private CompletableFuture<Slice> openLink(List<String> arguments) {
+    Long generation =
+        arguments.size() == 2 ? AdminSyntax.number(arguments.get(1), 0, Long.MAX_VALUE) : null;
+    if (generation == null || isLink) {
+      return CompletableFuture.completedFuture(Replies.BAD_FORMAT);
+    }
+    isLink = true;
+    dialects.allowBoth();
+    return worker
+        .node
+        .links
+        .open(arguments.get(0), generation, connection)
+        .thenApply(unused -> Replies.OK);
+  }
+
   private boolean giveUpUnlessWaiting() {
     boolean waiting = connection.waitForRoom();
     if (!waiting) {
@@ -247,8 +315,9 @@ final class TextConversation implements Conversation {
     return !waiting;
   }
 
-  private boolean refuseUnlessWaiting(Request request, @Nullable String reason) {
-    return reason != null && reply(request, Replies.line("SERVER_ERROR " + reason));
+  private boolean refuseUnlessWaiting(Request request, Gate.Verdict verdict) {
+    return verdict == Gate.Verdict.REFUSE
+        && reply(request, Replies.line("SERVER_ERROR " + gate.reason()));
   }
 
   private boolean reply(Request request, Slice reply) {

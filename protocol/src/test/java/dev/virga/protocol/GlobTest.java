@@ -7,9 +7,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class GlobTest {
+  @Test
+  void classesAreOnlyForRedisPatterns() {
+    Slice pattern = Slice.of("[a-cx][^0]");
+
+    assertThat(
+            Stream.of("b1", "x1", "d1", "b0", "[a-cx][^0]")
+                .filter(name -> new Glob(pattern, true).matches(Slice.of(name))))
+        .containsExactly("b1", "x1");
+    assertThat(new Glob(pattern).matches(pattern)).isTrue();
+  }
+
   @Test
   void agreesWithARegularExpression() {
     Random random = new Random(1);

@@ -1,5 +1,6 @@
 package dev.virga.router;
 
+import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.text.Help;
@@ -16,7 +17,16 @@ import java.util.function.Consumer;
 /** The commands that concern the cluster as a whole, rather than some keys. */
 final class ClusterCommands {
   private static final Set<String> STATS_OF_ONE_NODE =
-      Set.of("settings", "scrub", "dump", "zookeeper", "items", "slabs", "cachedump", "hotkeys");
+      Set.of(
+          "settings",
+          "scrub",
+          "dump",
+          "zookeeper",
+          "items",
+          "slabs",
+          "cachedump",
+          "hotkeys",
+          "handover");
 
   private ClusterCommands() {}
 
@@ -27,7 +37,8 @@ final class ClusterCommands {
     }
     if (request.command() instanceof Command.Flush flush
         && request.verb() != Verb.CLUSTER_FLUSH_PREFIX) {
-      return new ClusterFlush(queue, request, flush, deliver);
+      return new ClusterFlush(
+          queue, request.line().toString(), !flush.when().equals(Expiry.NOW), deliver);
     }
     List<String> arguments =
         request.command() instanceof Command.Admin admin ? admin.arguments() : List.of();
@@ -53,6 +64,7 @@ final class ClusterCommands {
       case LARGEST -> onNodesOnly("largest", "bigkeys");
       case SCRUB -> onNodesOnly("scrub", "scrub");
       case LQDETECT -> onNodesOnly("lqdetect", "slow");
+      case DRAIN -> onNodesOnly("drain", "drain ADDRESS");
       case SHUTDOWN -> onNodesOnly("shutdown", "stop ADDRESS");
       case ZKENSEMBLE ->
           onNodesOnly(

@@ -13,22 +13,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/**
- * One page of a scan that goes through the nodes one after another.
- *
- * <p>The low bits of the cursor are the node's own. The rest are the node's number and a tag of the
- * ring: if the ring has changed, the numbers mean other nodes, and the scan starts again.
- */
+/** One page of a scan that goes through the nodes one after another. */
 final class ClusterScan extends Exchange {
-  private static final int NODE_CURSOR_BITS = ScanPage.CURSOR_BITS;
-  private static final int PLACES = 1 << (Integer.SIZE - NODE_CURSOR_BITS);
 
   private final Command.Scan scan;
   private final Consumer<Slice> deliver;
   private final List<Backend> nodes;
-  private final long firstPlace;
-  private final int node;
-  private final long nodeCursor;
+  private final ClusterCursor cursor;
   private final List<Part> parts = new ArrayList<>();
   private ScanPage<String> page = new ScanPage<>(List.of(), 0);
 
@@ -37,20 +28,12 @@ final class ClusterScan extends Exchange {
     this.scan = scan;
     this.deliver = deliver;
     nodes = queue.worker.nodes();
-    firstPlace =
-        (long)
-                Math.floorMod(
-                    queue.worker.ring().id().hashCode(), Math.max(1, PLACES / nodes.size()))
-            * nodes.size();
-    long index = (scan.cursor() >>> NODE_CURSOR_BITS) - firstPlace;
-    boolean sameRing = index >= 0 && index < nodes.size();
-    node = sameRing ? (int) index : 0;
-    nodeCursor = sameRing ? scan.cursor() & ((1 << NODE_CURSOR_BITS) - 1) : 0;
+    cursor = new ClusterCursor(scan.cursor(), queue.worker.ring());
   }
 
   @Override
   void send() {
-    FanOutRequests.scan(askNode(nodes.get(node), ReplyShape.SCAN), scan, nodeCursor);
+    FanOutRequests.scan(askNode(nodes.get(cursor.node), ReplyShape.SCAN), scan, cursor.ofNode);
   }
 
   @Override
@@ -97,12 +80,7 @@ final class ClusterScan extends Exchange {
               .toList();
       lines = PrefixLine.addUp(shares).stream().map(PrefixLine::scanLine).toList();
     }
-    int nextNode = page.nextCursor() == 0 ? node + 1 : node;
-    long cursor =
-        nextNode == nodes.size()
-            ? 0
-            : ((firstPlace + nextNode) << NODE_CURSOR_BITS) | page.nextCursor();
-    return ScanText.write(scan.prefixes(), new ScanPage<>(lines, cursor));
+    return ScanText.write(scan.prefixes(), new ScanPage<>(lines, cursor.next(page.nextCursor())));
   }
 
   private Output askNode(Backend backend, ReplyShape shape) {

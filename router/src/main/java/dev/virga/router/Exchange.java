@@ -39,7 +39,13 @@ abstract class Exchange {
 
   final void start() {
     queue.add(this);
-    send();
+    try {
+      send();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      // Half a request on a shared link would take the next one for its rest.
+      queue.worker.nodes().forEach(node -> node.link.reset());
+      throw e;
+    }
     endOne();
   }
 
@@ -89,8 +95,15 @@ abstract class Exchange {
           : Replies.line("SERVER_ERROR node " + node.name + " " + failure.description());
     }
 
+    /** As {@link #reply}, for a request in RESP. */
+    Slice respReply() {
+      return failure == null
+          ? reply
+          : Replies.line("-ERR node " + node.name + " " + failure.description());
+    }
+
     boolean isError() {
-      return failure != null || Replies.isError(reply);
+      return failure != null || Replies.isError(reply) || (!reply.isEmpty() && reply.at(0) == '-');
     }
 
     @Override

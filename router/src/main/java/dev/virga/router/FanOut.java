@@ -33,7 +33,7 @@ abstract class FanOut extends Exchange {
   }
 
   /** Writes the request for one node's keys. */
-  abstract void writeRequest(Output out, List<Slice> share);
+  abstract void writeRequest(Output out, int node, List<Slice> share);
 
   @Override
   final void send() {
@@ -50,7 +50,7 @@ abstract class FanOut extends Exchange {
       if (!shares.get(node).isEmpty()) {
         Part part = new Part(queue.worker.nodes().get(node), shape);
         parts[node] = part;
-        writeRequest(ask(part), shares.get(node));
+        writeRequest(ask(part), node, shares.get(node));
         width++;
       }
     }

@@ -32,7 +32,7 @@ final class MultiGet extends FanOut {
   }
 
   @Override
-  void writeRequest(Output out, List<Slice> share) {
+  void writeRequest(Output out, int node, List<Slice> share) {
     requestWriter.accept(out, share);
   }
 

@@ -7,6 +7,7 @@ import dev.virga.cluster.Ring;
 import dev.virga.engine.api.Slice;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.Dialects;
 import dev.virga.transport.Listener;
 import dev.virga.transport.Loop;
 import dev.virga.transport.RequestCounts;
@@ -17,9 +18,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** What the clients of one event loop share: the ring, and a link to each node. */
 final class RouterWorker implements Listener.Worker {
+  private static final long LEASE_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
+
   final Router router;
   final Loop loop;
   final RequestCounts requests = new RequestCounts();
@@ -36,8 +41,24 @@ final class RouterWorker implements Listener.Worker {
 
   @Override
   public Conversation converseWith(ClientConnection connection) {
-    return new TextConversation(
-        this, connection, new Login(router.config.listen().security().users()));
+    Login login = new Login(router.config.listen().security().users());
+    return new Dialects(
+        dialects -> new TextConversation(this, connection, login),
+        dialects -> new RouterRespConversation(this, connection, dialects, login));
+  }
+
+  /**
+   * For a request that cannot be routed now: why, or null if the connection is waiting to try
+   * again.
+   */
+  @Nullable String obstacle(boolean ringIsCurrent, ClientConnection connection) {
+    if (ringIsCurrent) {
+      return "no node is registered";
+    }
+    return System.nanoTime() - connection.batchNanos() < LEASE_WAIT_NANOS
+            && connection.waitUpTo(LEASE_WAIT_NANOS)
+        ? null
+        : "this router was paused, and has not heard from ZooKeeper since";
   }
 
   Ring ring() {

@@ -42,7 +42,7 @@ final class SortMerge extends FanOut {
   }
 
   @Override
-  void writeRequest(Output out, List<Slice> share) {
+  void writeRequest(Output out, int node, List<Slice> share) {
     FanOutRequests.smget(out, query, mode, share);
   }
 

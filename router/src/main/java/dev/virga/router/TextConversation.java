@@ -37,11 +37,6 @@ final class TextConversation implements Conversation {
   /** How long a pipe that has arrived only in part waits for more before it is sent. */
   private static final long PIPE_LINGER_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
-  private static final long LEASE_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
-  private static final Slice NO_NODES = Replies.line("SERVER_ERROR no node is registered");
-  private static final Slice OUT_OF_TOUCH =
-      Replies.line("SERVER_ERROR this router was paused, and has not heard from ZooKeeper since");
-
   private final RouterWorker worker;
   private final ClientConnection connection;
   private final TextRequests requests;
@@ -186,8 +181,8 @@ final class TextConversation implements Conversation {
       return reply(request, rejection.reply(), rejection.staleKey());
     }
     if (!canRoute() && request.verb().touchesItems()) {
-      return (ringIsCurrent || !connection.waitUpTo(LEASE_WAIT_NANOS))
-          && reply(request, ringIsCurrent ? NO_NODES : OUT_OF_TOUCH, null);
+      String obstacle = worker.obstacle(ringIsCurrent, connection);
+      return obstacle != null && reply(request, Replies.line("SERVER_ERROR " + obstacle), null);
     }
     if (command instanceof Command.Get get) {
       return dispatchGet(request, get);
@@ -236,13 +231,8 @@ final class TextConversation implements Conversation {
       new LocalReply(queue, null, out -> out.put(Replies.END)).start();
     }
     while (!names.endsAt(nextKey) && hasRoom()) {
-      int size = Math.min(queue.window(), MAX_KEYS_PER_ROUND);
       List<Slice> round = new ArrayList<>();
-      while (round.size() < size && !names.endsAt(nextKey)) {
-        Slice key = names.at(nextKey);
-        round.add(key);
-        nextKey = names.startOf(nextKey + key.length());
-      }
+      nextKey = names.take(nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND), round);
       new MultiGet(
               queue,
               round,

@@ -70,6 +70,8 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private long waitStartNanos;
 
   private boolean waiting;
+  private boolean batchIsTimed;
+  private long batchNanos;
   private boolean askedToWait;
 
   /** Replies since the account was last settled, other than those with a reservation. */
@@ -171,13 +173,27 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return true;
   }
 
-  /** When the present request first had to wait. */
-  public long waitStartNanos() {
-    if (!waiting) {
-      waiting = true;
-      waitStartNanos = System.nanoTime();
+  /** A time at or after which the requests that are being served had all arrived. */
+  public long batchNanos() {
+    if (!batchIsTimed) {
+      batchIsTimed = true;
+      batchNanos = System.nanoTime();
     }
-    return waitStartNanos;
+    return batchNanos;
+  }
+
+  /** From any thread. Completes when nothing more of this client's can run. */
+  public CompletableFuture<Boolean> close() {
+    return loop.submit(
+        () -> {
+          pause = Pause.FINISHED;
+          channel.close();
+          return true;
+        });
+  }
+
+  public void whenClosed(Runnable action) {
+    channel.closeFuture().addListener(closed -> action.run());
   }
 
   /** Notes that a request got through, so that the next one's wait starts afresh. */
@@ -190,6 +206,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     ByteBuf buffer = (ByteBuf) message;
     receivedBytes += buffer.readableBytes();
     loop.bytesRead += buffer.readableBytes();
+    batchIsTimed = false;
     inbound.append(buffer);
     serve();
   }
@@ -213,6 +230,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   public void channelInactive(ChannelHandlerContext context) {
     inbound.discard();
     account.settle(0);
+    conversation.closed();
   }
 
   @Override
@@ -221,8 +239,12 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private long waitedNanos() {
-    long start = waitStartNanos();
-    return System.nanoTime() - start;
+    long now = System.nanoTime();
+    if (!waiting) {
+      waiting = true;
+      waitStartNanos = now;
+    }
+    return now - waitStartNanos;
   }
 
   private void retry() {

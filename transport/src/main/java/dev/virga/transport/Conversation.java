@@ -27,6 +27,9 @@ public interface Conversation {
     return false;
   }
 
+  /** Lets go of whatever it has registered elsewhere. */
+  default void closed() {}
+
   /** The memory that it holds for this client. */
   default long heldBytes() {
     return 0;

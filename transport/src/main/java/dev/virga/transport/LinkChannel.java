@@ -13,8 +13,10 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import javax.net.ssl.SSLException;
 import org.slf4j.Logger;
@@ -49,6 +51,8 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
           @Override
           protected void initChannel(Channel opened) {
             Sockets.configure(opened, loop.allocator);
+            // What has not left when the connection is given up must never arrive.
+            opened.config().setOption(ChannelOption.SO_LINGER, 0);
             if (security.tls() != null) {
               opened.pipeline().addLast(security.tls().newClientHandler(loop.allocator, address));
             }
@@ -66,10 +70,10 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
             .connect(address);
     channel = connecting.channel();
     outbound = new Outbound(loop, channel);
-    // Deferred, since a failure can be known before the link has this object.
+    // Deferred: a failure can be known before the link has this object, and on another thread.
     connecting.addListener(
         done ->
-            loop.atEndOfTurn(
+            loop.executor.execute(
                 done.isSuccess() ? outbound::flush : () -> link.lost(this, Failure.UNREACHABLE)));
   }
 
@@ -79,7 +83,9 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   }
 
   void close() {
-    channel.close();
+    if (channel.isRegistered()) {
+      channel.close();
+    }
     account.settle(0);
   }
 
@@ -119,7 +125,10 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     inbound.discard();
     Throwable reason =
-        cause instanceof DecoderException && cause.getCause() != null ? cause.getCause() : cause;
+        (cause instanceof DecoderException || cause instanceof UncheckedIOException)
+                && cause.getCause() != null
+            ? cause.getCause()
+            : cause;
     Failure failure = Failure.BROKEN_REPLY;
     if (reason instanceof SaslLogin.Refused || reason instanceof SSLException) {
       log.warn("Cannot use the node at {}: {}", channel.remoteAddress(), reason.getMessage());

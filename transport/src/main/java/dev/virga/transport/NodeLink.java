@@ -5,11 +5,14 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.transport.Call.Failure;
+import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
@@ -50,6 +53,8 @@ public final class NodeLink {
 
   private @Nullable LinkChannel connection;
   private @Nullable ScheduledFuture<?> timer;
+  private final String name = UUID.randomUUID().toString();
+  private long generation;
   private long batchNanos;
   private boolean flushScheduled;
   private boolean usedLately;
@@ -94,9 +99,16 @@ public final class NodeLink {
     disconnect(Failure.DOWN);
   }
 
+  /** For when a request may have been written only in part. */
+  public void reset() {
+    disconnect(Failure.UNREACHABLE);
+  }
+
   private Output enqueue(Call call) {
     if (connection == null) {
       connection = new LinkChannel(loop, address, security, this);
+      // The node then closes this link's earlier connections, and whatever they still hold.
+      enqueue(new Greeting()).line("cluster link " + name + " " + ++generation);
     }
     if (!flushScheduled) {
       flushScheduled = true;
@@ -208,6 +220,24 @@ public final class NodeLink {
       usedLately = false;
       loop.after(KEEP_ALIVE_NANOS, this::keepAlive);
     }
+  }
+
+  /** The first call on a connection. */
+  private static final class Greeting extends Call {
+    Greeting() {
+      super(ReplyShape.LINE);
+    }
+
+    @Override
+    protected void replied(Slice reply) {
+      if (reply.toString().contains("unauthorized")) {
+        throw new UncheckedIOException(
+            new SaslLogin.Refused("it needs --user, with the rights all,cluster"));
+      }
+    }
+
+    @Override
+    protected void failed(Failure failure) {}
   }
 
   /** A call that only cares whether there is an answer. */

@@ -76,6 +76,10 @@ final class Outbound implements ByteSink {
   @SuppressWarnings("FutureReturnValueIgnored") // A failure reaches the pipeline's handler.
   private void queue(ByteBuf buffer) {
     queuedBytes += buffer.readableBytes();
-    channel.write(buffer, channel.voidPromise());
+    if (channel.isRegistered()) {
+      channel.write(buffer, channel.voidPromise());
+    } else {
+      buffer.release(); // It is closed, or no socket could be had for it.
+    }
   }
 }

@@ -39,6 +39,21 @@ public final class ProcessStats {
         .put("pointer_size", Long.SIZE);
   }
 
+  /** The rest of INFO's first section, and its second. */
+  public String redisInfo(Listener listener) {
+    return "virga_version:"
+        + VERSION
+        + "\nprocess_id:"
+        + ProcessHandle.current().pid()
+        + "\ntcp_port:"
+        + listener.address().getPort()
+        + "\nuptime_in_seconds:"
+        + uptimeSeconds()
+        + "\n\n# Clients\nconnected_clients:"
+        + listener.stats().openConnections()
+        + "\n";
+  }
+
   public static void putCpuTimes(StatLines stats) {
     double user;
     double system = 0;

@@ -1,9 +1,11 @@
 package dev.virga.transport;
 
 import dev.virga.protocol.Operation;
+import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.text.Verb;
 import java.util.List;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * One event loop's requests and errors by command, and its choice of which requests to time. Only
@@ -11,7 +13,8 @@ import java.util.stream.LongStream;
  */
 public final class RequestCounts {
   /** All commands of all protocols, in the order of their {@link Operation#index}. */
-  public static final List<Operation> OPERATIONS = List.of(Verb.values());
+  public static final List<Operation> OPERATIONS =
+      Stream.<Operation>concat(Stream.of(Verb.values()), Stream.of(RespVerb.values())).toList();
 
   /** A command's first requests are all timed, so that a rare one has a histogram too. */
   private static final int ALWAYS_TIMED = 1000;

@@ -33,6 +33,9 @@ public interface Command {
    */
   record Sasl(@Nullable String mechanism, @Nullable Slice data) implements Command {}
 
+  /** Asks for items of the hand-over that was offered under the name {@code offer}. */
+  record Pull(String offer, Slice request) implements Command {}
+
   /** An administration command, whose arguments only the server that runs it can judge. */
   record Admin(List<String> arguments) implements Command {}
 }

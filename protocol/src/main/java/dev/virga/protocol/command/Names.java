@@ -27,11 +27,20 @@ public record Names(Slice text, char separator) {
 
   public List<Slice> toList() {
     List<Slice> names = new ArrayList<>();
-    for (int start = startOf(0); !endsAt(start); ) {
+    take(startOf(0), Integer.MAX_VALUE, names);
+    return names;
+  }
+
+  /**
+   * Adds up to {@code most} names from this start on to a list, and returns where the next starts.
+   */
+  public int take(int from, int most, List<Slice> names) {
+    int start = from;
+    for (int taken = 0; taken < most && !endsAt(start); taken++) {
       Slice name = at(start);
       names.add(name);
       start = startOf(start + name.length());
     }
-    return names;
+    return start;
   }
 }

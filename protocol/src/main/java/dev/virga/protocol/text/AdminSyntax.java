@@ -63,6 +63,10 @@ public final class AdminSyntax {
     return new Command.Sasl(mechanism, in.element(in.length()));
   }
 
+  static Command pull(Arguments in) {
+    return new Command.Pull(in.word().toString(), in.blob(in.length()));
+  }
+
   static Command verbosity(Arguments in) {
     return new Command.Admin(List.of(Long.toString(in.u32())));
   }

@@ -120,6 +120,11 @@ final class Arguments extends Words {
     return block(length, "SERVER_ERROR out of memory", null);
   }
 
+  /** A block that only the buffer budget limits. */
+  Slice blob(int length) {
+    return block(length, "SERVER_ERROR out of memory", null);
+  }
+
   /** Refuses a list whose length and count cannot both be true, or that has too many names. */
   void checkNames(long length, long count, int maxNameBytes, int maxCount) {
     if (count > length / 2 + 1 || length > count * (maxNameBytes + 1) - 1 || count > maxCount) {

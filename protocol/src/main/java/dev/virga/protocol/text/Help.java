@@ -99,6 +99,7 @@ public final class Help {
         cmdlog start [<directory>] | cmdlog stop|stats
         lqdetect start [<threshold>] | lqdetect stop|stats|show
         zkensemble get|rejoin | zkensemble set <servers>
+        drain
         shutdown [<seconds>]
         version | ready | quit
         """);

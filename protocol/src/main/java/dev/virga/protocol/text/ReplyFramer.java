@@ -53,6 +53,11 @@ public final class ReplyFramer {
 
   /** Tells whether that was the last part. The counts change only once a part is complete. */
   private boolean readPart(ReplyReader in, ReplyShape shape) {
+    if (shape == ReplyShape.RESP) {
+      int nested = in.skipRespHead();
+      elementsLeft = Math.max(elementsLeft, 1) - 1 + nested;
+      return elementsLeft == 0;
+    }
     if (elementsLeft > 0) {
       readElement(in, shape);
       elementsLeft--;
@@ -73,7 +78,7 @@ public final class ReplyFramer {
   /** Reads a part that announces more, if the next one is such. */
   private boolean readHead(ReplyReader in, ReplyShape shape) {
     switch (shape) {
-      case LINE, SASL -> {
+      case LINE, SASL, RESP -> {
         return false;
       }
       case VALUES -> {

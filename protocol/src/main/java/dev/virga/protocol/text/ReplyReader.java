@@ -90,6 +90,24 @@ public final class ReplyReader {
     return number(restOfLine());
   }
 
+  /** Reads a RESP2 value, but of an array only the head. Returns how many values that announces. */
+  public int skipRespHead() {
+    Slice line = restOfLine();
+    byte type = line.isEmpty() ? 0 : line.at(0);
+    if (type == '+' || type == '-' || type == ':' || (line.length() == 3 && line.at(1) == '-')) {
+      return 0;
+    }
+    if (type != '$' && type != '*') {
+      throw new MalformedReply();
+    }
+    int size = number(line.slice(1, line.length()));
+    if (type == '*') {
+      return size;
+    }
+    data(size);
+    return 0;
+  }
+
   int flags() {
     return (int) parse(() -> Literals.u64(word(), Refusal.BAD_FORMAT)).longValue();
   }

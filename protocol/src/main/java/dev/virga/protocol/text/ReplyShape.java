@@ -14,5 +14,7 @@ public enum ReplyShape {
   MAP_ELEMENTS,
   BTREE_ELEMENTS,
   BTREE_MGET,
-  SMGET
+  SMGET,
+  /** Any reply in RESP2. */
+  RESP
 }

@@ -34,7 +34,11 @@ final class TextRights {
     if (request.verb() == Verb.STATS && request.command() instanceof Command.Admin stats) {
       return ofStats(stats.arguments());
     }
-    return BY_VERB.get(request.verb());
+    return of(request.verb());
+  }
+
+  static @Nullable Set<Right> of(Verb verb) {
+    return BY_VERB.get(verb);
   }
 
   /** ARCUS leaves all of these open. Here a stranger gets only the plain figures. */

@@ -16,10 +16,13 @@ import static dev.virga.protocol.text.Verb.Trait.PIPE;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Values.Mode;
 import dev.virga.protocol.Operation;
+import dev.virga.protocol.Right;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.ItemCommand;
 import java.util.Collections;
 import java.util.EnumSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every command of the text protocol: its spelling, how many words it may have (the spelling
@@ -105,6 +108,15 @@ public enum Verb implements Operation {
   /** From a router: as {@link #FLUSH_PREFIX}, but also for a prefix that has no items yet. */
   CLUSTER_FLUSH_PREFIX("cluster flush_prefix", 3, 4, LINE, AdminSyntax::flushPrefix),
   SCAN("scan", 3, Words.ANY, ReplyShape.SCAN, AdminSyntax::scan),
+  /**
+   * From a router, first on each connection: its name for the link, and how often it has
+   * reconnected.
+   */
+  CLUSTER_LINK("cluster link", 3, 4, LINE, AdminSyntax::words),
+  CLUSTER_RING("cluster ring", 2, 2, LINE, AdminSyntax::words),
+  /** From a node that is taking keys over. */
+  CLUSTER_PULL("cluster pull", 4, 4, VALUES, AdminSyntax::pull, BLOCK),
+  DRAIN("drain", 1, 2, LINE, AdminSyntax::words),
   LARGEST("largest", 3, 3, ReplyShape.SCAN, AdminSyntax::words),
   SASL("sasl", 2, 4, ReplyShape.SASL, AdminSyntax::sasl),
   STATS("stats", 1, Words.ANY, LINES, AdminSyntax::words),
@@ -176,6 +188,11 @@ public enum Verb implements Operation {
 
   public ReplyShape replyShape() {
     return replyShape;
+  }
+
+  /** See {@link Request#rightsNeeded}. */
+  public @Nullable Set<Right> rightsNeeded() {
+    return TextRights.of(this);
   }
 
   public boolean canBePiped() {

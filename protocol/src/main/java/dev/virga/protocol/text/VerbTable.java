@@ -54,7 +54,9 @@ final class VerbTable {
       throw Refusal.UNKNOWN;
     }
     Verb verb = words.lookUp(family.members);
-    if (verb == null || !verb.takes(count) || words.peek(0).length() > Store.MAX_KEY_BYTES) {
+    if (verb == null
+        || !verb.takes(count)
+        || (words.count() > 0 && words.peek(0).length() > Store.MAX_KEY_BYTES)) {
       throw Refusal.BAD_FORMAT;
     }
     return verb;

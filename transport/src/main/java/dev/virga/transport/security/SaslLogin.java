@@ -17,8 +17,12 @@ public final class SaslLogin {
   public static final class Refused extends IOException {
     private static final long serialVersionUID = 1;
 
+    public Refused(String message) {
+      super(message);
+    }
+
     Refused(String user, String reason) {
-      super("cannot log in as " + user + ": " + reason);
+      this("cannot log in as " + user + ": " + reason);
     }
   }
 

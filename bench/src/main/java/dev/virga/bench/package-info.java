@@ -1,0 +1,5 @@
+/** {@code virga bench}: puts a load on a server, checks the replies, and reports the latencies. */
+@NullMarked
+package dev.virga.bench;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,90 @@
+package dev.virga.bench;
+
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMerge;
+import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.store.Engine;
+import dev.virga.engine.store.EngineConfig;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.SmgetText;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+
+/** The newest 100 posts of many timelines: on one node, and a router's merge of eight parts. */
+@State(Scope.Thread)
+public class SmgetBenchmark {
+  private static final BTreeQuery NEWEST =
+      new BTreeQuery(BkeyRange.of(Long.MAX_VALUE, 0), null, 0, 100);
+  private static final int NODES = 8;
+
+  @Param({"1000", "10000"})
+  public int timelines;
+
+  private Engine engine;
+  private BTrees trees;
+  private List<Slice> keys;
+  private List<Slice> parts;
+
+  @Setup
+  public void fill() {
+    engine = Engine.start(new EngineConfig(256 << 20, 0, true, 1 << 20));
+    trees = engine.openStore().btrees();
+    keys = IntStream.range(0, timelines).mapToObj(i -> Slice.of("feed:" + i)).toList();
+    Random random = new Random(1);
+    for (Slice key : keys) {
+      random
+          .longs(100, 0, Long.MAX_VALUE)
+          .forEach(
+              post ->
+                  trees.insert(
+                      key,
+                      new BTrees.Entry(Bkey.of(post), Slice.EMPTY, Slice.of(new byte[20])),
+                      true,
+                      CollectionSpec.DEFAULT,
+                      null));
+    }
+    parts =
+        IntStream.range(0, NODES)
+            .mapToObj(
+                node ->
+                    reply(keys.subList(node * timelines / NODES, (node + 1) * timelines / NODES)))
+            .toList();
+  }
+
+  @TearDown
+  public void close() {
+    engine.close();
+  }
+
+  @Benchmark
+  public Slice onANode() {
+    return reply(keys);
+  }
+
+  @Benchmark
+  public SmgetResult merge() {
+    SmgetMerge merge = new SmgetMerge(NEWEST, SmgetMode.DUPLICATE);
+    parts.forEach(part -> merge.absorb(SmgetText.read(part, SmgetMode.DUPLICATE)));
+    return merge.result();
+  }
+
+  private Slice reply(List<Slice> some) {
+    Output out = new Output();
+    SmgetText.write(
+        out, trees.smget(some, NEWEST, SmgetMode.DUPLICATE, bytes -> true), SmgetMode.DUPLICATE);
+    return out.written();
+  }
+}

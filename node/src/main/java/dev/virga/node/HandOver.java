@@ -1,0 +1,276 @@
+package dev.virga.node;
+
+import dev.virga.cluster.Arcs;
+import dev.virga.cluster.ClusterState;
+import dev.virga.cluster.Fields;
+import dev.virga.cluster.Offer;
+import dev.virga.cluster.Tenant;
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.Prefixes;
+import dev.virga.engine.api.SizeLimits;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Transfers;
+import dev.virga.engine.store.Engine;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.text.Replies;
+import dev.virga.transport.Listener;
+import dev.virga.transport.ProcessStats;
+import dev.virga.transport.security.Security;
+import java.nio.BufferUnderflowException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What a node does to its items when the ring changes: it offers those of the arcs that it loses to
+ * their next owners, drops the rest, and pulls those of the arcs that it gains.
+ *
+ * <p>Its lock orders each incoming item against flushes and further changes of the ring.
+ */
+final class HandOver implements Tenant {
+  private static final Logger log = LoggerFactory.getLogger(HandOver.class);
+
+  /** Past this many, each further flush counts as one of everything. */
+  private static final int MAX_NOTED_FLUSHES = 1024;
+
+  /** Breaks the promise on purpose, so that the chaos test can show that it would notice. */
+  private static final boolean KEEPS_LOST_KEYS = Boolean.getBoolean("virga.unsafe.keepLostKeys");
+
+  /** A flush that the items still to come have escaped. A null prefix stands for all. */
+  private record Flush(@Nullable Slice prefix, long atNanos) {}
+
+  final HandOverProgress progress = new HandOverProgress();
+
+  private final Engine engine;
+  private final Listener listener;
+  private final Security security;
+  private final Map<String, Outgoing> outgoing = new ConcurrentHashMap<>();
+  private final List<Incoming> incoming = new CopyOnWriteArrayList<>();
+  private final List<Flush> flushes = new ArrayList<>();
+  private volatile long bytesPerSecond;
+  private volatile Runnable onEnd = () -> {};
+
+  HandOver(Engine engine, Listener listener, Security security, long megabytesPerSecond) {
+    this.engine = engine;
+    this.listener = listener;
+    this.security = security;
+    setMegabytesPerSecond(megabytesPerSecond);
+  }
+
+  /** Names what to call each time that a transfer ends. */
+  void onEnd(Runnable action) {
+    onEnd = action;
+  }
+
+  /** The pace of each incoming stream; 0 for as fast as can be. */
+  long bytesPerSecond() {
+    return bytesPerSecond / Math.max(1, incoming.size());
+  }
+
+  long megabytesPerSecond() {
+    return bytesPerSecond >> 20;
+  }
+
+  void setMegabytesPerSecond(long rate) {
+    bytesPerSecond = rate << 20;
+  }
+
+  boolean isReceiving() {
+    return !incoming.isEmpty();
+  }
+
+  /** An estimate; 0 only when nothing is on its way in or out. */
+  long itemsLeft() {
+    return outgoing.values().stream().mapToLong(Outgoing::itemsLeft).sum()
+        + incoming.stream().mapToLong(Incoming::itemsLeft).sum();
+  }
+
+  @Nullable Incoming sourceOf(long position) {
+    for (Incoming source : incoming) {
+      if (source.covers(position)) {
+        return source;
+      }
+    }
+    return null;
+  }
+
+  /** Answers {@code cluster pull}. */
+  Slice answer(Command.Pull pull) {
+    Outgoing items = outgoing.get(pull.offer());
+    if (items == null) {
+      return Replies.line("SERVER_ERROR the offer has been withdrawn");
+    }
+    Pull.Batch batch;
+    try {
+      batch = items.pull(Pull.Request.decode(pull.request()));
+    } catch (IllegalArgumentException | IndexOutOfBoundsException | BufferUnderflowException e) {
+      return Replies.line("CLIENT_ERROR not a request in format " + Transfers.FORMAT);
+    }
+    if (batch.state() == Pull.State.DONE) {
+      close(items, true);
+    }
+    Slice bytes = batch.encode();
+    return new Output(bytes.length() + 64)
+        .line("VALUE batch 0 " + bytes.length())
+        .put(bytes)
+        .endLine()
+        .put(Replies.END)
+        .written();
+  }
+
+  /** To be called before a flush runs, if the node may be about to receive items. */
+  synchronized void noteFlush(Command.Flush flush) {
+    Expiry when = flush.when();
+    long millis =
+        when.kind() == Expiry.Kind.ABSOLUTE
+            ? when.millis() - System.currentTimeMillis()
+            : when.millis();
+    if (flushes.size() == MAX_NOTED_FLUSHES) {
+      flushes.clear();
+      flushes.add(new Flush(null, System.nanoTime()));
+    }
+    flushes.add(
+        new Flush(
+            flush.prefix() == null ? null : flush.prefix().copy(),
+            System.nanoTime()
+                + TimeUnit.MILLISECONDS.toNanos(Math.min(millis, Integer.MAX_VALUE * 1000L))));
+  }
+
+  /** When an incoming item must go at the latest. The caller holds this object's lock. */
+  Expiry flushDeadlineOf(Slice key) {
+    long nanos = Long.MAX_VALUE;
+    for (Flush flush : flushes) {
+      if (flush.prefix() == null || flush.prefix().equals(Prefixes.of(key))) {
+        nanos = Math.min(nanos, flush.atNanos() - System.nanoTime());
+      }
+    }
+    return nanos == Long.MAX_VALUE
+        ? Expiry.NEVER
+        : Expiry.afterMillis(TimeUnit.NANOSECONDS.toMillis(nanos));
+  }
+
+  synchronized void stopReceiving() {
+    incoming.forEach(source -> source.restrictTo(Arcs.NONE));
+  }
+
+  void ended(Incoming source, boolean complete) {
+    progress.failures.add(complete ? 0 : 1);
+    incoming.remove(source);
+    onEnd.run();
+  }
+
+  @Override
+  public Fields facts() {
+    SizeLimits limits = engine.sizeLimits();
+    return Fields.NONE
+        .with(ClusterState.VERSION, ProcessStats.VERSION)
+        .with(ClusterState.ITEM_BYTES, limits.itemBytes())
+        .with(ClusterState.ELEMENT_BYTES, limits.elementBytes())
+        .with(ClusterState.MAP_FIELDS, limits.mapFields());
+  }
+
+  @Override
+  public long memoryBytes() {
+    return engine.limits().memoryBytes();
+  }
+
+  @Override
+  public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {
+    listener.awaitBatches();
+    synchronized (this) {
+      beginIfIdle();
+      incoming.forEach(source -> source.restrictTo(kept));
+      double itemsPerShare = engine.stats().items() / served.share();
+      offers.forEach(
+          offer ->
+              outgoing.put(
+                  offer.id(),
+                  new Outgoing(
+                      offer, engine, (long) (itemsPerShare * offer.arcs().share()), progress)));
+      Arcs offered = hideOffered();
+      if (!KEEPS_LOST_KEYS && !served.without(kept).without(offered).isEmpty()) {
+        engine.retainOnly(RingKeys.within(kept.or(offered), shardKeys));
+      }
+    }
+  }
+
+  @Override
+  public void dropAll() {
+    listener.awaitBatches();
+    synchronized (this) {
+      stopReceiving();
+      if (!KEEPS_LOST_KEYS) {
+        engine.flushNow();
+      }
+      progress.failures.add(outgoing.size());
+      outgoing.clear();
+      hideOffered();
+    }
+  }
+
+  @Override
+  public synchronized void takeOn(Arcs gained, List<Offer> accepted) {
+    outgoing.values().stream()
+        .filter(items -> !items.offer.arcs().and(gained).isEmpty())
+        .forEach(items -> close(items, false));
+    for (Offer offer : accepted) {
+      beginIfIdle();
+      Incoming source =
+          new Incoming(offer, offer.arcs().and(gained), this, engine.openStore(), security);
+      incoming.add(source);
+      source.start();
+    }
+  }
+
+  @Override
+  public boolean isOffering(String offer) {
+    return outgoing.containsKey(offer);
+  }
+
+  @Override
+  public boolean isIdle() {
+    outgoing.values().stream().filter(Outgoing::isForsaken).forEach(items -> close(items, false));
+    return outgoing.isEmpty() && incoming.isEmpty();
+  }
+
+  @Override
+  public synchronized void settled() {
+    if (incoming.isEmpty()) {
+      flushes.clear();
+    }
+  }
+
+  private void beginIfIdle() {
+    if (outgoing.isEmpty() && incoming.isEmpty()) {
+      progress.begin();
+    }
+  }
+
+  private synchronized void close(Outgoing items, boolean complete) {
+    Offer offer = items.offer;
+    if (outgoing.containsKey(offer.id())) {
+      if (!complete) {
+        log.warn("Node {} has not taken all its items, so the rest are dropped", offer.to());
+        progress.failures.increment();
+        engine.retainOnly(RingKeys.within(offer.arcs(), offer.shardKeys()).negate());
+      }
+      outgoing.remove(offer.id());
+      hideOffered();
+      onEnd.run();
+    }
+  }
+
+  private Arcs hideOffered() {
+    List<Offer> offers = outgoing.values().stream().map(items -> items.offer).toList();
+    Arcs offered = offers.stream().map(Offer::arcs).reduce(Arcs.NONE, Arcs::or);
+    engine.hide(offers.isEmpty() ? null : RingKeys.within(offered, offers.get(0).shardKeys()));
+    return offered;
+  }
+}

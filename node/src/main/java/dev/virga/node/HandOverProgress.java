@@ -1,0 +1,35 @@
+package dev.virga.node;
+
+import java.util.concurrent.atomic.LongAdder;
+
+/** What a node has given and taken in hand-overs. Thread-safe. */
+final class HandOverProgress {
+  final LongAdder items = new LongAdder();
+  final LongAdder bytes = new LongAdder();
+
+  /** Hand-overs that ended with items left behind. */
+  final LongAdder failures = new LongAdder();
+
+  private volatile long itemsBefore;
+  private volatile long bytesBefore;
+
+  void count(boolean completesItem, int partBytes) {
+    items.add(completesItem ? 1 : 0);
+    bytes.add(partBytes);
+  }
+
+  /** Marks the start of a change of the ring. */
+  void begin() {
+    itemsBefore = items.sum();
+    bytesBefore = bytes.sum();
+  }
+
+  /** Of the present change, or else the last. */
+  long recentItems() {
+    return items.sum() - itemsBefore;
+  }
+
+  long recentBytes() {
+    return bytes.sum() - bytesBefore;
+  }
+}

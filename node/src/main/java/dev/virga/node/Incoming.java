@@ -1,0 +1,249 @@
+package dev.virga.node;
+
+import dev.virga.cluster.Arcs;
+import dev.virga.cluster.KetamaHash;
+import dev.virga.cluster.Offer;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Transfers;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.Printable;
+import dev.virga.protocol.text.ElementLines;
+import dev.virga.protocol.text.ReplyShape;
+import dev.virga.transport.NodeSocket;
+import dev.virga.transport.security.Security;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Pulls the items of arcs that this node has taken over, on a thread of its own.
+ *
+ * <p>The keys that requests wait for and the steady stream of all others share one connection, and
+ * are stored in the order in which they arrive. So once a key has been fetched, its item is either
+ * here or never coming, and nothing that is written or deleted afterwards can be overwritten. If
+ * the connection fails it is never made again, and what has not arrived is a miss.
+ */
+final class Incoming {
+  private static final Logger log = LoggerFactory.getLogger(Incoming.class);
+
+  private static final Duration TIMEOUT = Duration.ofSeconds(2);
+  private static final int MAX_REQUEST_BYTES = 64 << 10;
+
+  /** A waiting request is behind at most one batch of the stream, so those are short. */
+  private static final int PACED_BATCH_BYTES = 32 << 10;
+
+  private static final int UNPACED_BATCH_BYTES = 256 << 10;
+
+  /** The giver takes a longer silence for a failure. */
+  private static final long MAX_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+  /** A connection has one at a time, which bounds the queue. */
+  private record Fetch(List<Slice> keys, CompletableFuture<Boolean> done) {}
+
+  private final Offer offer;
+  private final HandOver handOver;
+  private final Security security;
+  private final Store store;
+  private final KetamaHash hash = new KetamaHash();
+  private final BlockingQueue<Fetch> fetches = new LinkedBlockingQueue<>();
+  private final List<Fetch> underWay = new ArrayList<>();
+
+  /** What may still be stored. Changed only under the hand-over's lock. */
+  private volatile Arcs arcs;
+
+  /** A collection of which only some parts are here. */
+  private volatile @Nullable Slice partial;
+
+  private boolean giverIsDone;
+  private volatile long itemsLeft = 1;
+  private volatile boolean ended;
+
+  Incoming(Offer offer, Arcs arcs, HandOver handOver, Store store, Security security) {
+    this.offer = offer;
+    this.arcs = arcs;
+    this.handOver = handOver;
+    this.store = store;
+    this.security = security;
+  }
+
+  void start() {
+    Thread thread = new Thread(this::run, "virga-handover");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  boolean covers(long position) {
+    return arcs.contains(position);
+  }
+
+  long itemsLeft() {
+    return itemsLeft;
+  }
+
+  /** An item that is here in full has been pulled already, or was stored after its key had been. */
+  boolean mayStillBring(Slice key, Store own) {
+    return own.items().attributes(key) == null || key.equals(partial);
+  }
+
+  /** Completes once these keys' items are here, or are never coming. */
+  CompletableFuture<?> fetch(List<Slice> keys) {
+    Fetch fetch = new Fetch(keys, new CompletableFuture<>());
+    fetches.add(fetch);
+    if (ended) {
+      fetch.done().complete(true);
+    }
+    return fetch.done();
+  }
+
+  /** Gives up what lies outside these arcs, for good. The caller holds the hand-over's lock. */
+  void restrictTo(Arcs kept) {
+    arcs = arcs.and(kept);
+    Slice incomplete = partial;
+    if (incomplete != null && !isWanted(incomplete)) {
+      dropPartial(); // Or it would be offered to the next owner as if it were whole.
+    }
+  }
+
+  private void run() {
+    boolean complete = false;
+    try (NodeSocket socket = new NodeSocket(offer.from(), TIMEOUT, security)) {
+      complete = pullAll(socket);
+    } catch (IOException | InterruptedException | RuntimeException | OutOfMemoryError e) {
+      log.warn(
+          "The hand-over from {} failed, so the rest of its keys will miss: {}",
+          offer.from(),
+          e.toString());
+    } finally {
+      synchronized (handOver) {
+        dropPartial();
+        arcs = Arcs.NONE;
+      }
+      ended = true;
+      Stream.concat(underWay.stream(), fetches.stream())
+          .forEach(fetch -> fetch.done().complete(true));
+      handOver.ended(this, complete);
+    }
+  }
+
+  private boolean pullAll(NodeSocket socket) throws IOException, InterruptedException {
+    long streamAtNanos = System.nanoTime();
+    while (!arcs.isEmpty()) {
+      Fetch first = fetches.poll(streamAtNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
+      if (first != null) {
+        underWay.add(first);
+        fetches.drainTo(underWay);
+        pullWanted(socket);
+      }
+      long start = System.nanoTime();
+      if (giverIsDone) {
+        return true;
+      }
+      if (start - streamAtNanos >= 0) {
+        long rate = handOver.bytesPerSecond();
+        long bytes =
+            pull(
+                socket,
+                new Pull.Request(rate == 0 ? UNPACED_BATCH_BYTES : PACED_BATCH_BYTES, List.of()));
+        if (bytes < 0) {
+          return true;
+        }
+        streamAtNanos =
+            start
+                + (rate == 0
+                    ? 0
+                    : Math.min(TimeUnit.SECONDS.toNanos(bytes) / rate, MAX_PAUSE_NANOS));
+      }
+    }
+    return false;
+  }
+
+  private void pullWanted(NodeSocket socket) throws IOException {
+    List<Slice> keys = underWay.stream().flatMap(fetch -> fetch.keys().stream()).toList();
+    for (int from = 0, to = 0; from < keys.size(); from = to) {
+      for (int bytes = 0; to < keys.size() && bytes < MAX_REQUEST_BYTES; to++) {
+        bytes += keys.get(to).length() + Integer.BYTES;
+      }
+      if (pull(socket, new Pull.Request(0, keys.subList(from, to))) < 0) {
+        giverIsDone = true;
+        break;
+      }
+    }
+    underWay.forEach(fetch -> fetch.done().complete(true));
+    underWay.clear();
+  }
+
+  /** Asks until nothing urgent is left. Returns the bytes that came, or -1 at the end. */
+  private long pull(NodeSocket socket, Pull.Request first) throws IOException {
+    long bytes = 0;
+    for (Pull.Request request = first; ; request = new Pull.Request(0, List.of())) {
+      Slice encoded = request.encode();
+      socket.send(
+          new Output()
+              .line("cluster pull " + offer.id() + " " + encoded.length())
+              .put(encoded)
+              .endLine()
+              .written());
+      Slice reply = socket.receive(ReplyShape.VALUES);
+      List<Slice> data = ElementLines.of(reply, ReplyShape.VALUES);
+      if (data.isEmpty()) {
+        throw new IOException(Printable.of(Slice.of(reply.toString().strip())));
+      }
+      Pull.Batch batch = Pull.Batch.decode(data.get(0));
+      store(batch);
+      bytes += reply.length();
+      if (batch.state() != Pull.State.URGENT) {
+        return batch.state() == Pull.State.DONE ? -1 : bytes;
+      }
+    }
+  }
+
+  private void store(Pull.Batch batch) {
+    List<Slice> keysAndParts = batch.keysAndParts();
+    for (int i = 0; i < keysAndParts.size(); i += 2) {
+      synchronized (handOver) {
+        store(keysAndParts.get(i), keysAndParts.get(i + 1));
+      }
+    }
+    itemsLeft = batch.itemsLeft();
+    if (batch.state() != Pull.State.URGENT) {
+      synchronized (handOver) {
+        dropPartial(); // The giver lost it midway, to eviction or a flush.
+      }
+    }
+  }
+
+  private void store(Slice key, Slice part) {
+    if (!key.equals(partial)) {
+      dropPartial();
+    }
+    if (isWanted(key)) {
+      partial = key.copy();
+      Transfers.Progress progress = store.transfers().put(key, part, handOver.flushDeadlineOf(key));
+      partial = progress == Transfers.Progress.NEEDS_MORE ? partial : null;
+      handOver.progress.count(
+          progress == Transfers.Progress.COMPLETE, key.length() + part.length());
+    }
+  }
+
+  private void dropPartial() {
+    Slice key = partial;
+    if (key != null) {
+      store.items().delete(key);
+      partial = null;
+    }
+  }
+
+  private boolean isWanted(Slice key) {
+    return arcs.contains(hash.of(key.array(), key.offset(), key.length(), offer.shardKeys()));
+  }
+}

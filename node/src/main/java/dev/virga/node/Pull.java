@@ -1,0 +1,100 @@
+package dev.virga.node;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Transfers;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/**
+ * The two messages of a hand-over, in format 1. All numbers are big-endian.
+ *
+ * <pre>
+ * request: | format (1) | bytes of other items to add (4) | keys wanted now: length (4), bytes |
+ * batch:   | format (1) | state (1) | items left, about (8) | key: length (4), bytes | part: likewise | ...
+ * </pre>
+ *
+ * <p>A part is as {@link Transfers} makes it.
+ */
+@SuppressWarnings("ByteBufferBackingArray") // The buffers wrap whole arrays.
+final class Pull {
+  /** What the giver still has, after a batch. The order is part of the format. */
+  enum State {
+    /** The rest of an item, or keys that were asked for. */
+    URGENT,
+    MORE,
+    /**
+     * Nothing. Said only in an empty batch, so the giver knows that all the others have arrived.
+     */
+    DONE
+  }
+
+  record Request(int streamBytes, List<Slice> wanted) {
+    Slice encode() {
+      return withRuns(
+          ByteBuffer.allocate(1 + Integer.BYTES + sizeOf(wanted))
+              .put((byte) Transfers.FORMAT)
+              .putInt(streamBytes),
+          wanted);
+    }
+
+    static Request decode(Slice bytes) {
+      ByteBuffer in = open(bytes);
+      return new Request(in.getInt(), runs(in));
+    }
+  }
+
+  /** {@code keysAndParts} has a key, its part, the next key, and so on. */
+  @SuppressWarnings("EnumOrdinal") // See State.
+  record Batch(State state, long itemsLeft, List<Slice> keysAndParts) {
+    Slice encode() {
+      return withRuns(
+          ByteBuffer.allocate(2 + Long.BYTES + sizeOf(keysAndParts))
+              .put((byte) Transfers.FORMAT)
+              .put((byte) state.ordinal())
+              .putLong(itemsLeft),
+          keysAndParts);
+    }
+
+    static Batch decode(Slice bytes) {
+      ByteBuffer in = open(bytes);
+      return new Batch(State.values()[in.get()], in.getLong(), runs(in));
+    }
+  }
+
+  private Pull() {}
+
+  private static ByteBuffer open(Slice bytes) {
+    ByteBuffer in = ByteBuffer.wrap(bytes.array(), bytes.offset(), bytes.length());
+    int format = in.get();
+    if (format != Transfers.FORMAT) {
+      throw new IllegalArgumentException(
+          "the hand-over is in format "
+              + format
+              + ", and this release knows only "
+              + Transfers.FORMAT);
+    }
+    return in;
+  }
+
+  private static int sizeOf(List<Slice> runs) {
+    return runs.stream().mapToInt(run -> Integer.BYTES + run.length()).sum();
+  }
+
+  private static Slice withRuns(ByteBuffer out, List<Slice> runs) {
+    runs.forEach(run -> out.putInt(run.length()).put(run.array(), run.offset(), run.length()));
+    return Slice.of(out.array());
+  }
+
+  private static List<Slice> runs(ByteBuffer in) {
+    List<Slice> runs = new ArrayList<>();
+    while (in.hasRemaining()) {
+      int length = in.getInt();
+      Objects.checkFromIndexSize(in.position(), length, in.limit());
+      runs.add(new Slice(in.array(), in.position(), length));
+      in.position(in.position() + length);
+    }
+    return runs;
+  }
+}
