@@ -53,6 +53,7 @@ final class TextConversation implements Conversation {
   private boolean isLink;
   private int nextKey;
   private int admittedUpTo;
+  private int prefetchedUpTo;
 
   TextConversation(NodeWorker worker, ClientConnection connection, Dialects dialects, Login login) {
     this.dialects = dialects;
@@ -122,6 +123,7 @@ final class TextConversation implements Conversation {
     }
     worker.end(request.verb(), startNanos);
     nextKey = 0;
+    prefetchedUpTo = 0;
     admittedUpTo = 0;
     gate.reset();
     connection.endWait();
@@ -193,7 +195,7 @@ final class TextConversation implements Conversation {
       if (verdict != Gate.Verdict.RUN) {
         return refuseUnlessWaiting(request, verdict);
       }
-      Slice key = keys.at(nextKey);
+      Slice key = keyAt(keys);
       Outcome outcome =
           touch == null
               ? store.values().get(key, results)
@@ -217,7 +219,7 @@ final class TextConversation implements Conversation {
       if (verdict != Gate.Verdict.RUN) {
         return refuseUnlessWaiting(request, verdict);
       }
-      Slice key = keys.at(nextKey);
+      Slice key = keyAt(keys);
       Outcome outcome = results.mgetEntry(store, key, mget.query());
       if (outcome == Outcome.REPLY_REFUSED) {
         return giveUpUnlessWaiting();
@@ -229,6 +231,16 @@ final class TextConversation implements Conversation {
     worker.counts.btreeMgets++;
     connection.out().put(Replies.END);
     return true;
+  }
+
+  private Slice keyAt(Names keys) {
+    Slice key = keys.at(nextKey);
+    if (nextKey >= prefetchedUpTo && !keys.endsAt(nextKey + key.length())) {
+      List<Slice> next = new ArrayList<>(Store.PREFETCHED_KEYS);
+      prefetchedUpTo = keys.take(nextKey, Store.PREFETCHED_KEYS, next);
+      store.prefetch(next);
+    }
+    return key;
   }
 
   private Gate.Verdict admitNext(Names keys) {

@@ -15,6 +15,12 @@ import java.util.function.Supplier;
 public interface Store {
   int MAX_KEY_BYTES = 16_000;
 
+  /** How many keys {@link #prefetch} looks at. */
+  int PREFETCHED_KEYS = 64;
+
+  /** A hint that these keys are about to be read, which makes that faster. */
+  void prefetch(List<Slice> keys);
+
   Items items();
 
   Values values();

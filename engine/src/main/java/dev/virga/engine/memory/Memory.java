@@ -3,6 +3,7 @@ package dev.virga.engine.memory;
 import static dev.virga.engine.memory.Block.GRANULE;
 import static dev.virga.engine.memory.Block.NIL;
 
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -49,6 +50,13 @@ public final class Memory {
 
   public int getInt(int ref, int offset) {
     return page(ref).getInt(Block.base(ref) + offset);
+  }
+
+  /** For a reader without a lock, whose ref may be anything: 0 where there is no such memory. */
+  public int peekInt(int ref, int offset) {
+    ByteBuffer page = page(ref);
+    int at = Block.base(ref) + offset;
+    return page != null && at <= page.limit() - Integer.BYTES ? page.getInt(at) : 0;
   }
 
   public void putInt(int ref, int offset, int value) {
@@ -238,7 +246,9 @@ public final class Memory {
         limitBytes = takenBytes;
         return false;
       }
-      pages[pageCount] = page.order(ByteOrder.nativeOrder());
+      page.order(ByteOrder.nativeOrder());
+      VarHandle.storeStoreFence(); // peekInt must not find it half made.
+      pages[pageCount] = page;
       arenaOfPage[pageCount] = arena;
       takenBytes += bytes;
       arena.lock.lock();

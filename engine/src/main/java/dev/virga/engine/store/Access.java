@@ -43,6 +43,7 @@ final class Access {
     this.allocator = new Allocator(engine.memory, homeArena);
     this.timeline = engine.timeline;
     this.limits = engine.limits;
+
     this.shard = engine.shards.all[0];
   }
 

@@ -80,7 +80,8 @@ public final class Engine implements AutoCloseable {
   }
 
   public Store openStore() {
-    return new EngineStore(new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
+    return new EngineStore(
+        new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS), new Prefetcher(this));
   }
 
   public Limits limits() {

@@ -18,6 +18,7 @@ final class EngineStore implements Store {
   private final OpenCollection collection;
   private final Items items;
   private final Access access;
+  private final Prefetcher prefetcher;
   private final Transfers transfers;
   private final ValueOperations values;
   private final Lists lists;
@@ -25,7 +26,8 @@ final class EngineStore implements Store {
   private final Maps maps;
   private final BTrees btrees;
 
-  EngineStore(Access access) {
+  EngineStore(Access access, Prefetcher prefetcher) {
+    this.prefetcher = prefetcher;
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
@@ -36,6 +38,11 @@ final class EngineStore implements Store {
     sets = new SetOperations(collections, access);
     maps = new MapOperations(collections);
     btrees = new BTreeOperations(collections, new Smget(access, collection));
+  }
+
+  @Override
+  public void prefetch(List<Slice> keys) {
+    prefetcher.prefetch(keys);
   }
 
   @Override

@@ -68,6 +68,14 @@ final class HashIndex {
     return head(bucketOf(hash));
   }
 
+  /** As {@link #first}, without the lock, and so perhaps wrong. */
+  int peekFirst(long hash) {
+    int bucket = bucketOf(hash);
+    int[] known = segments;
+    int segment = bucket >> SEGMENT_SHIFT;
+    return segment < known.length ? memory.peekInt(known[segment], headOffset(bucket)) : NIL;
+  }
+
   @Nullable Item find(Slice key, long hash) {
     for (int ref = first(hash); ref != NIL; ) {
       Item item = new Item(memory, ref);

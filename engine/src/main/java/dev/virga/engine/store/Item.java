@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
 final class Item {
   private static final int KEY_LENGTH_OFFSET = Block.KIND_OFFSET;
-  private static final int NEXT_OFFSET = KEY_LENGTH_OFFSET + Short.BYTES;
+  static final int NEXT_OFFSET = KEY_LENGTH_OFFSET + Short.BYTES;
   private static final int STAMP_OFFSET = NEXT_OFFSET + Integer.BYTES;
   private static final int STATE_OFFSET = STAMP_OFFSET + Long.BYTES;
   static final int NEWER_OFFSET = STATE_OFFSET + Long.BYTES;
