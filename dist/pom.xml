@@ -159,23 +159,6 @@
       <build>
         <plugins>
           <plugin>
-            <artifactId>maven-dependency-plugin</artifactId>
-            <executions>
-              <execution>
-                <!-- The first official client that can log in. It runs in a JVM of its own. -->
-                <id>newer-arcus-client</id>
-                <phase>pre-integration-test</phase>
-                <goals>
-                  <goal>copy</goal>
-                </goals>
-                <configuration>
-                  <artifact>com.navercorp.arcus:arcus-java-client:1.16.1</artifact>
-                  <outputDirectory>${project.build.directory}/newer-arcus-client</outputDirectory>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-          <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
             <version>3.5.1</version>

@@ -13,20 +13,19 @@ class LoginIT {
   @TempDir Path scratch;
 
   @Test
-  void theOfficialClientLogsIn() throws IOException {
+  void aClientInPythonLogsInAndChecksTheServersSignature() throws IOException {
+    Tool.need("command -v python3");
     Path users = Secrets.userFile(scratch, Map.of("web", "kv"));
     try (VirgaProcess node = VirgaProcess.start("node -p 0 --users " + users)) {
       Tool client =
           Tool.run(
-              Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-              "-cp",
-              "target/newer-arcus-client/*:target/lib/*",
-              "src/test/resources/programs/NewerArcusClient.java",
+              "python3",
+              "src/test/resources/programs/scram_login.py",
               Integer.toString(node.awaitReady()),
               "web",
               Secrets.PASSWORD);
 
-      assertThat(client.output()).contains("stored true", "read hello");
+      assertThat(client.output()).isEqualTo("True SASL_OK STORED\n");
       assertThat(node.errors()).isEmpty();
     }
   }

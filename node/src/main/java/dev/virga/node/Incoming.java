@@ -182,29 +182,46 @@ final class Incoming {
     underWay.clear();
   }
 
-  /** Asks until nothing urgent is left. Returns the bytes that came, or -1 at the end. */
+  /**
+   * Asks until nothing urgent is left; and at full pace, until a request waits. The giver makes the
+   * next batch while this one is being stored. Returns the bytes that came, or -1 at the end.
+   */
   private long pull(NodeSocket socket, Pull.Request first) throws IOException {
     long bytes = 0;
-    for (Pull.Request request = first; ; request = new Pull.Request(0, List.of())) {
-      Slice encoded = request.encode();
-      socket.send(
-          new Output()
-              .line("cluster pull " + offer.id() + " " + encoded.length())
-              .put(encoded)
-              .endLine()
-              .written());
+    send(socket, first);
+    while (true) {
       Slice reply = socket.receive(ReplyShape.VALUES);
       List<Slice> data = ElementLines.of(reply, ReplyShape.VALUES);
       if (data.isEmpty()) {
         throw new IOException(Printable.of(Slice.of(reply.toString().strip())));
       }
       Pull.Batch batch = Pull.Batch.decode(data.get(0));
+      boolean streamsOn =
+          first.streamBytes() > 0
+              && handOver.bytesPerSecond() == 0
+              && fetches.isEmpty()
+              && !arcs.isEmpty();
+      boolean asksAgain =
+          batch.state() == Pull.State.URGENT || (batch.state() == Pull.State.MORE && streamsOn);
+      if (asksAgain) {
+        send(socket, new Pull.Request(streamsOn ? UNPACED_BATCH_BYTES : 0, List.of()));
+      }
       store(batch);
       bytes += reply.length();
-      if (batch.state() != Pull.State.URGENT) {
+      if (!asksAgain) {
         return batch.state() == Pull.State.DONE ? -1 : bytes;
       }
     }
+  }
+
+  private void send(NodeSocket socket, Pull.Request request) throws IOException {
+    Slice encoded = request.encode();
+    socket.send(
+        new Output()
+            .line("cluster pull " + offer.id() + " " + encoded.length())
+            .put(encoded)
+            .endLine()
+            .written());
   }
 
   private void store(Pull.Batch batch) {
