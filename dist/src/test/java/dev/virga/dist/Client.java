@@ -132,6 +132,14 @@ final class Client implements AutoCloseable {
     }
   }
 
+  boolean hasInput() {
+    try {
+      return in.available() > 0;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   /** What comes until the server closes the connection. */
   String rest() {
     ByteArrayOutputStream rest = new ByteArrayOutputStream();

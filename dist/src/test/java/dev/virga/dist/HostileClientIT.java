@@ -9,7 +9,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -90,15 +93,19 @@ class HostileClientIT {
     int writes = Integer.getInteger("virga.flood", 1_000_000);
     Client flood = connect(port);
     flood.set("counter", "0");
-    CompletableFuture<Void> sent =
-        CompletableFuture.runAsync(
-            () ->
-                IntStream.range(0, writes / 10_000)
-                    .forEach(i -> flood.sendRaw("incr counter 1 noreply\r\n".repeat(10_000))));
+    ExecutorService sender = Executors.newSingleThreadExecutor();
+    List<CompletableFuture<Void>> chunks =
+        Stream.generate(
+                () ->
+                    CompletableFuture.runAsync(
+                        () -> flood.sendRaw("incr counter 1 noreply\r\n".repeat(10_000)), sender))
+            .limit(writes / 10_000)
+            .toList();
+    sender.shutdown();
 
     assertOthersAreServed(port);
 
-    Await.result(sent);
+    chunks.forEach(Await::result);
     assertThat(flood.get("counter")).isEqualTo(Integer.toString(writes));
   }
 
@@ -139,7 +146,10 @@ class HostileClientIT {
     early.set("k", "v");
     IntStream.range(0, 400).forEach(i -> connect(port));
 
-    assertThat(connect(port).rest()).isEqualTo("SERVER_ERROR too many open connections\r\n");
+    // Not always the last: an earlier test's connections may still have counted for a while.
+    Await.until("one has been told something", () -> hostile.stream().anyMatch(Client::hasInput));
+    assertThat(hostile.stream().filter(Client::hasInput).map(Client::rest))
+        .containsOnly("SERVER_ERROR too many open connections\r\n");
     assertThat(early.get("k")).isEqualTo("v");
   }
 
