@@ -53,7 +53,7 @@ services:
 
   router:
     <<: *member
-    command: router
+    command: router --node-timeout ${VIRGA_NODE_TIMEOUT:-700ms}
     ports:
       - 127.0.0.1:11211:11211
       - 127.0.0.1:${VIRGA_STATUS_PORT:-8211}:8080
