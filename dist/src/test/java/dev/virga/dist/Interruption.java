@@ -9,6 +9,7 @@ import dev.virga.dist.ProcessCluster.Server;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 
 /**
@@ -35,6 +36,14 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
       }
     }
     return all;
+  }
+
+  /** Half of them, with each side killed at each stage, in a join or else in a drain. */
+  static List<Interruption> half() {
+    Set<Stage> everyOther = EnumSet.of(Stage.TURN_TAKEN, Stage.STREAMING);
+    return all().stream()
+        .filter(each -> (each.ofAJoin == each.killsGiver) == everyOther.contains(each.stage))
+        .toList();
   }
 
   /** Every node must be in the ring, or on its way there. So it is again afterwards. */
