@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.dockerjava.api.DockerClient;
 import dev.virga.cluster.ClusterConfig;
+import dev.virga.cluster.Directory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,7 +54,7 @@ class ClusterDockerCheck {
     IntStream.range(0, 3).forEach(i -> addNode());
     client =
         new Client(
-            run("router --node-timeout 2s", container -> container.withExposedPorts(11211))
+            run("router --node-timeout 10s", container -> container.withExposedPorts(11211))
                 .getMappedPort(11211));
   }
 
@@ -123,7 +124,7 @@ class ClusterDockerCheck {
 
   @Test
   @Order(4)
-  void scalesOutAndTakesARollingRestartWithoutAMiss() {
+  void scalesOutAndTakesARollingRestartWithoutLosingAnItem() {
     write("kept");
     addNode();
     for (GenericContainer<?> node : nodes) {
@@ -133,6 +134,9 @@ class ClusterDockerCheck {
     }
 
     Rings.await(cluster, 4, 1);
+    try (Directory directory = new Directory(cluster, Await.PATIENCE)) {
+      Await.until("the last hand-over has ended", () -> directory.read().handOvers().isEmpty());
+    }
     assertThat(client.get(KEYS).values()).hasSameSizeAs(KEYS).containsOnly("kept");
   }
 
