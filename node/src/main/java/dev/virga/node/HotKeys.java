@@ -53,9 +53,13 @@ final class HotKeys {
   }
 
   void noteAll(List<Slice> keys) {
-    for (int i = 0; i < keys.size(); i++) {
-      note(keys.get(i));
+    int next = 0;
+    while (keys.size() - next >= untilNextSample) {
+      next += untilNextSample;
+      untilNextSample = 1;
+      note(keys.get(next - 1));
     }
+    untilNextSample -= keys.size() - next;
   }
 
   private synchronized void sample(Slice key) {

@@ -77,6 +77,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   /** Replies since the account was last settled, other than those with a reservation. */
   private long producedBytes;
 
+  private long turnOfLastRead;
+  private int readsInThatTurn;
+
   private long refusedBytes;
   private long queuedBeforeTurn;
   private long receivedBytes;
@@ -209,6 +212,18 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     batchIsTimed = false;
     inbound.append(buffer);
     serve();
+    endTurnIfOverdue();
+  }
+
+  /** With io_uring, Netty goes on reading for as long as anything arrives, and tasks would wait. */
+  private void endTurnIfOverdue() {
+    long turn = loop.turn();
+    readsInThatTurn = turn == turnOfLastRead ? readsInThatTurn + 1 : 1;
+    turnOfLastRead = turn;
+    if (readsInThatTurn > Loop.READS_PER_TURN) {
+      channel.config().setAutoRead(false);
+      resumeSoon();
+    }
   }
 
   @Override

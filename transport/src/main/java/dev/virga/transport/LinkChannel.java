@@ -65,7 +65,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     ChannelFuture connecting =
         new Bootstrap()
             .group(loop.executor)
-            .channel(Sockets.clientChannel())
+            .channel(loop.sockets.clientChannel())
             .handler(pipeline)
             .connect(address);
     channel = connecting.channel();

@@ -45,7 +45,7 @@ public final class Listener implements AutoCloseable {
     Conversation converseWith(ClientConnection connection);
   }
 
-  private final EventLoopGroup group;
+  private final Sockets sockets;
   private final Map<EventExecutor, Loop> loops = new LinkedHashMap<>();
   private final Map<Loop, Worker> workers = new ConcurrentHashMap<>();
   private final BufferBudget budget;
@@ -62,14 +62,14 @@ public final class Listener implements AutoCloseable {
     this.budget = budget;
     tls = config.security().tls();
     maxConnections = config.maxConnections();
-    group = Sockets.newGroup(config.threads(), threadName);
+    sockets = Sockets.open(config.threads(), threadName);
     ByteBufAllocator allocator = Sockets.newAllocator(config.threads());
-    group.forEach(
-        executor -> loops.put(executor, new Loop((EventLoop) executor, allocator, budget)));
+    for (EventExecutor executor : sockets.group()) {
+      loops.put(executor, new Loop((EventLoop) executor, sockets, allocator, budget));
+    }
     ChannelFuture bound =
         new ServerBootstrap()
-            .group(group)
-            .channel(Sockets.serverChannel())
+            .group(sockets.group()).channel(sockets.serverChannel())
             .option(ChannelOption.SO_BACKLOG, BACKLOG)
             .option(ChannelOption.SO_REUSEADDR, true)
             .option(ChannelOption.AUTO_READ, false)
@@ -138,6 +138,11 @@ public final class Listener implements AutoCloseable {
         .forEach(CompletableFuture::join);
   }
 
+  /** Which kind of socket it uses. */
+  public String socketKind() {
+    return sockets.name();
+  }
+
   public int threads() {
     return loops.size();
   }
@@ -173,7 +178,7 @@ public final class Listener implements AutoCloseable {
     if (httpPort != null) {
       httpPort.close();
     }
-    group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+    sockets.group().shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 
   private void admit(Channel channel) {

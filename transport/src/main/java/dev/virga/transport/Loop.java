@@ -20,10 +20,14 @@ import org.slf4j.LoggerFactory;
 public final class Loop {
   private static final Logger log = LoggerFactory.getLogger(Loop.class);
 
+  /** How often one client may be read from before the loop's tasks and timers get to run. */
+  static final int READS_PER_TURN = 8;
+
   private static final int WINDOW_BYTES = 16 << 10;
   private static final int MAX_SPARE_WINDOWS = 64;
 
   final EventLoop executor;
+  final Sockets sockets;
   final ByteBufAllocator allocator;
   final BufferBudget budget;
   long bytesRead;
@@ -34,7 +38,11 @@ public final class Loop {
   private final Runnable endTurn = this::endTurn;
   private byte[] scratch = new byte[Inbound.SCRATCH_BYTES];
 
-  Loop(EventLoop executor, ByteBufAllocator allocator, BufferBudget budget) {
+  private boolean turnEndIsScheduled;
+  private long turn;
+
+  Loop(EventLoop executor, Sockets sockets, ByteBufAllocator allocator, BufferBudget budget) {
+    this.sockets = sockets;
     this.executor = executor;
     this.allocator = allocator;
     this.budget = budget;
@@ -52,10 +60,14 @@ public final class Loop {
 
   /** Runs a task once all sockets that are ready have been read, so that writes can be batched. */
   void atEndOfTurn(Runnable task) {
-    if (endOfTurn.isEmpty()) {
-      executor.execute(endTurn);
-    }
+    scheduleTurnEnd();
     endOfTurn.add(task);
+  }
+
+  /** A number that differs once the loop has run its tasks. */
+  long turn() {
+    scheduleTurnEnd();
+    return turn;
   }
 
   byte[] scratch() {
@@ -78,18 +90,22 @@ public final class Loop {
     }
   }
 
+  private void scheduleTurnEnd() {
+    if (!turnEndIsScheduled) {
+      turnEndIsScheduled = true;
+      executor.execute(endTurn);
+    }
+  }
+
   private void endTurn() {
+    turn++;
+    turnEndIsScheduled = false;
     for (int left = endOfTurn.size(); left > 0; left--) {
       try {
-        endOfTurn.element().run();
+        endOfTurn.remove().run();
       } catch (RuntimeException | OutOfMemoryError e) {
         log.error("A deferred task failed", e);
       }
-      // Only now, so that a task added meanwhile does not schedule a second run.
-      endOfTurn.remove();
-    }
-    if (!endOfTurn.isEmpty()) {
-      executor.execute(endTurn);
     }
   }
 }

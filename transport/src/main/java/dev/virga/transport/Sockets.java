@@ -1,5 +1,10 @@
 package dev.virga.transport;
 
+import java.util.Locale;
+import dev.virga.protocol.Printable;
+import org.slf4j.Logger;
+import dev.virga.engine.api.Slice;
+
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
@@ -25,47 +30,83 @@ import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 
 /**
- * Picks the socket implementation: native epoll where there is one, else the JDK's NIO. The system
- * property {@code virga.sockets} can ask for {@code io_uring} or {@code nio} instead.
+ * Event loops, and the kind of socket that goes with them. That is the first that works of io_uring,
+ * epoll and the JDK's NIO; the system property {@code virga.sockets} can name a later one to start
+ * from.
  */
 public final class Sockets {
-  private record Kind(
-      Supplier<IoHandlerFactory> handlers,
-      Class<? extends ServerChannel> server,
-      Class<? extends Channel> client) {}
+  private static final Logger log = LoggerFactory.getLogger(Sockets.class);
 
-  private static final Kind KIND = choose(System.getProperty("virga.sockets", "epoll"));
+  private static final String PROPERTY = "virga.sockets";
 
-  private Sockets() {}
+  private enum Kind {
+    IO_URING,
+    EPOLL,
+    NIO
+  }
 
-  private static Kind choose(String wanted) {
-    if (wanted.equals("io_uring") && IoUring.isAvailable()) {
-      return new Kind(
-          IoUringIoHandler::newFactory,
-          IoUringServerSocketChannel.class,
-          IoUringSocketChannel.class);
+  private final Kind kind;
+  private final EventLoopGroup group;
+
+  private Sockets(Kind kind, int threads, String name) {
+    this.kind = kind;
+    IoHandlerFactory handlers =
+        switch (kind) {
+          case IO_URING -> IoUringIoHandler.newFactory();
+          case EPOLL -> EpollIoHandler.newFactory();
+          case NIO -> NioIoHandler.newFactory();
+        };
+    group = new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name), handlers);
+  }
+
+  /** Starts the loops, whose threads get this name. */
+  public static Sockets open(int threads, String name) {
+    Kind wanted = wanted();
+    if (wanted == Kind.IO_URING && IoUring.isAvailable()) {
+      try {
+        return new Sockets(Kind.IO_URING, threads, name);
+      } catch (IllegalStateException e) {
+        // The probe's ring is tiny. Real ones can pass the limit on locked memory.
+        log.info("Falling back from io_uring to epoll: {}", String.valueOf(e.getCause()));
+      }
     }
-    if (!wanted.equals("nio") && !wanted.equals("epoll")) {
-      LoggerFactory.getLogger(Sockets.class)
-          .warn("Sockets of the kind {} are not available", wanted);
+    return new Sockets(
+        wanted != Kind.NIO && Epoll.isAvailable() ? Kind.EPOLL : Kind.NIO, threads, name);
+  }
+
+  private static Kind wanted() {
+    String name = System.getProperty(PROPERTY, "io_uring");
+    try {
+      return Kind.valueOf(name.toUpperCase(Locale.ROOT));
+    } catch (IllegalArgumentException e) {
+      throw new StartupException(
+          PROPERTY + " is '" + Printable.of(Slice.of(name)) + "'; use io_uring, epoll or nio", e);
     }
-    return !wanted.equals("nio") && Epoll.isAvailable()
-        ? new Kind(
-            EpollIoHandler::newFactory, EpollServerSocketChannel.class, EpollSocketChannel.class)
-        : new Kind(NioIoHandler::newFactory, NioServerSocketChannel.class, NioSocketChannel.class);
   }
 
-  public static EventLoopGroup newGroup(int threads, String name) {
-    return new MultiThreadIoEventLoopGroup(
-        threads, new DefaultThreadFactory(name), KIND.handlers().get());
+  /** As the system property spells it. */
+  public String name() {
+    return kind.name().toLowerCase(Locale.ROOT);
   }
 
-  public static Class<? extends ServerChannel> serverChannel() {
-    return KIND.server();
+  public EventLoopGroup group() {
+    return group;
   }
 
-  static Class<? extends Channel> clientChannel() {
-    return KIND.client();
+  public Class<? extends ServerChannel> serverChannel() {
+    return switch (kind) {
+      case IO_URING -> IoUringServerSocketChannel.class;
+      case EPOLL -> EpollServerSocketChannel.class;
+      case NIO -> NioServerSocketChannel.class;
+    };
+  }
+
+  Class<? extends Channel> clientChannel() {
+    return switch (kind) {
+      case IO_URING -> IoUringSocketChannel.class;
+      case EPOLL -> EpollSocketChannel.class;
+      case NIO -> NioSocketChannel.class;
+    };
   }
 
   /** Pooled, in chunks of 1 MB, so that an idle server holds little. */
@@ -81,7 +122,7 @@ public final class Sockets {
     channel
         .config()
         .setRecvByteBufAllocator(
-            new FixedRecvByteBufAllocator(Inbound.READ_BYTES).maxMessagesPerRead(8));
+            new FixedRecvByteBufAllocator(Inbound.READ_BYTES).maxMessagesPerRead(Loop.READS_PER_TURN));
     channel.config().setOption(ChannelOption.TCP_NODELAY, true);
     channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
   }

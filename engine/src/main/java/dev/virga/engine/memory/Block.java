@@ -56,6 +56,11 @@ public final class Block {
     return (ref & ((1 << PLACE_BITS) - 1)) << GRANULE_SHIFT;
   }
 
+  /** A ref for the granule at an offset in a block. Good only for a {@link Prefetcher}. */
+  public static int refInto(int ref, int offset) {
+    return ref + (offset >> GRANULE_SHIFT);
+  }
+
   static int pageNumber(int ref) {
     return ref >>> PLACE_BITS;
   }

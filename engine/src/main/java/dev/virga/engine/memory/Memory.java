@@ -27,6 +27,8 @@ public final class Memory {
   /** What 32-bit refs can reach. */
   public static final long MAX_BYTES = (long) MAX_PAGES * PAGE_BYTES;
 
+  
+
   /** Left for malloc's own header, so that a page maps to exactly one huge page. */
   private static final int MALLOC_HEADER_BYTES = 32;
 
@@ -58,6 +60,14 @@ public final class Memory {
     int at = Block.base(ref) + offset;
     return page != null && at <= page.limit() - Integer.BYTES ? page.getInt(at) : 0;
   }
+
+  /** For a reader without a lock: whether this many bytes can be read from a ref on. */
+  public boolean holds(int ref, int bytes) {
+    ByteBuffer page = page(ref);
+    return ref != NIL && page != null && Block.base(ref) + bytes <= page.limit();
+  }
+
+  
 
   public void putInt(int ref, int offset, int value) {
     page(ref).putInt(Block.base(ref) + offset, value);

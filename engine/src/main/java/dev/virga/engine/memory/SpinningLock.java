@@ -1,38 +1,67 @@
 package dev.virga.engine.memory;
 
-import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+import java.util.concurrent.locks.StampedLock;
 
 /**
- * A lock that spins briefly before it parks. The engine holds locks for well under a microsecond,
- * and parking a thread costs many.
+ * A reentrant lock that spins briefly before it parks. The engine holds locks for well under a
+ * microsecond, and parking a thread costs many.
  */
 public final class SpinningLock {
   private static final int SPINS = 256;
 
-  private final ReentrantLock lock = new ReentrantLock();
+  private final StampedLock lock = new StampedLock();
+
+  /** Read without the lock, but a thread can find itself here only if it put itself here. */
+  private @Nullable Thread owner;
+
+  private int reentries;
 
   public void lock() {
-    if (!lock.tryLock()) {
+    if (!tryLock()) {
       lockContended();
+      owner = Thread.currentThread();
     }
   }
 
   public boolean tryLock() {
-    return lock.tryLock();
+    if (lock.tryWriteLock() != 0) {
+      owner = Thread.currentThread();
+      return true;
+    }
+    if (Thread.currentThread().equals(owner)) {
+      reentries++;
+      return true;
+    }
+    return false;
   }
 
   public void unlock() {
-    lock.unlock();
+    if (reentries > 0) {
+      reentries--;
+    } else {
+      owner = null;
+      lock.tryUnlockWrite();
+    }
   }
 
-  @SuppressWarnings("LockNotBeforeTry") // The caller unlocks.
+  /** To be taken before reading without the lock, and passed to {@link #wasFreeSince} after. */
+  public long version() {
+    return lock.tryOptimisticRead();
+  }
+
+  public boolean wasFreeSince(long version) {
+    return lock.validate(version);
+  }
+
   private void lockContended() {
     for (int i = 0; i < SPINS; i++) {
       Thread.onSpinWait();
-      if (!lock.isLocked() && lock.tryLock()) {
+      if (lock.tryWriteLock() != 0) {
         return;
       }
     }
-    lock.lock();
+    lock.writeLock();
   }
 }

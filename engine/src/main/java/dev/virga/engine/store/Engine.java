@@ -81,7 +81,7 @@ public final class Engine implements AutoCloseable {
 
   public Store openStore() {
     return new EngineStore(
-        new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS), new Prefetcher(this));
+        this, new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
   }
 
   public Limits limits() {

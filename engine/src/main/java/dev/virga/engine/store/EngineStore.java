@@ -1,5 +1,7 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.memory.Prefetcher;
+
 import dev.virga.engine.api.BTrees;
 import dev.virga.engine.api.Items;
 import dev.virga.engine.api.Lists;
@@ -18,7 +20,7 @@ final class EngineStore implements Store {
   private final OpenCollection collection;
   private final Items items;
   private final Access access;
-  private final Prefetcher prefetcher;
+  private final Lookahead lookahead;
   private final Transfers transfers;
   private final ValueOperations values;
   private final Lists lists;
@@ -26,8 +28,9 @@ final class EngineStore implements Store {
   private final Maps maps;
   private final BTrees btrees;
 
-  EngineStore(Access access, Prefetcher prefetcher) {
-    this.prefetcher = prefetcher;
+  EngineStore(Engine engine, Access access) {
+    Prefetcher prefetcher = new Prefetcher(engine.memory);
+    lookahead = new Lookahead(engine, prefetcher);
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
@@ -37,12 +40,12 @@ final class EngineStore implements Store {
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
     maps = new MapOperations(collections);
-    btrees = new BTreeOperations(collections, new Smget(access, collection));
+    btrees = new BTreeOperations(collections, new Smget(access, collection, new HeadScout(engine, lookahead, prefetcher)));
   }
 
   @Override
   public void prefetch(List<Slice> keys) {
-    prefetcher.prefetch(keys);
+    lookahead.prefetch(keys);
   }
 
   @Override

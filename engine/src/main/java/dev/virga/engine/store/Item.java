@@ -34,12 +34,14 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
 final class Item {
   private static final int KEY_LENGTH_OFFSET = Block.KIND_OFFSET;
-  static final int NEXT_OFFSET = KEY_LENGTH_OFFSET + Short.BYTES;
+  private static final int NEXT_OFFSET = KEY_LENGTH_OFFSET + Short.BYTES;
   private static final int STAMP_OFFSET = NEXT_OFFSET + Integer.BYTES;
   private static final int STATE_OFFSET = STAMP_OFFSET + Long.BYTES;
   static final int NEWER_OFFSET = STATE_OFFSET + Long.BYTES;
   static final int OLDER_OFFSET = NEWER_OFFSET + Integer.BYTES;
   private static final int FLAGS_OFFSET = OLDER_OFFSET + Integer.BYTES;
+
+  static final int MAX_HEADER_BYTES = FLAGS_OFFSET + Integer.BYTES;
 
   private static final int MAX_HITS = 3;
   private static final int QUEUE_SHIFT = 2;
@@ -147,8 +149,12 @@ final class Item {
     return TYPES[bits(TYPE_SHIFT, 7)];
   }
 
+  boolean is(ItemType type) {
+    return bits(TYPE_SHIFT, 7) == type.ordinal();
+  }
+
   boolean isValue() {
-    return bits(TYPE_SHIFT, 7) == ItemType.VALUE.ordinal();
+    return is(ItemType.VALUE);
   }
 
   Place place() {
@@ -169,6 +175,11 @@ final class Item {
 
   void setHits(int hits) {
     setBits(0, MAX_HITS, hits);
+  }
+
+  /** Whether {@link #countHit} would change nothing. */
+  boolean isHot() {
+    return hits() == MAX_HITS;
   }
 
   /** A hot item is at the cap already, so reading it dirties no cache line. */
@@ -225,13 +236,15 @@ final class Item {
   /** For a reader without the lock, to whom the block may be anything by now. */
   @Nullable Slice keyIfPlausible() {
     int length = keyLength();
-    if (length < 0 || base + FLAGS_OFFSET + Integer.BYTES + length > page.capacity()) {
+    if (length < 0 || base + MAX_HEADER_BYTES + length > page.capacity()) {
       return null;
     }
     byte[] bytes = new byte[length];
     page.get(keyOffset(), bytes);
     return Slice.of(bytes);
   }
+
+  
 
   int bodyOffset() {
     return keyOffset() + keyLength();

@@ -1,5 +1,10 @@
 package dev.virga.engine.store;
 
+import java.nio.ByteBuffer;
+
+import static dev.virga.engine.api.OverflowAction.LARGEST_TRIM;
+import static dev.virga.engine.api.OverflowAction.SMALLEST_TRIM;
+
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.ItemType;
@@ -63,6 +68,23 @@ final class OpenCollection {
 
   static int bodyBytes(ItemType type) {
     return type == ItemType.BTREE ? RANGE_OFFSET + Bkey.MAX_HEX_BYTES : BKEY_KIND_OFFSET;
+  }
+
+  /** For a reader without the lock: whether a b+tree's body could lie here. */
+  static boolean fitsAt(ByteBuffer page, int body) {
+    return body >= 0 && body + RANGE_OFFSET <= page.limit();
+  }
+
+  /**
+   * For a reader without the lock: whether this b+tree is readable, has integer bkeys, and is not
+   * trimmed on the side that a scan in this direction comes from.
+   */
+  static boolean isPlainTree(ByteBuffer page, int body, boolean descending) {
+    int marks = page.get(body + MARKS_OFFSET);
+    boolean trimsSmallest = page.get(body + ACTION_OFFSET) == SMALLEST_TRIM.ordinal();
+    boolean trimsLargest = page.get(body + ACTION_OFFSET) == LARGEST_TRIM.ordinal();
+    return page.get(body + BKEY_KIND_OFFSET) == INTEGER_BKEYS
+        && (marks == 0 || (marks == TRIMMED && (descending ? trimsSmallest : trimsLargest)));
   }
 
   OpenCollection open(Item item) {

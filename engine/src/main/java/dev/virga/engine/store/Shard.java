@@ -91,6 +91,24 @@ final class Shard {
     lock.unlock();
   }
 
+  /** See {@link SpinningLock#version}. */
+  long lockVersion() {
+    return lock.version();
+  }
+
+  boolean wasFreeSince(long lockVersion) {
+    return lock.wasFreeSince(lockVersion);
+  }
+
+  /** For a reader without the lock: whether a read would find this item, and change nothing. */
+  boolean needsNoCare(Item item, long now) {
+    return item.isHot()
+        && item.deadline() > now
+        && hidden == null
+        && item.stamp() > invalidations.suspectUpTo()
+        && !invalidations.isFlushDue();
+  }
+
   /** Runs an action under the lock, for callers that are not in a hurry. */
   <T> T call(Function<Shard, T> action) {
     lock();

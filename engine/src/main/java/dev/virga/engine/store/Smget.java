@@ -1,5 +1,8 @@
 package dev.virga.engine.store;
 
+import java.util.ArrayList;
+import dev.virga.engine.api.Store;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.BTreeQuery;
@@ -15,13 +18,14 @@ import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.store.RangeScan.TrimContact;
 import java.util.List;
+import java.util.RandomAccess;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Reads many b+trees into one {@link SmgetMerge}, holding one lock at a time.
  *
  * <p>Most trees give nothing to the answer, so copying from each would be wasted. A first pass only
- * notes each tree's <em>head</em>, its first match. If n elements are wanted, the n best heads
+ * notes each tree's <em>head</em>, its first match, and mostly needs no lock: see {@link HeadScout}. If n elements are wanted, the n best heads
  * already make a full answer, so nothing beyond the worst of them can be in it. The second pass
  * copies up to that bound, from the best trees first.
  *
@@ -42,7 +46,10 @@ final class Smget {
   private final Access access;
   private final OpenCollection tree;
 
-  Smget(Access access, OpenCollection tree) {
+  private final HeadScout scout;
+
+  Smget(Access access, OpenCollection tree, HeadScout scout) {
+    this.scout = scout;
     this.access = access;
     this.tree = tree;
   }
@@ -54,8 +61,9 @@ final class Smget {
   }
 
   private final class Run {
-    private final Slice[] keys;
+    private final List<Slice> keys;
     private final @Nullable Verdict[] verdicts;
+    private final int[] headElements;
     private final BTreeQuery query;
     private final SmgetMode mode;
     private final ReplyRoom room;
@@ -65,8 +73,9 @@ final class Smget {
     private long reservedBytes;
 
     Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
-      this.keys = keys.toArray(new Slice[0]);
-      this.verdicts = new Verdict[this.keys.length];
+      this.keys = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
+      this.verdicts = new Verdict[keys.size()];
+      this.headElements = new int[keys.size()];
       this.query = query;
       this.mode = mode;
       this.room = room;
@@ -77,20 +86,13 @@ final class Smget {
 
     /** Null if the bound turned out to be too tight. */
     @Nullable SmgetResult merge(boolean bounded) {
-      HeadHeap heads = new HeadHeap(keys.length);
-      for (int i = 0; i < keys.length; i++) {
-        access.enter(keys[i]);
-        try {
-          Bkey head = judge(i);
-          if (head != null) {
-            heads.add(scanPosition(head), i);
-          }
-        } finally {
-          access.leave();
-        }
+      HeadHeap heads = new HeadHeap(keys.size());
+      for (int from = 0; from < keys.size(); from += Lookahead.BATCH) {
+        findHeads(from, heads);
       }
       int wanted = bounded ? query.offset() + query.count() : Integer.MAX_VALUE;
       int[] sources = heads.takeBest(wanted, mode == SmgetMode.UNIQUE);
+      scout.prefetchElements(headElements, sources);
       for (int source : sources) {
         if (!copyFrom(source, heads.bound())) {
           return SmgetResult.failure(Outcome.REPLY_REFUSED);
@@ -99,13 +101,38 @@ final class Smget {
       return heads.bound() != Long.MAX_VALUE && !merge.isFull() ? null : finish();
     }
 
+    private void findHeads(int from, HeadHeap heads) {
+      long sure = scout.scout(keys, from, query);
+      long end = scanPosition(query.range().to().head());
+      for (int place = 0; place < Math.min(Lookahead.BATCH, keys.size() - from); place++) {
+        headElements[from + place] = scout.elementAt(place);
+        if ((sure & (1L << place)) == 0) {
+          findHeadUnderLock(from + place, heads);
+        } else if (scanPosition(scout.headAt(place)) <= end) {
+          heads.add(scanPosition(scout.headAt(place)), from + place);
+        }
+      }
+    }
+
+    private void findHeadUnderLock(int index, HeadHeap heads) {
+      access.enter(keys.get(index));
+      try {
+        Bkey head = judge(index);
+        if (head != null) {
+          heads.add(scanPosition(head.head()), index);
+        }
+      } finally {
+        access.leave();
+      }
+    }
+
     private SmgetResult finish() {
       long bytes = merge.valueBytes();
-      for (int i = 0; i < keys.length; i++) {
+      for (int i = 0; i < keys.size(); i++) {
         Verdict verdict = verdicts[i];
         if (verdict != null) {
           verdict.tell(merge);
-          bytes += keys[i].length() + REPLY_OVERHEAD_BYTES;
+          bytes += keys.get(i).length() + REPLY_OVERHEAD_BYTES;
         }
       }
       SmgetResult result = merge.result();
@@ -117,11 +144,11 @@ final class Smget {
 
     /** False if there is no room for the copies. */
     private boolean copyFrom(int source, long bound) {
-      Slice key = keys[source];
+      Slice key = keys.get(source);
       access.enter(key);
       try {
         for (Bkey bkey = judge(source);
-            bkey != null && scanPosition(bkey) <= bound && merge.wants(bkey, key);
+            bkey != null && scanPosition(bkey.head()) <= bound && merge.wants(bkey, key);
             bkey = scan.next()) {
           Element element = tree.tree.entry();
           Slice eflag = element.eflag();
@@ -147,7 +174,7 @@ final class Smget {
      * Notes the verdict on a tree whose shard is locked, and moves to its head if it takes part.
      */
     private @Nullable Bkey judge(int index) {
-      Slice key = keys[index];
+      Slice key = keys.get(index);
       Item item = access.find();
       verdicts[index] = null;
       if (item == null) {
@@ -195,8 +222,8 @@ final class Smget {
     }
 
     /** A signed number that rises along the scan. Hex bkeys may share one. */
-    private long scanPosition(Bkey bkey) {
-      return bkey.head() ^ (descending ? Long.MAX_VALUE : Long.MIN_VALUE);
+    private long scanPosition(long bkeyHead) {
+      return bkeyHead ^ (descending ? Long.MAX_VALUE : Long.MIN_VALUE);
     }
   }
 

@@ -16,7 +16,7 @@ public enum Keying {
   /** A name, whose first eight bytes are the sort key: map fields and hex bkeys. */
   NAME(Long.BYTES);
 
-  private static final List<Keying> BY_CODE = List.of(values());
+  private static final Keying[] BY_CODE = values();
 
   final int keyBytes;
 
@@ -29,7 +29,8 @@ public enum Keying {
     return (byte) ordinal();
   }
 
+  /** Takes any number, since a {@link TreeScout} may read garbage. */
   static Keying of(int code) {
-    return BY_CODE.get(code);
+    return BY_CODE[code & 3];
   }
 }

@@ -32,7 +32,7 @@ public class TreeCursor {
   public static final int ANCHOR_BYTES = BYTES_OFFSET + Long.BYTES;
 
   /** Only a full root deepens a tree, and it takes 32 times the inserts each time. */
-  private static final int MAX_DEPTH = 14;
+  static final int MAX_DEPTH = 14;
 
   /** The nodes from the root down to {@link #depth}, and the slot taken in each. */
   final TreeNode[] path = new TreeNode[MAX_DEPTH];
@@ -142,10 +142,13 @@ public class TreeCursor {
       return;
     }
     TreeNode node = enterRoot();
+    int guess = TreeNode.NO_GUESS;
     while (!node.isLeaf()) {
-      node = descend(node.lowerBound(key, 1) - 1);
+      int slot = node.lowerBound(key, 1) - 1;
+      guess = node.guessIn(slot, key);
+      node = descend(slot);
     }
-    slots[depth] = node.lowerBound(key, 0);
+    slots[depth] = node.lowerBoundNear(key, guess);
     if (slots[depth] == node.count()) {
       enterNextLeaf();
     }

@@ -35,6 +35,8 @@ final class TreeNode {
   private static final int WEIGHT_OFFSET = CHILD_OFFSET + Integer.BYTES;
   static final int BRANCH_SLOT_BYTES = WEIGHT_OFFSET + Integer.BYTES;
 
+  static final int NO_GUESS = -1;
+
   private static final int MAX_LEAF_BYTES = 2048;
   private static final int MAX_BRANCH_BYTES = HEADER_BYTES + 64 * BRANCH_SLOT_BYTES;
 
@@ -61,7 +63,7 @@ final class TreeNode {
     page = memory.page(ref);
     base = Block.base(ref);
     end = base + Block.sizeAt(page, base);
-    count = page.getChar(base + COUNT_OFFSET);
+    count = countAt(page, base);
     leaf = page.getShort(base + Block.KIND_OFFSET) == Block.LEAF;
     Keying keying = keying();
     named = keying == Keying.NAME;
@@ -69,6 +71,8 @@ final class TreeNode {
     slotBytes = leaf ? leafSlotBytes(keying) : BRANCH_SLOT_BYTES;
     return this;
   }
+
+  
 
   /** Makes an empty node of a new block. */
   TreeNode format(int ref, boolean leaf, Keying keying, int owner) {
@@ -80,6 +84,24 @@ final class TreeNode {
 
   static int leafSlotBytes(Keying keying) {
     return keying.keyBytes + Character.BYTES;
+  }
+
+  static int countAt(ByteBuffer page, int base) {
+    return page.getChar(base + COUNT_OFFSET);
+  }
+
+  static int childAt(ByteBuffer page, int slot) {
+    return page.getInt(slot + CHILD_OFFSET);
+  }
+
+  /** As {@link #guessIn}, for the branch slot at this offset, and with this index. */
+  static int guessAt(ByteBuffer page, int slot, int index, int lastIndex, long key) {
+    int weight = page.getInt(slot + WEIGHT_OFFSET);
+    if (index == 0 || index == lastIndex) {
+      return index == 0 ? 0 : weight; // Only one bound is known, and new keys lie at the other.
+    }
+    return SlotSearch.interpolate(
+        key, page.getLong(slot), page.getLong(slot + BRANCH_SLOT_BYTES), weight);
   }
 
   int ref() {
@@ -118,6 +140,10 @@ final class TreeNode {
     return slotBytes;
   }
 
+  
+
+  
+
   int gapBytes() {
     return end - field(ENTRY_BYTES_OFFSET) - slot(count);
   }
@@ -144,20 +170,32 @@ final class TreeNode {
 
   /** The first slot, from {@code from} on, whose sort key is at least {@code key}; else count. */
   int lowerBound(long key, int from) {
-    long wanted = key + Long.MIN_VALUE;
-    int low = from;
-    int length = count - from;
-    // Halving without an early exit compiles to conditional moves, which cannot be mispredicted.
-    while (length > 1) {
-      int half = length >>> 1;
-      low = sortKey(low + half - 1) + Long.MIN_VALUE < wanted ? low + half : low;
-      length -= half;
+    if (keyBytes == Long.BYTES) {
+      return from + SlotSearch.bisect(page, slot(from), slotBytes, count - from, key);
     }
-    return length == 1 && sortKey(low) + Long.MIN_VALUE < wanted ? low + 1 : low;
+    int low = from;
+    for (int length = count - from; length > 0; length >>>= 1) {
+      int half = (length + 1) >>> 1;
+      low += half & SlotSearch.onesIfBelow(sortKey(low + half - 1), key);
+    }
+    return low;
+  }
+
+  /** As {@link #lowerBound}, for a leaf, and with what {@link #guessIn} said of it. */
+  int lowerBoundNear(long key, int guess) {
+    // Names are too lumpy to guess by.
+    return guess == NO_GUESS || named || keyBytes != Long.BYTES
+        ? lowerBound(key, 0)
+        : SlotSearch.walk(page, slot(0), slotBytes, count, key, guess);
+  }
+
+  /** Where a key would be in a child, were that a leaf with evenly spread keys. */
+  int guessIn(int index, long key) {
+    return guessAt(page, slot(index), index, count - 1, key);
   }
 
   int child(int index) {
-    return page.getInt(slot(index) + CHILD_OFFSET);
+    return childAt(page, slot(index));
   }
 
   Pointer childPointer(int index) {

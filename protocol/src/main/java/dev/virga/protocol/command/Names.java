@@ -26,7 +26,11 @@ public record Names(Slice text, char separator) {
   }
 
   public List<Slice> toList() {
-    List<Slice> names = new ArrayList<>();
+    return toList(8);
+  }
+
+  public List<Slice> toList(int expected) {
+    List<Slice> names = new ArrayList<>(expected);
     take(startOf(0), Integer.MAX_VALUE, names);
     return names;
   }

@@ -137,7 +137,7 @@ final class BTreeSyntax {
     BTreeQuery query = query(in, 1, 2);
     boolean sized =
         query.count() > 0 && (long) query.offset() + query.count() <= MAX_SMGET_ELEMENTS;
-    List<Slice> keys = keys(in, length, count, MAX_SMGET_KEYS, sized).toList();
+    List<Slice> keys = keys(in, length, count, MAX_SMGET_KEYS, sized).toList((int) count);
     if (Repeats.among(keys)) {
       throw Refusal.BAD_CHUNK;
     }

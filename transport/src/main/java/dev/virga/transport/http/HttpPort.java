@@ -53,7 +53,8 @@ public final class HttpPort implements AutoCloseable {
   private final Map<String, Supplier<CompletableFuture<HttpResponse>>> routes =
       new ConcurrentHashMap<>();
   private final AtomicInteger connections = new AtomicInteger();
-  private final EventLoopGroup group = Sockets.newGroup(1, "virga-http");
+  private final Sockets sockets = Sockets.open(1, "virga-http");
+  private final EventLoopGroup group = sockets.group();
   private final Channel serverChannel;
 
   /** Binds the port, or throws a {@link StartupException}. Clients wait until {@link #accept}. */
@@ -62,7 +63,7 @@ public final class HttpPort implements AutoCloseable {
     ChannelFuture bound =
         new ServerBootstrap()
             .group(group)
-            .channel(Sockets.serverChannel())
+            .channel(sockets.serverChannel())
             .option(ChannelOption.SO_REUSEADDR, true)
             .option(ChannelOption.AUTO_READ, false)
             .childOption(ChannelOption.ALLOCATOR, allocator)

@@ -1,0 +1,58 @@
+package dev.virga.engine.memory;
+
+import java.nio.ByteBuffer;
+
+/**
+ * Brings places in memory into the processor's cache. Java has no prefetch instruction, but reads
+ * that depend on nothing overlap, and the more so the less else lies between them. So the places are
+ * gathered first, and read in one tight loop: some 10 ns each, where a lone miss takes over 100.
+ *
+ * <p>Needs no lock, and any ref will do. One for each thread.
+ */
+public final class Prefetcher {
+  public static final int LINE_BYTES = 64;
+
+  private static final int CAPACITY = 512;
+
+  private final Memory memory;
+  private final int[] places = new int[CAPACITY];
+  private int count;
+
+  /** Written only so that the compiler keeps the reads. */
+  @SuppressWarnings("UnusedVariable")
+  private int residue;
+
+  public Prefetcher(Memory memory) {
+    this.memory = memory;
+  }
+
+  /** Adds the cache line at an offset in a block. */
+  public void add(int ref, int offset) {
+    if (count == CAPACITY) {
+      fetch();
+    }
+    places[count++] = Block.refInto(ref, offset);
+  }
+
+  /** Adds the lines that a block's first bytes lie in, other than the very first. */
+  public void addRest(int ref, int bytes) {
+    for (int offset = LINE_BYTES; offset < bytes; offset += LINE_BYTES) {
+      add(ref, offset);
+    }
+    add(ref, bytes - 1);
+  }
+
+  /** Reads all that has been added. */
+  public void fetch() {
+    int sum = 0;
+    for (int i = 0; i < count; i++) {
+      ByteBuffer page = memory.page(places[i]);
+      int at = Block.base(places[i]);
+      if (page != null && at < page.limit()) {
+        sum += page.get(at);
+      }
+    }
+    residue = sum;
+    count = 0;
+  }
+}

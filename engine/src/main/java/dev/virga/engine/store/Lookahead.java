@@ -1,0 +1,119 @@
+package dev.virga.engine.store;
+
+import dev.virga.engine.memory.Prefetcher;
+
+import dev.virga.engine.memory.Memory;
+import dev.virga.engine.api.Store;
+import java.util.List;
+import dev.virga.engine.api.Slice;
+import static dev.virga.engine.memory.Block.NIL;
+
+/**
+ * Looks a batch of keys up without locks. A lookup is a chain of cache misses, and between two lock
+ * operations it cannot overlap the next. Here each step is taken for all keys in one loop, so the
+ * misses are served side by side.
+ *
+ * <p>What it finds may be stale or garbage. That is good enough to warm the cache with, and is true
+ * if {@link #isStillTrue} says so after the last read.
+ */
+final class Lookahead {
+  static final int BATCH = Store.PREFETCHED_KEYS;
+
+  /** Few items lie deeper in their bucket, and garbage may lead in a circle. */
+  private static final int MAX_LINKS = 4;
+
+  /** The processor fetches the rest of a longer value by itself, once the copy is under way. */
+  private static final int MAX_FETCHED_BYTES = 320;
+
+  private final Engine engine;
+  private final Memory memory;
+  private final Prefetcher prefetcher;
+  private final long[] hashes = new long[BATCH];
+  private final long[] versions = new long[BATCH];
+  private final int[] refs = new int[BATCH];
+  private final int[] candidates = new int[BATCH];
+  private final int[] placeOfCandidate = new int[BATCH];
+
+  
+
+  Lookahead(Engine engine, Prefetcher prefetcher) {
+    this.prefetcher = prefetcher;
+    this.engine = engine;
+    this.memory = engine.memory;
+  }
+
+  /** Brings the items of the first batch of keys into the processor's cache. */
+  void prefetch(List<Slice> keys) {
+    int count = find(keys, 0);
+    for (int place = 0; place < count; place++) {
+      if (refs[place] != NIL) {
+        prefetcher.addRest(refs[place], Math.min(memory.sizeOf(refs[place]), MAX_FETCHED_BYTES));
+      }
+    }
+    prefetcher.fetch();
+  }
+
+  /** Looks up the batch that starts at this index, and returns its size. */
+  int find(List<Slice> keys, int from) {
+    int count = Math.min(keys.size() - from, BATCH);
+    for (int place = 0; place < count; place++) {
+      hashes[place] = engine.hasher.hash(keys.get(from + place));
+      Shard shard = shardAt(place);
+      versions[place] = shard.lockVersion();
+      prefetcher.add(shard.index.peekBucket(hashes[place]), 0);
+      placeOfCandidate[place] = place;
+      refs[place] = NIL;
+    }
+    prefetcher.fetch();
+    for (int place = 0; place < count; place++) {
+      candidates[place] = shardAt(place).index.peekFirst(hashes[place]);
+    }
+    int open = count;
+    for (int link = 0; link < MAX_LINKS && open > 0; link++) {
+      fetchCandidates(open);
+      open = compareCandidates(open, keys, from);
+    }
+    return count;
+  }
+
+  /** The item of the key at this place in the batch. NIL does not prove that there is none. */
+  int refAt(int place) {
+    return refs[place];
+  }
+
+  Shard shardAt(int place) {
+    return engine.shards.of(hashes[place]);
+  }
+
+  /** Whether nobody has held that key's shard since it was looked up. */
+  boolean isStillTrue(int place) {
+    return shardAt(place).wasFreeSince(versions[place]);
+  }
+
+  private void fetchCandidates(int count) {
+    for (int i = 0; i < count; i++) {
+      prefetcher.add(candidates[i], 0);
+      prefetcher.add(candidates[i], Prefetcher.LINE_BYTES);
+    }
+    prefetcher.fetch();
+  }
+
+  /** Replaces those that have another key with their successors, and returns how many. */
+  private int compareCandidates(int count, List<Slice> keys, int from) {
+    int open = 0;
+    for (int i = 0; i < count; i++) {
+      int place = placeOfCandidate[i];
+      Slice key = keys.get(from + place);
+      if (memory.holds(candidates[i], Item.MAX_HEADER_BYTES + key.length())) {
+        Item item = new Item(memory, candidates[i]);
+        if (item.hasKey(key)) {
+          refs[place] = item.ref;
+        } else {
+          candidates[open] = item.next();
+          placeOfCandidate[open++] = place;
+        }
+      }
+    }
+    return open;
+  }
+}
