@@ -1,5 +1,8 @@
 package dev.virga.node;
 
+import dev.virga.protocol.Input;
+import dev.virga.protocol.KeyHints;
+
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
@@ -37,6 +40,7 @@ final class NodeRespConversation extends RespConversation {
   private final NodeWorker worker;
   private final Gate gate;
   private final RespCall call;
+  private final PipelinePrefetch prefetch;
   private final Map<Long, Watch> watches = new HashMap<>();
   private long watchedBytes;
   private long startNanos;
@@ -52,6 +56,7 @@ final class NodeRespConversation extends RespConversation {
         () -> RedisInfo.of(worker.node));
     this.worker = worker;
     this.gate = new Gate(worker, connection);
+    this.prefetch = new PipelinePrefetch(worker.store, KeyHints.RESP);
     this.call =
         new RespCall(worker.store, worker.node.engine::sizeLimits, connection, worker::record);
   }
@@ -59,6 +64,12 @@ final class NodeRespConversation extends RespConversation {
   @Override
   protected void beginBatch() {
     gate.beginBatch();
+    prefetch.reset();
+  }
+
+  @Override
+  protected void lookAhead(Input input) {
+    prefetch.advance(input);
   }
 
   @Override

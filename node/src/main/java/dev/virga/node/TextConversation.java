@@ -1,5 +1,8 @@
 package dev.virga.node;
 
+import dev.virga.protocol.KeyHints;
+import dev.virga.transport.Conversation.Pause;
+
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
@@ -46,6 +49,7 @@ final class TextConversation implements Conversation {
   private final TextRequests requests;
   private final PipeState pipe;
   private final ResultWriter results;
+  private final PipelinePrefetch prefetch;
 
   private @Nullable Request unfinished;
   private @Nullable CompletableFuture<Slice> adminReply;
@@ -64,11 +68,13 @@ final class TextConversation implements Conversation {
     this.requests = new TextRequests(worker.node.engine::sizeLimits, login);
     this.pipe = new PipeState(worker.requests::countError);
     this.results = new ResultWriter(connection);
+    this.prefetch = new PipelinePrefetch(store, KeyHints.TEXT);
   }
 
   @Override
   public Pause serve(Input input) {
     gate.beginBatch();
+    prefetch.reset();
     admittedUpTo = 0; // The ring may have changed while this was suspended.
     Request resumed = unfinished;
     unfinished = null;
@@ -87,6 +93,9 @@ final class TextConversation implements Conversation {
       if (request.verb() == Verb.QUIT) {
         noteArrival(request);
         return Pause.FINISHED;
+      }
+      if (!(request.command() instanceof Rejection)) {
+        prefetch.advance(input);
       }
       if (pipe.isIdle() || !pipe.skips(request.head())) {
         noteArrival(request);

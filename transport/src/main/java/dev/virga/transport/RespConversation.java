@@ -1,5 +1,7 @@
 package dev.virga.transport;
 
+import dev.virga.transport.Conversation.Pause;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -87,6 +89,9 @@ public abstract class RespConversation implements Conversation {
 
   protected abstract void unwatch();
 
+  /** Sees what has arrived behind the request that is about to run. */
+  protected void lookAhead(Input input) {}
+
   /** Called when a request has been dealt with. */
   protected void noteDeparture(RespVerb verb) {}
 
@@ -116,6 +121,9 @@ public abstract class RespConversation implements Conversation {
               : finish(out -> out.error("ERR Protocol error: " + fault));
         }
         noteArrival(request.verb());
+        if (login.isLoggedIn()) {
+          lookAhead(input);
+        }
       }
       if (request.verb() == RespVerb.QUIT) {
         return finish(RespWriter::ok);

@@ -95,9 +95,9 @@ final class HashIndex {
     return null;
   }
 
-  /** Grows so that there are five buckets to four items, or throws {@link NoRoom}. */
+  /** Grows so that there is a bucket for each item, or throws {@link NoRoom}. */
   void prepareInsert(Allocator allocator) {
-    while (size * 5L >= buckets * 4L) {
+    while (size >= buckets) {
       if (buckets % SEGMENT_BUCKETS == 0) {
         addSegment(buckets >> SEGMENT_SHIFT, allocator);
       }

@@ -26,6 +26,7 @@ final class StringCommands {
 
   static void mget(RespCall call) {
     List<Slice> keys = call.request().keys();
+    call.store.prefetch(keys);
     call.store.atomically(
         keys,
         false,
