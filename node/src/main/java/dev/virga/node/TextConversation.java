@@ -50,6 +50,7 @@ final class TextConversation implements Conversation {
   private final PipeState pipe;
   private final ResultWriter results;
   private final PipelinePrefetch prefetch;
+  private final UpcomingKeys upcoming;
 
   private @Nullable Request unfinished;
   private @Nullable CompletableFuture<Slice> adminReply;
@@ -57,7 +58,7 @@ final class TextConversation implements Conversation {
   private boolean isLink;
   private int nextKey;
   private int admittedUpTo;
-  private int prefetchedUpTo;
+  
 
   TextConversation(NodeWorker worker, ClientConnection connection, Dialects dialects, Login login) {
     this.dialects = dialects;
@@ -68,6 +69,7 @@ final class TextConversation implements Conversation {
     this.requests = new TextRequests(worker.node.engine::sizeLimits, login);
     this.pipe = new PipeState(worker.requests::countError);
     this.results = new ResultWriter(connection);
+    this.upcoming = new UpcomingKeys(store);
     this.prefetch = new PipelinePrefetch(store, KeyHints.TEXT);
   }
 
@@ -128,11 +130,12 @@ final class TextConversation implements Conversation {
   private boolean finish(Request request) {
     if (!run(request)) {
       unfinished = request;
+      upcoming.forget();
       return false;
     }
     worker.end(request.verb(), startNanos);
     nextKey = 0;
-    prefetchedUpTo = 0;
+    upcoming.forget();
     admittedUpTo = 0;
     gate.reset();
     connection.endWait();
@@ -204,11 +207,9 @@ final class TextConversation implements Conversation {
       if (verdict != Gate.Verdict.RUN) {
         return refuseUnlessWaiting(request, verdict);
       }
-      Slice key = keyAt(keys);
+      Slice key = upcoming.keyAt(keys, nextKey);
       Outcome outcome =
-          touch == null
-              ? store.values().get(key, results)
-              : store.values().getAndTouch(key, touch, results);
+          touch == null ? upcoming.get(key, results) : store.values().getAndTouch(key, touch, results);
       if (outcome == Outcome.REPLY_REFUSED) {
         return giveUpUnlessWaiting();
       }
@@ -228,7 +229,7 @@ final class TextConversation implements Conversation {
       if (verdict != Gate.Verdict.RUN) {
         return refuseUnlessWaiting(request, verdict);
       }
-      Slice key = keyAt(keys);
+      Slice key = upcoming.keyAt(keys, nextKey);
       Outcome outcome = results.mgetEntry(store, key, mget.query());
       if (outcome == Outcome.REPLY_REFUSED) {
         return giveUpUnlessWaiting();
@@ -242,15 +243,7 @@ final class TextConversation implements Conversation {
     return true;
   }
 
-  private Slice keyAt(Names keys) {
-    Slice key = keys.at(nextKey);
-    if (nextKey >= prefetchedUpTo && !keys.endsAt(nextKey + key.length())) {
-      List<Slice> next = new ArrayList<>(Store.PREFETCHED_KEYS);
-      prefetchedUpTo = keys.take(nextKey, Store.PREFETCHED_KEYS, next);
-      store.prefetch(next);
-    }
-    return key;
-  }
+  
 
   private Gate.Verdict admitNext(Names keys) {
     if (nextKey < admittedUpTo) {

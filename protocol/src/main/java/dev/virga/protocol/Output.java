@@ -128,7 +128,9 @@ public final class Output implements ByteSink {
 
   public Output unsigned(long number) {
     makeRoom(MAX_DECIMAL_BYTES + Long.BYTES);
-    if (number >= 0 && number < EIGHT_DIGITS) {
+    if (number == 0) {
+      buffer[length++] = '0'; // As most flags are.
+    } else if (number > 0 && number < EIGHT_DIGITS) {
       putLeadingDigits((int) number);
     } else {
       putLongDigits(number);

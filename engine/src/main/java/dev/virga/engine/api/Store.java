@@ -21,6 +21,12 @@ public interface Store {
   /** A hint that these keys are about to be read, which makes that faster. */
   void prefetch(List<Slice> keys);
 
+  /**
+   * As {@link Values#get}, for the key at an index in the list of the last {@link #prefetch}, which
+   * must not have changed since. A small value that is read often then needs no lock.
+   */
+  Outcome getPrefetched(List<Slice> keys, int index, ValueSink sink);
+
   Items items();
 
   Values values();

@@ -1,5 +1,8 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.ValueSink;
+import dev.virga.engine.api.Outcome;
+
 import dev.virga.engine.memory.Prefetcher;
 
 import dev.virga.engine.api.BTrees;
@@ -21,6 +24,7 @@ final class EngineStore implements Store {
   private final Items items;
   private final Access access;
   private final Lookahead lookahead;
+  private final UnlockedValues unlocked;
   private final Transfers transfers;
   private final ValueOperations values;
   private final Lists lists;
@@ -31,6 +35,7 @@ final class EngineStore implements Store {
   EngineStore(Engine engine, Access access) {
     Prefetcher prefetcher = new Prefetcher(engine.memory);
     lookahead = new Lookahead(engine, prefetcher);
+    unlocked = new UnlockedValues(engine, lookahead);
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
@@ -46,6 +51,12 @@ final class EngineStore implements Store {
   @Override
   public void prefetch(List<Slice> keys) {
     lookahead.prefetch(keys);
+  }
+
+  @Override
+  public Outcome getPrefetched(List<Slice> keys, int index, ValueSink sink) {
+    Outcome outcome = lookahead.isOf(keys) ? unlocked.get(keys.get(index), index, sink) : null;
+    return outcome != null ? outcome : values.get(keys.get(index), sink);
   }
 
   @Override

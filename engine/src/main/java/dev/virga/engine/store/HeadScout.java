@@ -24,7 +24,7 @@ final class HeadScout {
   private final Lookahead lookahead;
   private final Prefetcher prefetcher;
   private final Memory memory;
-  private final Timeline timeline;
+  
   private final TreeScout trees;
   private final int[] roots = new int[Lookahead.BATCH];
 
@@ -34,7 +34,7 @@ final class HeadScout {
     this.prefetcher = prefetcher;
     this.lookahead = lookahead;
     this.memory = engine.memory;
-    this.timeline = engine.timeline;
+    
     this.trees = new TreeScout(memory, prefetcher);
   }
 
@@ -47,7 +47,7 @@ final class HeadScout {
     BkeyRange range = query.range();
     boolean descending = range.isDescending();
     int count = lookahead.find(keys, from);
-    long now = timeline.now();
+    
     long sure = 0;
     for (int place = 0; place < count; place++) {
       roots[place] = NIL;
@@ -58,7 +58,7 @@ final class HeadScout {
         if (item.is(ItemType.BTREE) && OpenCollection.fitsAt(item.page, body)) {
           roots[place] = TreeCursor.rootAt(item.page, body);
           boolean plain =
-              lookahead.shardAt(place).needsNoCare(item, now)
+              lookahead.shardAt(place).needsNoCare(item)
                   && OpenCollection.isPlainTree(item.page, body, descending);
           sure |= plain ? 1L << place : 0;
         }

@@ -250,6 +250,11 @@ final class Item {
     return keyOffset() + keyLength();
   }
 
+  /** Of a value that lies in this block; a larger number than any such, if it is chained. */
+  int inlineLength() {
+    return bits(LENGTH_SHIFT, CHAINED);
+  }
+
   int chain() {
     return isChained() ? page.getInt(bodyOffset()) : NIL;
   }

@@ -1,9 +1,12 @@
 package dev.virga.engine.store;
 
+import org.jspecify.annotations.Nullable;
+
 import dev.virga.engine.memory.Prefetcher;
 
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.api.Store;
+import java.lang.ref.WeakReference;
 import java.util.List;
 import dev.virga.engine.api.Slice;
 import static dev.virga.engine.memory.Block.NIL;
@@ -25,6 +28,9 @@ final class Lookahead {
   /** The processor fetches the rest of a longer value by itself, once the copy is under way. */
   private static final int MAX_FETCHED_BYTES = 320;
 
+  /** Most keys end within this many bytes of their item's start. */
+  private static final int USUAL_KEY_END = 55;
+
   private final Engine engine;
   private final Memory memory;
   private final Prefetcher prefetcher;
@@ -35,6 +41,9 @@ final class Lookahead {
   private final int[] placeOfCandidate = new int[BATCH];
 
   
+
+  /** Whose first batch this holds. Weak, since keys may point into a large network buffer. */
+  private @Nullable WeakReference<List<Slice>> prefetched;
 
   Lookahead(Engine engine, Prefetcher prefetcher) {
     this.prefetcher = prefetcher;
@@ -51,10 +60,17 @@ final class Lookahead {
       }
     }
     prefetcher.fetch();
+    prefetched = new WeakReference<>(keys);
+  }
+
+  /** Whether what it holds is from a {@link #prefetch} of this very list. */
+  boolean isOf(List<Slice> keys) {
+    return prefetched != null && prefetched.refersTo(keys);
   }
 
   /** Looks up the batch that starts at this index, and returns its size. */
   int find(List<Slice> keys, int from) {
+    prefetched = null;
     int count = Math.min(keys.size() - from, BATCH);
     for (int place = 0; place < count; place++) {
       hashes[place] = engine.hasher.hash(keys.get(from + place));
@@ -93,7 +109,7 @@ final class Lookahead {
   private void fetchCandidates(int count) {
     for (int i = 0; i < count; i++) {
       prefetcher.add(candidates[i], 0);
-      prefetcher.add(candidates[i], Prefetcher.LINE_BYTES);
+      prefetcher.add(candidates[i], USUAL_KEY_END);
     }
     prefetcher.fetch();
   }

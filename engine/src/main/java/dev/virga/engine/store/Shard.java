@@ -101,9 +101,9 @@ final class Shard {
   }
 
   /** For a reader without the lock: whether a read would find this item, and change nothing. */
-  boolean needsNoCare(Item item, long now) {
+  boolean needsNoCare(Item item) {
     return item.isHot()
-        && item.deadline() > now
+        && !timeline.hasPassed(item.deadline())
         && hidden == null
         && item.stamp() > invalidations.suspectUpTo()
         && !invalidations.isFlushDue();

@@ -1,5 +1,7 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.Values.Mode;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Delta;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** The key-value operations. */
 final class ValueOperations implements Values {
   /** About what a reply adds to a key and its value. */
-  private static final int REPLY_OVERHEAD_BYTES = 64;
+  static final int REPLY_OVERHEAD_BYTES = 64;
 
   private final Access access;
   private final StoredBytes view;
