@@ -68,13 +68,7 @@ final class HashIndex {
     return head(bucketOf(hash));
   }
 
-  /** Without the lock: a ref to about where that bucket lies, for a {@link Prefetcher}. */
-  int peekBucket(long hash) {
-    int bucket = bucketOf(hash);
-    int[] known = segments;
-    int segment = bucket >> SEGMENT_SHIFT;
-    return segment < known.length ? Block.refInto(known[segment], headOffset(bucket)) : NIL;
-  }
+  
 
   /** As {@link #first}, without the lock, and so perhaps wrong. */
   int peekFirst(long hash) {

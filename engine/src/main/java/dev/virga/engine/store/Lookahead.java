@@ -74,13 +74,11 @@ final class Lookahead {
     int count = Math.min(keys.size() - from, BATCH);
     for (int place = 0; place < count; place++) {
       hashes[place] = engine.hasher.hash(keys.get(from + place));
-      Shard shard = shardAt(place);
-      versions[place] = shard.lockVersion();
-      prefetcher.add(shard.index.peekBucket(hashes[place]), 0);
+      versions[place] = shardAt(place).lockVersion();
+      
       placeOfCandidate[place] = place;
       refs[place] = NIL;
     }
-    prefetcher.fetch();
     for (int place = 0; place < count; place++) {
       candidates[place] = shardAt(place).index.peekFirst(hashes[place]);
     }

@@ -22,6 +22,7 @@ public final class TreeScout {
   private final Memory memory;
   private final Prefetcher prefetcher;
   private final int[] counts = new int[Long.SIZE];
+  private final int[] indexes = new int[Long.SIZE];
   private final int[] guesses = new int[Long.SIZE];
   private final long[] sortKeys = new long[Long.SIZE];
   private final int[] entryRefs = new int[Long.SIZE];
@@ -47,17 +48,21 @@ public final class TreeScout {
     for (int level = 0; level < TreeCursor.MAX_DEPTH && open != 0; level++) {
       prefetcher.fetch();
       long branches = 0;
+      int longest = 0;
       for (; open != 0; open &= open - 1) {
         int tree = Long.numberOfTrailingZeros(open);
         short kind = readHeader(tree, refs[tree]);
         if (kind == Block.BRANCH) {
           branches |= 1L << tree;
-          prefetcher.addRest(refs[tree], HEADER_BYTES + counts[tree] * BRANCH_SLOT_BYTES);
+          longest = Math.max(longest, counts[tree]);
+          indexes[tree] = 0;
         } else if (kind == Block.LEAF && searchLeaf(tree, refs[tree], key, descending)) {
           found |= 1L << tree;
         }
       }
-      prefetcher.fetch();
+      for (int step = Integer.highestOneBit(longest); step > 0; step >>>= 1) {
+        bisectOnce(refs, branches, step, key);
+      }
       for (open = branches; branches != 0; branches &= branches - 1) {
         int tree = Long.numberOfTrailingZeros(branches);
         refs[tree] = searchBranch(tree, refs[tree], key);
@@ -87,12 +92,23 @@ public final class TreeScout {
     return count > 0 && memory.holds(ref, HEADER_BYTES + count * slotBytes) ? kind : 0;
   }
 
+  /** Moves each index on by a step, if the slot there is below the key. The reads overlap. */
+  private void bisectOnce(int[] refs, long branches, int step, long key) {
+    for (long left = branches; left != 0; left &= left - 1) {
+      int tree = Long.numberOfTrailingZeros(left);
+      int probe = Math.min(indexes[tree] + step, counts[tree] - 1);
+      int slot = Block.base(refs[tree]) + HEADER_BYTES + probe * BRANCH_SLOT_BYTES;
+      long sortKey = memory.page(refs[tree]).getLong(slot);
+      indexes[tree] += (probe - indexes[tree]) & SlotSearch.onesIfBelow(sortKey, key);
+    }
+  }
+
   /** The child to go on with, now on its way; NIL if the key itself may be in either of two. */
   private int searchBranch(int tree, int ref, long key) {
     ByteBuffer page = memory.page(ref);
     int first = Block.base(ref) + HEADER_BYTES;
     int last = counts[tree] - 1;
-    int index = SlotSearch.bisect(page, first + BRANCH_SLOT_BYTES, BRANCH_SLOT_BYTES, last, key);
+    int index = indexes[tree];
     int slot = first + index * BRANCH_SLOT_BYTES;
     if (index < last && page.getLong(slot + BRANCH_SLOT_BYTES) == key) {
       return NIL;
