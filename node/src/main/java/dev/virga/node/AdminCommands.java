@@ -74,8 +74,8 @@ final class AdminCommands implements AutoCloseable {
     if (request.command() instanceof Command.Scan scan) {
       return scan(scan);
     }
-    if (request.command() instanceof Command.Pull pull) {
-      return node.member == null ? NO_CLUSTER : node.member.handOver.answer(pull);
+    if (request.command() instanceof Command.Pull) {
+      return NO_CLUSTER; // A member answers these by itself.
     }
     List<String> arguments = ((Command.Admin) request.command()).arguments();
     return switch (request.verb()) {

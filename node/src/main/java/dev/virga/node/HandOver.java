@@ -101,28 +101,23 @@ final class HandOver implements Tenant {
     return null;
   }
 
-  /** Answers {@code cluster pull}. */
-  Slice answer(Command.Pull pull) {
+  /** Answers {@code cluster pull}, on the event loop: a client of the receiver may be waiting. */
+  void answer(Command.Pull pull, Output out) {
     Outgoing items = outgoing.get(pull.offer());
     if (items == null) {
-      return Replies.line("SERVER_ERROR the offer has been withdrawn");
+      out.line("SERVER_ERROR the offer has been withdrawn");
+      return;
     }
-    Pull.Batch batch;
+    Pull.Request request;
     try {
-      batch = items.pull(Pull.Request.decode(pull.request()));
+      request = Pull.Request.decode(pull.request());
     } catch (IllegalArgumentException | IndexOutOfBoundsException | BufferUnderflowException e) {
-      return Replies.line("CLIENT_ERROR not a request in format " + Transfers.FORMAT);
+      out.line("CLIENT_ERROR not a request in format " + Transfers.FORMAT);
+      return;
     }
-    if (batch.state() == Pull.State.DONE) {
+    if (items.pull(request, out) == Pull.State.DONE) {
       close(items, true);
     }
-    Slice bytes = batch.encode();
-    return new Output(bytes.length() + 64)
-        .line("VALUE batch 0 " + bytes.length())
-        .put(bytes)
-        .endLine()
-        .put(Replies.END)
-        .written();
   }
 
   /** To be called before a flush runs, if the node may be about to receive items. */

@@ -227,6 +227,9 @@ final class Incoming {
   private void store(Pull.Batch batch) {
     List<Slice> keysAndParts = batch.keysAndParts();
     for (int i = 0; i < keysAndParts.size(); i += 2) {
+      if (i % (2 * Store.PREFETCHED_KEYS) == 0) {
+        prefetchFrom(i, keysAndParts);
+      }
       synchronized (handOver) {
         store(keysAndParts.get(i), keysAndParts.get(i + 1));
       }
@@ -237,6 +240,14 @@ final class Incoming {
         dropPartial(); // The giver lost it midway, to eviction or a flush.
       }
     }
+  }
+
+  private void prefetchFrom(int from, List<Slice> keysAndParts) {
+    List<Slice> keys = new ArrayList<>(Store.PREFETCHED_KEYS);
+    for (int i = from; i < keysAndParts.size() && keys.size() < Store.PREFETCHED_KEYS; i += 2) {
+      keys.add(keysAndParts.get(i));
+    }
+    store.prefetch(keys);
   }
 
   private void store(Slice key, Slice part) {

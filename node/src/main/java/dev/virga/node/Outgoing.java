@@ -1,5 +1,8 @@
 package dev.virga.node;
 
+import dev.virga.protocol.Output;
+import dev.virga.engine.api.Store;
+
 import dev.virga.cluster.Offer;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
@@ -17,9 +20,9 @@ import java.util.function.Predicate;
  * is removed as it is sent, so it is given exactly once. Thread-safe.
  */
 final class Outgoing {
-  private static final int KEYS_PER_SCAN = 512;
+  private static final int KEYS_PER_SCAN = Store.PREFETCHED_KEYS;
 
-  /** A batch ends after this many pages even if it is empty, so that no pull takes long. */
+  /** A batch ends after this many pages even if it is empty, since it holds up an event loop. */
   private static final int MAX_SCANS_PER_BATCH = 16;
 
   private static final int MAX_BATCH_BYTES = 256 << 10;
@@ -28,11 +31,12 @@ final class Outgoing {
   final Offer offer;
 
   private final Engine engine;
-  private final Transfers transfers;
+  private final Store store;
   private final Predicate<Slice> offered;
   private final HandOverProgress progress;
   private final ArrayDeque<Slice> urgent = new ArrayDeque<>();
   private final ArrayDeque<Slice> scanned = new ArrayDeque<>();
+  private Output runs = new Output();
   private long cursor;
   private boolean scanIsOver;
 
@@ -45,7 +49,7 @@ final class Outgoing {
   Outgoing(Offer offer, Engine engine, long estimatedItems, HandOverProgress progress) {
     this.offer = offer;
     this.engine = engine;
-    this.transfers = engine.openStore().transfers();
+    this.store = engine.openStore();
     this.offered = RingKeys.within(offer.arcs(), offer.shardKeys());
     this.itemsLeft = estimatedItems;
     this.progress = progress;
@@ -61,15 +65,17 @@ final class Outgoing {
     return System.nanoTime() - pulledAtNanos > PATIENCE_NANOS;
   }
 
-  synchronized Pull.Batch pull(Pull.Request request) {
+  /** Writes the next batch, and returns its state. */
+  synchronized Pull.State pull(Pull.Request request, Output out) {
     pulledAtNanos = System.nanoTime();
     request.wanted().stream().filter(offered).map(Slice::copy).forEach(urgent::add);
-    List<Slice> batch = new ArrayList<>();
+    
     int streamBytes = Math.min(request.streamBytes(), MAX_BATCH_BYTES);
     int scans = 0;
-    for (int bytes = 0; bytes < (urgent.isEmpty() ? streamBytes : MAX_BATCH_BYTES); ) {
+    runs.clear();
+    while (runs.length() < (urgent.isEmpty() ? streamBytes : MAX_BATCH_BYTES)) {
       if (!urgent.isEmpty()) {
-        bytes += sendPart(batch, MAX_BATCH_BYTES - bytes);
+        addPart();
       } else if (!scanned.isEmpty()) {
         urgent.add(scanned.remove());
       } else if (scanIsOver || scans++ == MAX_SCANS_PER_BATCH) {
@@ -78,34 +84,41 @@ final class Outgoing {
         scan();
       }
     }
-    boolean done = batch.isEmpty() && scanIsOver && scanned.isEmpty();
-    return new Pull.Batch(
-        !urgent.isEmpty() ? Pull.State.URGENT : done ? Pull.State.DONE : Pull.State.MORE,
-        itemsLeft(),
-        batch);
+    boolean done = runs.length() == 0 && scanIsOver && scanned.isEmpty();
+    Pull.State state =
+        !urgent.isEmpty() ? Pull.State.URGENT : done ? Pull.State.DONE : Pull.State.MORE;
+    Pull.Batch.write(out, state, itemsLeft(), runs.written());
+    if (runs.length() > 2 * MAX_BATCH_BYTES) {
+      runs = new Output(); // It has grown for one large value.
+    }
+    return state;
   }
 
-  private int sendPart(List<Slice> batch, int aboutBytes) {
+  private void addPart() {
     Slice key = urgent.element();
-    Transfers.Part part = transfers.take(key, nextRank, aboutBytes);
+    Transfers.Part part = store.transfers().take(key, nextRank, MAX_BATCH_BYTES - runs.length());
     boolean isLast = part == null || part.nextRank() < 0;
     nextRank = part == null || isLast ? 0 : part.nextRank();
     if (isLast) {
       urgent.remove();
     }
     if (part == null) {
-      return 0;
+      return;
     }
-    batch.add(key);
-    batch.add(part.bytes());
+    Pull.putRun(runs, key);
+    Pull.putRun(runs, part.bytes());
     itemsLeft = itemsLeft() - (isLast ? 1 : 0);
     progress.count(isLast, key.length() + part.bytes().length());
-    return key.length() + part.bytes().length();
+    
   }
 
   private void scan() {
     ScanPage<KeyInfo> page = engine.scanKeys(cursor, KEYS_PER_SCAN);
-    page.entries().stream().map(KeyInfo::key).filter(offered).forEach(scanned::add);
+    for (KeyInfo item : page.entries()) {
+      if (offered.test(item.key())) {
+        scanned.add(item.key());
+      }
+    }
     cursor = page.nextCursor();
     scanIsOver = cursor == 0;
   }

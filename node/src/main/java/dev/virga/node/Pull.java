@@ -1,5 +1,8 @@
 package dev.virga.node;
 
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.Output;
+
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
 import java.nio.ByteBuffer;
@@ -32,11 +35,10 @@ final class Pull {
 
   record Request(int streamBytes, List<Slice> wanted) {
     Slice encode() {
-      return withRuns(
-          ByteBuffer.allocate(1 + Integer.BYTES + sizeOf(wanted))
-              .put((byte) Transfers.FORMAT)
-              .putInt(streamBytes),
-          wanted);
+      Output out = new Output().put((char) Transfers.FORMAT);
+      putNumber(out, streamBytes, Integer.BYTES);
+      wanted.forEach(key -> putRun(out, key));
+      return out.written();
     }
 
     static Request decode(Slice bytes) {
@@ -48,13 +50,12 @@ final class Pull {
   /** {@code keysAndParts} has a key, its part, the next key, and so on. */
   @SuppressWarnings("EnumOrdinal") // See State.
   record Batch(State state, long itemsLeft, List<Slice> keysAndParts) {
-    Slice encode() {
-      return withRuns(
-          ByteBuffer.allocate(2 + Long.BYTES + sizeOf(keysAndParts))
-              .put((byte) Transfers.FORMAT)
-              .put((byte) state.ordinal())
-              .putLong(itemsLeft),
-          keysAndParts);
+    /** Writes one as the reply to a {@code get}, around what {@link #putRun} has made. */
+    static void write(Output out, State state, long itemsLeft, Slice runs) {
+      out.put("VALUE batch 0 ").unsigned(2L + Long.BYTES + runs.length()).endLine();
+      out.put((char) Transfers.FORMAT).put((char) state.ordinal());
+      putNumber(out, itemsLeft, Long.BYTES);
+      out.put(runs).endLine().put(Replies.END);
     }
 
     static Batch decode(Slice bytes) {
@@ -78,13 +79,15 @@ final class Pull {
     return in;
   }
 
-  private static int sizeOf(List<Slice> runs) {
-    return runs.stream().mapToInt(run -> Integer.BYTES + run.length()).sum();
+  static void putRun(Output out, Slice run) {
+    putNumber(out, run.length(), Integer.BYTES);
+    out.put(run);
   }
 
-  private static Slice withRuns(ByteBuffer out, List<Slice> runs) {
-    runs.forEach(run -> out.putInt(run.length()).put(run.array(), run.offset(), run.length()));
-    return Slice.of(out.array());
+  private static void putNumber(Output out, long number, int bytes) {
+    for (int shift = (bytes - 1) * Byte.SIZE; shift >= 0; shift -= Byte.SIZE) {
+      out.put((char) ((number >>> shift) & 0xFF));
+    }
   }
 
   private static List<Slice> runs(ByteBuffer in) {

@@ -164,6 +164,10 @@ final class TextConversation implements Conversation {
       return gate.admitFlush() == Gate.Verdict.RUN
           && reply(request, Replies.of(worker.flush(flush, request.verb())));
     }
+    if (command instanceof Command.Pull pull && worker.node.member != null) {
+      worker.node.member.handOver.answer(pull, connection.out());
+      return true;
+    }
     return runAdmin(request);
   }
 

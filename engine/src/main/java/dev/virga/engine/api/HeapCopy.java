@@ -10,8 +10,12 @@ final class HeapCopy implements ByteSink {
   private int next;
 
   HeapCopy(int skipped, int length) {
-    bytes = new byte[length];
-    next = -skipped;
+    this(new byte[length], -skipped);
+  }
+
+  HeapCopy(byte[] target, int at) {
+    bytes = target;
+    next = at;
   }
 
   @Override

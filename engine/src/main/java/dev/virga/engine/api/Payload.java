@@ -18,6 +18,11 @@ public interface Payload {
     return copy.toSlice();
   }
 
+  /** Copies it into an array, from an index on. It must fit. */
+  default void copyInto(byte[] target, int at) {
+    copyTo(new HeapCopy(target, at));
+  }
+
   /** A copy of both, one after the other, on the heap. */
   static Slice concat(Payload head, Payload tail) {
     HeapCopy copy = new HeapCopy(0, head.length() + tail.length());

@@ -1,5 +1,7 @@
 package dev.virga.engine.memory;
 
+import static dev.virga.engine.memory.Block.PAGE_BYTES;
+
 import static dev.virga.engine.memory.Block.GRANULE;
 import static dev.virga.engine.memory.Block.NIL;
 
@@ -21,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Memory {
   private static final int MAX_PAGES = 1 << (Integer.SIZE - Block.PLACE_BITS);
-  private static final int PAGE_BYTES = 1 << Block.PAGE_SHIFT;
+  
   private static final int MIN_PAGE_BYTES = 4096;
 
   /** What 32-bit refs can reach. */
@@ -29,12 +31,12 @@ public final class Memory {
 
   
 
-  /** Left for malloc's own header, so that a page maps to exactly one huge page. */
-  private static final int MALLOC_HEADER_BYTES = 32;
+  
 
   private final ByteBuffer[] pages = new ByteBuffer[MAX_PAGES];
   private final Arena[] arenaOfPage = new Arena[MAX_PAGES];
   private final Arena[] arenas;
+  private final PageSupply supply = new PageSupply();
   private final Object growth = new Object();
   private int pageCount;
   private volatile long limitBytes;
@@ -44,6 +46,10 @@ public final class Memory {
     this.limitBytes = limitBytes;
     this.arenas = new Arena[arenaCount];
     Arrays.setAll(arenas, unused -> new Arena(this));
+  }
+
+  public PageSupply supply() {
+    return supply;
   }
 
   public ByteBuffer page(int ref) {
@@ -143,7 +149,7 @@ public final class Memory {
 
   /** Whether a block of this size could be had just now. */
   public boolean hasBlock(int bytes) {
-    if (nextPageBytes() > bytes + 2 * GRANULE + MALLOC_HEADER_BYTES) {
+    if (nextPageBytes() > bytes + 2 * GRANULE + PageSupply.MALLOC_HEADER_BYTES) {
       return true;
     }
     for (Arena arena : arenas) {
@@ -245,7 +251,7 @@ public final class Memory {
       }
       ByteBuffer page;
       try {
-        page = ByteBuffer.allocateDirect(bytes - MALLOC_HEADER_BYTES);
+        page = supply.take(bytes, limitBytes - takenBytes - bytes);
       } catch (OutOfMemoryError e) {
         System.getLogger(Memory.class.getName())
             .log(
@@ -256,7 +262,7 @@ public final class Memory {
         limitBytes = takenBytes;
         return false;
       }
-      page.order(ByteOrder.nativeOrder());
+      
       VarHandle.storeStoreFence(); // peekInt must not find it half made.
       pages[pageCount] = page;
       arenaOfPage[pageCount] = arena;

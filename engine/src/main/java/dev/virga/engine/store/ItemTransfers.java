@@ -48,12 +48,16 @@ final class ItemTransfers implements Transfers {
   private static final int MAX_HEADER_BYTES = 96;
   private static final int ELEMENT_OVERHEAD_BYTES = Long.BYTES + 3 * Character.BYTES;
 
+  /** Parts up to this size are made in one buffer, or garbage would be most of a move's cost. */
+  private static final int REUSED_BYTES = 16 << 10;
+
   private record Header(ItemType type, boolean sticky, int flags, long deadline, long cas) {}
 
   private final Access access;
   private final ValueOperations values;
   private final OpenCollection collection;
   private final StoredBytes view;
+  private @Nullable ByteBuffer reused;
 
   ItemTransfers(Access access, ValueOperations values, OpenCollection collection) {
     this.access = access;
@@ -117,8 +121,10 @@ final class ItemTransfers implements Transfers {
   }
 
   private Part takeValue(Item item, long deadline) {
-    ByteBuffer header = header(item, deadline, 0);
-    return new Part(Payload.concat(written(header), item.value(view)), -1);
+    Payload value = item.value(view);
+    ByteBuffer out = header(item, deadline, value.length());
+    putBytes(out, value);
+    return new Part(written(out), -1);
   }
 
   private Part takeElements(Item item, long deadline, int fromRank, int aboutBytes) {
@@ -150,7 +156,7 @@ final class ItemTransfers implements Transfers {
       EntryView entry = tree.entry();
       putRun(out.putLong(entry.sortKey()), entry.field());
       putRun(out, entry.eflag());
-      putRun(out, entry.value().toSlice());
+      putRun(out, entry.value());
     }
     return new Part(written(out), end < tree.size() ? end : -1);
   }
@@ -226,7 +232,7 @@ final class ItemTransfers implements Transfers {
   }
 
   private ByteBuffer header(Item item, long deadline, int moreBytes) {
-    return ByteBuffer.allocate(MAX_HEADER_BYTES + moreBytes)
+    return bufferFor(MAX_HEADER_BYTES + moreBytes)
         .put((byte) TYPES.indexOf(item.type()))
         .put(flag(item.isSticky()))
         .putInt(item.flags())
@@ -234,8 +240,22 @@ final class ItemTransfers implements Transfers {
         .putLong(item.stamp());
   }
 
-  private static void putRun(ByteBuffer out, Slice bytes) {
-    out.putChar((char) bytes.length()).put(bytes.array(), bytes.offset(), bytes.length());
+  private ByteBuffer bufferFor(int bytes) {
+    if (bytes > REUSED_BYTES) {
+      return ByteBuffer.allocate(bytes);
+    }
+    reused = reused == null ? ByteBuffer.allocate(REUSED_BYTES) : reused.clear();
+    return reused;
+  }
+
+  private static void putRun(ByteBuffer out, Payload bytes) {
+    putBytes(out.putChar((char) bytes.length()), bytes);
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
+  private static void putBytes(ByteBuffer out, Payload bytes) {
+    bytes.copyInto(out.array(), out.position());
+    out.position(out.position() + bytes.length());
   }
 
   @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.

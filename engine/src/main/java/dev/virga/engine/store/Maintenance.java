@@ -3,7 +3,10 @@ package dev.virga.engine.store;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
-/** The background thread that sweeps, so that dead items go even if nobody needs their room. */
+/**
+ * The background thread. It sweeps, so that dead items go even if nobody needs their room, and keeps
+ * the next page of memory ready.
+ */
 final class Maintenance implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
@@ -15,6 +18,7 @@ final class Maintenance implements AutoCloseable {
   Maintenance(Engine engine) {
     thread = new Thread(() -> run(engine), "virga-sweeper");
     thread.setDaemon(true);
+    engine.memory.supply().onDemand(() -> LockSupport.unpark(thread));
     thread.start();
   }
 
@@ -24,6 +28,8 @@ final class Maintenance implements AutoCloseable {
       long start = System.nanoTime();
       boolean worked = false;
       try {
+        engine.memory.supply().prepare();
+        start = System.nanoTime();
         if (start - nextTick >= 0) {
           nextTick = start + TICK_NANOS;
           engine.tick();
