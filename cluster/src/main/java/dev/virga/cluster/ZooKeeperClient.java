@@ -1,5 +1,8 @@
 package dev.virga.cluster;
 
+import java.util.concurrent.atomic.AtomicReference;
+import static java.util.Objects.requireNonNull;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.cluster.ClusterState.Znode;
@@ -38,6 +41,7 @@ final class ZooKeeperClient implements AutoCloseable {
   private final FixedEnsembleProvider ensemble;
   private final Duration askedTimeout;
   private final boolean guarded;
+  private final AtomicReference<List<String>> lastPaths = new AtomicReference<>(List.of());
 
   ZooKeeperClient(ClusterConfig config, Runnable onConnectionChange) {
     znodes = new Znodes(config.service());
@@ -132,14 +136,21 @@ final class ZooKeeperClient implements AutoCloseable {
 
   /** The state as of some instant after this call began, read in one transaction. */
   ClusterState read(ZooKeeper handle) throws KeeperException, InterruptedException {
-    return read(handle, znodes);
+    return read(handle, znodes, lastPaths);
   }
 
   static ClusterState read(ZooKeeper handle, Znodes znodes)
       throws KeeperException, InterruptedException {
+    return read(handle, znodes, new AtomicReference<>(List.of()));
+  }
+
+  /** The transaction must name the children, so it guesses the last ones, and repeats if wrong. */
+  private static ClusterState read(
+      ZooKeeper handle, Znodes znodes, AtomicReference<List<String>> lastPaths)
+      throws KeeperException, InterruptedException {
     handle.sync(znodes.cacheList());
     List<String> parents = znodes.parents();
-    List<String> paths = List.of();
+    List<String> paths = requireNonNull(lastPaths.get());
     while (true) {
       List<Op> reads = new ArrayList<>();
       parents.forEach(parent -> reads.add(Op.getChildren(parent)));
@@ -152,6 +163,7 @@ final class ZooKeeperClient implements AutoCloseable {
         return stateOf(znodes, paths, results);
       }
       paths = listed;
+      lastPaths.set(listed);
     }
   }
 
