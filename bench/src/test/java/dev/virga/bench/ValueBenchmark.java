@@ -69,7 +69,8 @@ public class ValueBenchmark {
     engine = Engine.start(new EngineConfig(2048L << 20, 0, true, 1 << 20));
     Caller caller = new Caller();
     caller.open(this);
-    IntStream.range(0, items).forEach(caller::set);
+    // Several times over, since an item is read a little differently until it counts as hot.
+    IntStream.range(0, 4 * items).forEach(step -> caller.set(step % items));
   }
 
   @TearDown

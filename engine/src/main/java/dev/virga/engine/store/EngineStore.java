@@ -35,12 +35,12 @@ final class EngineStore implements Store {
   EngineStore(Engine engine, Access access) {
     Prefetcher prefetcher = new Prefetcher(engine.memory);
     lookahead = new Lookahead(engine, prefetcher);
-    unlocked = new UnlockedValues(engine, lookahead);
+    unlocked = new UnlockedValues(engine);
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
     this.access = access;
-    values = new ValueOperations(access);
+    values = new ValueOperations(access, unlocked);
     transfers = new ItemTransfers(access, values, collection);
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
@@ -55,8 +55,12 @@ final class EngineStore implements Store {
 
   @Override
   public Outcome getPrefetched(List<Slice> keys, int index, ValueSink sink) {
-    Outcome outcome = lookahead.isOf(keys) ? unlocked.get(keys.get(index), index, sink) : null;
-    return outcome != null ? outcome : values.get(keys.get(index), sink);
+    Slice key = keys.get(index);
+    if (index >= PREFETCHED_KEYS || !lookahead.isOf(keys)) {
+      return values.get(key, sink);
+    }
+    Outcome outcome = unlocked.get(key, lookahead, index, sink);
+    return outcome != null ? outcome : values.getUnderLock(key, sink);
   }
 
   @Override

@@ -30,6 +30,9 @@ import org.jspecify.annotations.Nullable;
  * the sweep can pass over most of them. Callers hold the shard lock.
  */
 final class HashIndex {
+  /** Without the lock, garbage may lead in a circle. Few items lie deeper in their bucket. */
+  static final int MAX_PEEKED_LINKS = 4;
+
   private static final int SEGMENT_SHIFT = 8;
   private static final int SEGMENT_BUCKETS = 1 << SEGMENT_SHIFT;
   private static final int GHOSTS_OFFSET = Block.HEADER_BYTES + SEGMENT_BUCKETS * Integer.BYTES;
@@ -76,6 +79,20 @@ final class HashIndex {
     int[] known = segments;
     int segment = bucket >> SEGMENT_SHIFT;
     return segment < known.length ? memory.peekInt(known[segment], headOffset(bucket)) : NIL;
+  }
+
+  /** As {@link #find}, without the lock: what seems to be the key's item, or NIL. */
+  int peek(Slice key, long hash) {
+    int ref = peekFirst(hash);
+    int bytes = Item.MAX_HEADER_BYTES + key.length();
+    for (int link = 0; link < MAX_PEEKED_LINKS && memory.holds(ref, bytes); link++) {
+      Item item = new Item(memory, ref);
+      if (item.hasKey(key)) {
+        return ref;
+      }
+      ref = item.next();
+    }
+    return NIL;
   }
 
   @Nullable Item find(Slice key, long hash) {

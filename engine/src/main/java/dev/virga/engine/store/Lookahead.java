@@ -22,8 +22,7 @@ import static dev.virga.engine.memory.Block.NIL;
 final class Lookahead {
   static final int BATCH = Store.PREFETCHED_KEYS;
 
-  /** Few items lie deeper in their bucket, and garbage may lead in a circle. */
-  private static final int MAX_LINKS = 4;
+  
 
   /** The processor fetches the rest of a longer value by itself, once the copy is under way. */
   private static final int MAX_FETCHED_BYTES = 320;
@@ -83,7 +82,7 @@ final class Lookahead {
       candidates[place] = shardAt(place).index.peekFirst(hashes[place]);
     }
     int open = count;
-    for (int link = 0; link < MAX_LINKS && open > 0; link++) {
+    for (int link = 0; link < HashIndex.MAX_PEEKED_LINKS && open > 0; link++) {
       fetchCandidates(open);
       open = compareCandidates(open, keys, from);
     }
@@ -97,6 +96,10 @@ final class Lookahead {
 
   Shard shardAt(int place) {
     return engine.shards.of(hashes[place]);
+  }
+
+  long versionAt(int place) {
+    return versions[place];
   }
 
   /** Whether nobody has held that key's shard since it was looked up. */

@@ -1,49 +1,58 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.Outcome;
 import org.jspecify.annotations.Nullable;
 import dev.virga.engine.api.ValueSink;
-import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.memory.Memory;
 import static dev.virga.engine.memory.Block.NIL;
 
 /**
- * Reads small values that a {@link Lookahead} has found, without their locks: it copies a value, and
- * hands it over only if nobody has held its shard since the lookup.
+ * Reads small, hot values without their locks, so that readers write nothing that other cores need:
+ * it copies a value, and hands it over only if nobody has held its shard since the lookup began.
+ *
+ * <p>Each method returns null, having done nothing, if it takes the lock to be sure.
  */
 final class UnlockedValues {
   /** Past this, the second copy would cost more than the lock. */
   private static final int MAX_VALUE_BYTES = 512;
 
-  private final Memory memory;
-  private final Lookahead lookahead;
+  private final Engine engine;
   private final byte[] copy = new byte[MAX_VALUE_BYTES];
 
-  UnlockedValues(Engine engine, Lookahead lookahead) {
-    this.memory = engine.memory;
-    this.lookahead = lookahead;
+  UnlockedValues(Engine engine) {
+    this.engine = engine;
   }
 
-  /** Null, having done nothing, if it takes the lock to be sure. */
-  @Nullable Outcome get(Slice key, int place, ValueSink sink) {
-    int ref = place < Lookahead.BATCH ? lookahead.refAt(place) : NIL;
+  @Nullable Outcome get(Slice key, ValueSink sink) {
+    long hash = engine.hasher.hash(key);
+    Shard shard = engine.shards.of(hash);
+    long version = shard.lockVersion();
+    return read(key, shard.index.peek(key, hash), shard, version, sink);
+  }
+
+  /** For the key that was looked up at this place in a batch. */
+  @Nullable Outcome get(Slice key, Lookahead batch, int place, ValueSink sink) {
+    return read(key, batch.refAt(place), batch.shardAt(place), batch.versionAt(place), sink);
+  }
+
+  private @Nullable Outcome read(Slice key, int ref, Shard shard, long version, ValueSink sink) {
     if (ref == NIL) {
       return null;
     }
-    Item item = new Item(memory, ref);
+    Item item = new Item(engine.memory, ref);
     int length = item.inlineLength();
     int body = item.bodyOffset();
     if (length > MAX_VALUE_BYTES
         || body < 0
         || body + length > item.page.limit()
         || !item.isValue()
-        || !lookahead.shardAt(place).needsNoCare(item)) {
+        || !shard.needsNoCare(item)) {
       return null;
     }
     item.page.get(body, copy, 0, length);
     int flags = item.flags();
     long cas = item.stamp();
-    if (!lookahead.isStillTrue(place)) {
+    if (!shard.wasFreeSince(version)) {
       return null;
     }
     if (!sink.reserve(length + key.length() + (long) ValueOperations.REPLY_OVERHEAD_BYTES)) {

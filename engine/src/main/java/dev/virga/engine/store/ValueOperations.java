@@ -27,15 +27,22 @@ final class ValueOperations implements Values {
   static final int REPLY_OVERHEAD_BYTES = 64;
 
   private final Access access;
+  private final UnlockedValues unlocked;
   private final StoredBytes view;
 
-  ValueOperations(Access access) {
+  ValueOperations(Access access, UnlockedValues unlocked) {
+    this.unlocked = unlocked;
     this.access = access;
     this.view = new StoredBytes(access.allocator.memory());
   }
 
   @Override
   public Outcome get(Slice key, ValueSink sink) {
+    Outcome outcome = unlocked.get(key, sink);
+    return outcome != null ? outcome : getUnderLock(key, sink);
+  }
+
+  Outcome getUnderLock(Slice key, ValueSink sink) {
     access.enter(key);
     try {
       return read(key, access.find(), sink);

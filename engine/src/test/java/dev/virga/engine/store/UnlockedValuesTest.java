@@ -1,9 +1,12 @@
 package dev.virga.engine.store;
 
+import java.util.stream.Stream;
+
 import java.util.concurrent.atomic.AtomicInteger;
 import dev.virga.engine.api.Store;
 import java.util.stream.IntStream;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 import java.util.List;
 import dev.virga.engine.api.Values;
 import org.junit.jupiter.api.Test;
@@ -29,12 +32,13 @@ class UnlockedValuesTest {
     long version = shard.lockVersion();
 
     assertThat(read(cache.store, KEYS, 1)).containsExactly("b");
+    assertThat(cache.get("p:b")).isEqualTo("b");
     assertThat(shard.wasFreeSince(version)).isTrue();
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"deleted", "expired", "flushed", "flushed later", "hidden"})
-  void whatWentAfterThePrefetchIsAMiss(String how) {
+  @MethodSource("ends")
+  void whatWentAfterThePrefetchIsAMiss(String how, boolean direct) {
     if (how.equals("flushed later")) {
       cache.engine.flushAll(Expiry.afterMillis(10));
     }
@@ -47,7 +51,7 @@ class UnlockedValuesTest {
       default -> cache.engine.hide(key -> true);
     }
 
-    assertThat(read(cache.store, KEYS, 1)).isEmpty();
+    assertThat(direct ? cache.get("p:b") == null : read(cache.store, KEYS, 1).isEmpty()).isTrue();
   }
 
   @Test
@@ -77,7 +81,9 @@ class UnlockedValuesTest {
       for (int step = 0; step < 300_000; step++) {
         cache.store.prefetch(keys);
         int atLeast = written.get();
-        String value = read(cache.store, keys, step % keys.size()).get(0);
+        int index = step % keys.size();
+        String value =
+            step % 3 == 0 ? cache.get("k" + index) : read(cache.store, keys, index).get(0);
         int round = Integer.parseInt(value.substring(0, value.indexOf(',')));
 
         assertThat(round >= atLeast && value.equals(valueOf(round).toString())).as(value).isTrue();
@@ -86,6 +92,11 @@ class UnlockedValuesTest {
       done.set(true);
       writer.get(1, TimeUnit.MINUTES);
     }
+  }
+
+  private static Stream<Arguments> ends() {
+    return Stream.of("deleted", "expired", "flushed", "flushed later", "hidden")
+        .flatMap(how -> Stream.of(Arguments.of(how, true), Arguments.of(how, false)));
   }
 
   /** Mostly as long as the last, so that it is overwritten where it lies. */
