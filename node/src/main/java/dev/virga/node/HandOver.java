@@ -13,7 +13,6 @@ import dev.virga.engine.api.Transfers;
 import dev.virga.engine.store.Engine;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.Replies;
 import dev.virga.transport.Listener;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.security.Security;

@@ -1,14 +1,13 @@
 package dev.virga.node;
 
-import dev.virga.protocol.Input;
-import dev.virga.protocol.KeyHints;
-
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Watch;
 import dev.virga.engine.store.Engine;
+import dev.virga.protocol.Input;
+import dev.virga.protocol.KeyHints;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.resp.KeyspaceCommands;
 import dev.virga.protocol.resp.RespCall;

@@ -1,17 +1,14 @@
 package dev.virga.node;
 
-import dev.virga.protocol.Output;
-import dev.virga.engine.api.Store;
-
 import dev.virga.cluster.Offer;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Transfers;
 import dev.virga.engine.store.Engine;
+import dev.virga.protocol.Output;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 
@@ -69,7 +66,7 @@ final class Outgoing {
   synchronized Pull.State pull(Pull.Request request, Output out) {
     pulledAtNanos = System.nanoTime();
     request.wanted().stream().filter(offered).map(Slice::copy).forEach(urgent::add);
-    
+
     int streamBytes = Math.min(request.streamBytes(), MAX_BATCH_BYTES);
     int scans = 0;
     runs.clear();
@@ -109,7 +106,6 @@ final class Outgoing {
     Pull.putRun(runs, part.bytes());
     itemsLeft = itemsLeft() - (isLast ? 1 : 0);
     progress.count(isLast, key.length() + part.bytes().length());
-    
   }
 
   private void scan() {

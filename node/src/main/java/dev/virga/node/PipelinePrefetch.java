@@ -1,11 +1,11 @@
 package dev.virga.node;
 
-import dev.virga.protocol.Input;
-import java.util.ArrayList;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.KeyHints;
-import java.util.List;
 import dev.virga.engine.api.Store;
+import dev.virga.protocol.Input;
+import dev.virga.protocol.KeyHints;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Has the items of pipelined requests fetched into the processor's cache, a batch ahead. */
 final class PipelinePrefetch {

@@ -1,10 +1,9 @@
 package dev.virga.node;
 
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.Output;
-
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.Replies;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

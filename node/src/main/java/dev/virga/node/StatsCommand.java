@@ -108,7 +108,9 @@ final class StatsCommand {
     if (node.member != null) {
       stats.add(node.member.handOverStats());
     }
-    return stats.put("sockets", node.listener.socketKind()).put("virga_version", ProcessStats.VERSION);
+    return stats
+        .put("sockets", node.listener.socketKind())
+        .put("virga_version", ProcessStats.VERSION);
   }
 
   private Map<String, Long> counters(

@@ -1,14 +1,12 @@
 package dev.virga.node;
 
-import dev.virga.protocol.KeyHints;
-import dev.virga.transport.Conversation.Pause;
-
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.Input;
+import dev.virga.protocol.KeyHints;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.Names;
@@ -23,6 +21,7 @@ import dev.virga.protocol.text.SmgetText;
 import dev.virga.protocol.text.Verb;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
+import dev.virga.transport.Conversation.Pause;
 import dev.virga.transport.Dialects;
 import dev.virga.transport.TextRequests;
 import dev.virga.transport.security.Login;
@@ -58,7 +57,6 @@ final class TextConversation implements Conversation {
   private boolean isLink;
   private int nextKey;
   private int admittedUpTo;
-  
 
   TextConversation(NodeWorker worker, ClientConnection connection, Dialects dialects, Login login) {
     this.dialects = dialects;
@@ -213,7 +211,9 @@ final class TextConversation implements Conversation {
       }
       Slice key = upcoming.keyAt(keys, nextKey);
       Outcome outcome =
-          touch == null ? upcoming.get(key, results) : store.values().getAndTouch(key, touch, results);
+          touch == null
+              ? upcoming.get(key, results)
+              : store.values().getAndTouch(key, touch, results);
       if (outcome == Outcome.REPLY_REFUSED) {
         return giveUpUnlessWaiting();
       }
@@ -246,8 +246,6 @@ final class TextConversation implements Conversation {
     connection.out().put(Replies.END);
     return true;
   }
-
-  
 
   private Gate.Verdict admitNext(Names keys) {
     if (nextKey < admittedUpTo) {

@@ -1,12 +1,12 @@
 package dev.virga.node;
 
-import dev.virga.engine.api.ValueSink;
-import dev.virga.engine.api.Store;
-import dev.virga.protocol.command.Names;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.ValueSink;
+import dev.virga.protocol.command.Names;
 import java.util.ArrayList;
 import java.util.List;
-import dev.virga.engine.api.Slice;
 
 /** Steps through the keys of one request, and has their items prefetched a batch at a time. */
 final class UpcomingKeys {

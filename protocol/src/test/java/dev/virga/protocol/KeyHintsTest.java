@@ -1,15 +1,16 @@
 package dev.virga.protocol;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.virga.engine.api.Slice;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import java.util.Arrays;
-import java.util.Random;
-import java.util.ArrayList;
-import dev.virga.engine.api.Slice;
-import java.util.Objects;
-import java.util.List;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class KeyHintsTest {
   private static final String TEXT =

@@ -33,7 +33,8 @@ final class ClusterStats {
         .put(
             "curr_prefixes",
             Math.max(largest(nodes, "curr_prefixes"), distinctPrefixes(nodePrefixes)))
-        .put("sockets", router.listener.socketKind()).put("virga_version", ProcessStats.VERSION)
+        .put("sockets", router.listener.socketKind())
+        .put("virga_version", ProcessStats.VERSION)
         .put("router_nodes", nodes.size())
         .put("router_node_failures", router.sum(RouterCounts::failures))
         .put("router_node_timeouts", router.sum(counts -> counts.failures(Call.Failure.TIMED_OUT)))

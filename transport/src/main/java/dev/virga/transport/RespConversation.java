@@ -1,7 +1,5 @@
 package dev.virga.transport;
 
-import dev.virga.transport.Conversation.Pause;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -15,6 +13,7 @@ import dev.virga.protocol.resp.RespError;
 import dev.virga.protocol.resp.RespRequest;
 import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.resp.RespWriter;
+import dev.virga.transport.Conversation.Pause;
 import dev.virga.transport.security.Login;
 import java.util.ArrayList;
 import java.util.List;

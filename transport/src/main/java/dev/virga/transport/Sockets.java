@@ -1,10 +1,7 @@
 package dev.virga.transport;
 
-import java.util.Locale;
-import dev.virga.protocol.Printable;
-import org.slf4j.Logger;
 import dev.virga.engine.api.Slice;
-
+import dev.virga.protocol.Printable;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
@@ -26,13 +23,14 @@ import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.util.function.Supplier;
+import java.util.Locale;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Event loops, and the kind of socket that goes with them. That is the first that works of io_uring,
- * epoll and the JDK's NIO; the system property {@code virga.sockets} can name a later one to start
- * from.
+ * Event loops, and the kind of socket that goes with them. That is the first that works of
+ * io_uring, epoll and the JDK's NIO; the system property {@code virga.sockets} can name a later one
+ * to start from.
  */
 public final class Sockets {
   private static final Logger log = LoggerFactory.getLogger(Sockets.class);
@@ -122,7 +120,8 @@ public final class Sockets {
     channel
         .config()
         .setRecvByteBufAllocator(
-            new FixedRecvByteBufAllocator(Inbound.READ_BYTES).maxMessagesPerRead(Loop.READS_PER_TURN));
+            new FixedRecvByteBufAllocator(Inbound.READ_BYTES)
+                .maxMessagesPerRead(Loop.READS_PER_TURN));
     channel.config().setOption(ChannelOption.TCP_NODELAY, true);
     channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
   }

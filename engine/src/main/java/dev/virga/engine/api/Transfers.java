@@ -20,7 +20,8 @@ public interface Transfers {
 
   /**
    * Reads a part of an item, even a hidden one, and removes the item with its last part. Nobody may
-   * change the item in between. Null if there is no such item. The part is good until the next call.
+   * change the item in between. Null if there is no such item. The part is good until the next
+   * call.
    *
    * @param aboutBytes a part ends with the element that passes this; a value is always one part
    */

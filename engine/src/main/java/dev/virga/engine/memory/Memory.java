@@ -1,13 +1,11 @@
 package dev.virga.engine.memory;
 
-import static dev.virga.engine.memory.Block.PAGE_BYTES;
-
 import static dev.virga.engine.memory.Block.GRANULE;
 import static dev.virga.engine.memory.Block.NIL;
+import static dev.virga.engine.memory.Block.PAGE_BYTES;
 
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
@@ -23,15 +21,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Memory {
   private static final int MAX_PAGES = 1 << (Integer.SIZE - Block.PLACE_BITS);
-  
+
   private static final int MIN_PAGE_BYTES = 4096;
 
   /** What 32-bit refs can reach. */
   public static final long MAX_BYTES = (long) MAX_PAGES * PAGE_BYTES;
-
-  
-
-  
 
   private final ByteBuffer[] pages = new ByteBuffer[MAX_PAGES];
   private final Arena[] arenaOfPage = new Arena[MAX_PAGES];
@@ -72,8 +66,6 @@ public final class Memory {
     ByteBuffer page = page(ref);
     return ref != NIL && page != null && Block.base(ref) + bytes <= page.limit();
   }
-
-  
 
   public void putInt(int ref, int offset, int value) {
     page(ref).putInt(Block.base(ref) + offset, value);
@@ -262,7 +254,7 @@ public final class Memory {
         limitBytes = takenBytes;
         return false;
       }
-      
+
       VarHandle.storeStoreFence(); // peekInt must not find it half made.
       pages[pageCount] = page;
       arenaOfPage[pageCount] = arena;

@@ -1,9 +1,9 @@
 package dev.virga.engine.memory;
 
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.atomic.AtomicReference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the pages of a {@link Memory}. The system takes milliseconds to hand one out, and the write

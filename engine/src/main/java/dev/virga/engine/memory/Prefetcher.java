@@ -4,8 +4,9 @@ import java.nio.ByteBuffer;
 
 /**
  * Brings places in memory into the processor's cache. Java has no prefetch instruction, but reads
- * that depend on nothing overlap, and the more so the less else lies between them. So the places are
- * gathered first, and read in one tight loop: some 10 ns each, where a lone miss takes over 100.
+ * that depend on nothing overlap, and the more so the less else lies between them. So the places
+ * are gathered first, and read in one tight loop: some 10 ns each, where a lone miss takes over
+ * 100.
  *
  * <p>Needs no lock, and any ref will do. One for each thread.
  */

@@ -1,8 +1,7 @@
 package dev.virga.engine.memory;
 
-import org.jspecify.annotations.Nullable;
-
 import java.util.concurrent.locks.StampedLock;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A reentrant lock that spins briefly before it parks. The engine holds locks for well under a

@@ -80,8 +80,7 @@ public final class Engine implements AutoCloseable {
   }
 
   public Store openStore() {
-    return new EngineStore(
-        this, new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
+    return new EngineStore(this, new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
   }
 
   public Limits limits() {

@@ -1,20 +1,18 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.ValueSink;
-import dev.virga.engine.api.Outcome;
-
-import dev.virga.engine.memory.Prefetcher;
-
 import dev.virga.engine.api.BTrees;
 import dev.virga.engine.api.Items;
 import dev.virga.engine.api.Lists;
 import dev.virga.engine.api.Maps;
+import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Sets;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Transfers;
+import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.api.Watch;
+import dev.virga.engine.memory.Prefetcher;
 import java.util.List;
 import java.util.function.Supplier;
 
@@ -45,7 +43,10 @@ final class EngineStore implements Store {
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
     maps = new MapOperations(collections);
-    btrees = new BTreeOperations(collections, new Smget(access, collection, new HeadScout(engine, lookahead, prefetcher)));
+    btrees =
+        new BTreeOperations(
+            collections,
+            new Smget(access, collection, new HeadScout(engine, lookahead, prefetcher)));
   }
 
   @Override

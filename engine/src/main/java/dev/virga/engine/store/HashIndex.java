@@ -71,8 +71,6 @@ final class HashIndex {
     return head(bucketOf(hash));
   }
 
-  
-
   /** As {@link #first}, without the lock, and so perhaps wrong. */
   int peekFirst(long hash) {
     int bucket = bucketOf(hash);

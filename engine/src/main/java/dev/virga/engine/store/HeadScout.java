@@ -1,40 +1,38 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.memory.Prefetcher;
+import static dev.virga.engine.memory.Block.NIL;
 
-import dev.virga.engine.tree.TreeScout;
+import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.BkeyRange;
 import dev.virga.engine.api.ItemType;
-import java.util.List;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Memory;
-import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.memory.Prefetcher;
 import dev.virga.engine.tree.TreeCursor;
-import static dev.virga.engine.memory.Block.NIL;
+import dev.virga.engine.tree.TreeScout;
+import java.util.List;
 
 /**
  * Finds the heads of a batch of an smget's trees without their locks, which makes it several times
  * cheaper. It vouches only for plain cases, and only if nobody held the shard meanwhile. For the
  * others it has at least warmed the cache.
  *
- * <p>It says nothing of a trimmed area that lies beyond a head. That can matter only if the head
- * is in the answer, and such a tree is read again under its lock.
+ * <p>It says nothing of a trimmed area that lies beyond a head. That can matter only if the head is
+ * in the answer, and such a tree is read again under its lock.
  */
 final class HeadScout {
   private final Lookahead lookahead;
   private final Prefetcher prefetcher;
   private final Memory memory;
-  
+
   private final TreeScout trees;
   private final int[] roots = new int[Lookahead.BATCH];
-
-  
 
   HeadScout(Engine engine, Lookahead lookahead, Prefetcher prefetcher) {
     this.prefetcher = prefetcher;
     this.lookahead = lookahead;
     this.memory = engine.memory;
-    
+
     this.trees = new TreeScout(memory, prefetcher);
   }
 
@@ -47,7 +45,7 @@ final class HeadScout {
     BkeyRange range = query.range();
     boolean descending = range.isDescending();
     int count = lookahead.find(keys, from);
-    
+
     long sure = 0;
     for (int place = 0; place < count; place++) {
       roots[place] = NIL;

@@ -244,8 +244,6 @@ final class Item {
     return Slice.of(bytes);
   }
 
-  
-
   int bodyOffset() {
     return keyOffset() + keyLength();
   }

@@ -1,15 +1,14 @@
 package dev.virga.engine.store;
 
-import org.jspecify.annotations.Nullable;
+import static dev.virga.engine.memory.Block.NIL;
 
-import dev.virga.engine.memory.Prefetcher;
-
-import dev.virga.engine.memory.Memory;
+import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.engine.memory.Memory;
+import dev.virga.engine.memory.Prefetcher;
 import java.lang.ref.WeakReference;
 import java.util.List;
-import dev.virga.engine.api.Slice;
-import static dev.virga.engine.memory.Block.NIL;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Looks a batch of keys up without locks. A lookup is a chain of cache misses, and between two lock
@@ -21,8 +20,6 @@ import static dev.virga.engine.memory.Block.NIL;
  */
 final class Lookahead {
   static final int BATCH = Store.PREFETCHED_KEYS;
-
-  
 
   /** The processor fetches the rest of a longer value by itself, once the copy is under way. */
   private static final int MAX_FETCHED_BYTES = 320;
@@ -38,8 +35,6 @@ final class Lookahead {
   private final int[] refs = new int[BATCH];
   private final int[] candidates = new int[BATCH];
   private final int[] placeOfCandidate = new int[BATCH];
-
-  
 
   /** Whose first batch this holds. Weak, since keys may point into a large network buffer. */
   private @Nullable WeakReference<List<Slice>> prefetched;
@@ -74,7 +69,7 @@ final class Lookahead {
     for (int place = 0; place < count; place++) {
       hashes[place] = engine.hasher.hash(keys.get(from + place));
       versions[place] = shardAt(place).lockVersion();
-      
+
       placeOfCandidate[place] = place;
       refs[place] = NIL;
     }

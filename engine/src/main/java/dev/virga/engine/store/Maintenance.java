@@ -4,8 +4,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * The background thread. It sweeps, so that dead items go even if nobody needs their room, and keeps
- * the next page of memory ready.
+ * The background thread. It sweeps, so that dead items go even if nobody needs their room, and
+ * keeps the next page of memory ready.
  */
 final class Maintenance implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);

@@ -1,7 +1,5 @@
 package dev.virga.engine.store;
 
-import java.nio.ByteBuffer;
-
 import static dev.virga.engine.api.OverflowAction.LARGEST_TRIM;
 import static dev.virga.engine.api.OverflowAction.SMALLEST_TRIM;
 
@@ -15,6 +13,7 @@ import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.Keying;
 import dev.virga.engine.tree.Tree;
 import dev.virga.engine.tree.TreeCursor;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**

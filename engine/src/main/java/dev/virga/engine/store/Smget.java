@@ -1,8 +1,5 @@
 package dev.virga.engine.store;
 
-import java.util.ArrayList;
-import dev.virga.engine.api.Store;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.BTreeQuery;
@@ -17,6 +14,7 @@ import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.store.RangeScan.TrimContact;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.RandomAccess;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +23,10 @@ import org.jspecify.annotations.Nullable;
  * Reads many b+trees into one {@link SmgetMerge}, holding one lock at a time.
  *
  * <p>Most trees give nothing to the answer, so copying from each would be wasted. A first pass only
- * notes each tree's <em>head</em>, its first match, and mostly needs no lock: see {@link HeadScout}. If n elements are wanted, the n best heads
- * already make a full answer, so nothing beyond the worst of them can be in it. The second pass
- * copies up to that bound, from the best trees first.
+ * notes each tree's <em>head</em>, its first match, and mostly needs no lock: see {@link
+ * HeadScout}. If n elements are wanted, the n best heads already make a full answer, so nothing
+ * beyond the worst of them can be in it. The second pass copies up to that bound, from the best
+ * trees first.
  *
  * <p>A tree that is read twice is judged afresh the second time, so that its elements and what is
  * said of its trimming belong to the same moment.

@@ -1,10 +1,11 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.Outcome;
-import org.jspecify.annotations.Nullable;
-import dev.virga.engine.api.ValueSink;
-import dev.virga.engine.api.Slice;
 import static dev.virga.engine.memory.Block.NIL;
+
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.ValueSink;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads small, hot values without their locks, so that readers write nothing that other cores need:

@@ -1,7 +1,5 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.Values.Mode;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Delta;
@@ -14,6 +12,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
+import dev.virga.engine.api.Values.Mode;
 import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.StoredBytes;

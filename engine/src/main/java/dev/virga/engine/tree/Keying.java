@@ -1,7 +1,5 @@
 package dev.virga.engine.tree;
 
-import java.util.List;
-
 /**
  * What a tree is ordered by. Every entry has a numeric <em>sort key</em>, and only that is kept in
  * branches; where it does not tell entries apart, they simply share it.

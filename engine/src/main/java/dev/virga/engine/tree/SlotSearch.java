@@ -37,7 +37,9 @@ final class SlotSearch {
     return (int) (((key - low) >>> 1) / (((high - low) >>> 1) + 1f) * count);
   }
 
-  /** -1 if {@code left} is below {@code right}, unsigned; else 0. It is the subtraction's borrow. */
+  /**
+   * -1 if {@code left} is below {@code right}, unsigned; else 0. It is the subtraction's borrow.
+   */
   static int onesIfBelow(long left, long right) {
     return (int) (((~left & right) | (~(left ^ right) & (left - right))) >> (Long.SIZE - 1));
   }

@@ -72,8 +72,6 @@ final class TreeNode {
     return this;
   }
 
-  
-
   /** Makes an empty node of a new block. */
   TreeNode format(int ref, boolean leaf, Keying keying, int owner) {
     memory.label(ref, leaf ? Block.LEAF : Block.BRANCH, owner);
@@ -139,10 +137,6 @@ final class TreeNode {
   int slotBytes() {
     return slotBytes;
   }
-
-  
-
-  
 
   int gapBytes() {
     return end - field(ENTRY_BYTES_OFFSET) - slot(count);

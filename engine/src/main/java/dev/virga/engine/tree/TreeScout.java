@@ -1,13 +1,13 @@
 package dev.virga.engine.tree;
 
-import java.nio.ByteBuffer;
-import dev.virga.engine.memory.Prefetcher;
-import dev.virga.engine.memory.Memory;
-import dev.virga.engine.memory.Block;
 import static dev.virga.engine.memory.Block.NIL;
-
 import static dev.virga.engine.tree.TreeNode.BRANCH_SLOT_BYTES;
 import static dev.virga.engine.tree.TreeNode.HEADER_BYTES;
+
+import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Memory;
+import dev.virga.engine.memory.Prefetcher;
+import java.nio.ByteBuffer;
 
 /**
  * Seeks one sort key in up to 64 b+trees at once, a level at a time, so that their cache misses
@@ -139,7 +139,8 @@ public final class TreeScout {
     }
     int slot = first + index * LEAF_SLOT_BYTES;
     sortKeys[tree] = page.getLong(slot);
-    entryRefs[tree] = Block.refInto(ref, Block.sizeAt(page, base) - page.getChar(slot + Long.BYTES));
+    entryRefs[tree] =
+        Block.refInto(ref, Block.sizeAt(page, base) - page.getChar(slot + Long.BYTES));
     return true;
   }
 }

@@ -1,10 +1,11 @@
 package dev.virga.engine.memory;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
-import java.util.ArrayList;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class PageSupplyTest {
   private final AtomicInteger demands = new AtomicInteger();

@@ -1,43 +1,42 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.Values;
-import dev.virga.engine.api.SmgetResult;
-import java.util.Collections;
-import java.util.stream.IntStream;
-import dev.virga.engine.memory.Prefetcher;
-import dev.virga.engine.api.SmgetMode;
-import java.util.Random;
-import java.util.concurrent.CompletableFuture;
-import java.util.ArrayList;
-import java.util.List;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import java.util.Arrays;
-import dev.virga.engine.api.EflagFilter;
-import dev.virga.engine.api.BTreeQuery;
-import dev.virga.engine.api.BTrees;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.virga.engine.api.Outcome;
-import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.Store;
-import dev.virga.engine.api.Bkey;
-import dev.virga.engine.api.CollectionSpec;
-import dev.virga.engine.api.Removal;
-import dev.virga.engine.api.ItemType;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.stream.Stream;
-import java.util.concurrent.TimeUnit;
-import dev.virga.engine.api.BkeyRange;
-import dev.virga.engine.api.OverflowAction;
-import org.junit.jupiter.api.Test;
-import dev.virga.engine.api.Expiry;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import static dev.virga.engine.store.TestEngine.MB;
 import static dev.virga.engine.store.TestEngine.spec;
+import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.function.LongSupplier;
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.EflagFilter;
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.OverflowAction;
+import dev.virga.engine.api.Removal;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Values;
+import dev.virga.engine.memory.Prefetcher;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What an smget learns without locks must be what it would have learnt with them. */
 class ScoutedSmgetTest {

@@ -1,24 +1,23 @@
 package dev.virga.engine.store;
 
-import java.util.stream.Stream;
-
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.virga.engine.api.Store;
-import java.util.stream.IntStream;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import dev.virga.engine.api.Values;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.Expiry;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.api.Values;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class UnlockedValuesTest {
   private static final List<Slice> KEYS = List.of(Slice.of("p:a"), Slice.of("p:b"));

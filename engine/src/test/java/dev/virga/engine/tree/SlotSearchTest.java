@@ -1,13 +1,13 @@
 package dev.virga.engine.tree;
 
-import java.util.Random;
-import java.nio.ByteBuffer;
-import java.util.List;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
 
 class SlotSearchTest {
   private static final int SLOT_BYTES = 10;

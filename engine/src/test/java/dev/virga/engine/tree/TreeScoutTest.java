@@ -1,12 +1,13 @@
 package dev.virga.engine.tree;
 
-import java.util.Random;
-import java.nio.ByteBuffer;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.virga.engine.memory.Block;
-import org.junit.jupiter.api.Test;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Prefetcher;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.nio.ByteBuffer;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
 
 class TreeScoutTest {
   /** A scout may follow a ref into a block that has been freed and reused. */
