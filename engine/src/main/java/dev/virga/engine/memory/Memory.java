@@ -179,6 +179,9 @@ public final class Memory {
         return false;
       }
       limitBytes = bytes;
+      if (bytes - takenBytes < PAGE_BYTES) {
+        supply.dropSpare();
+      }
       return true;
     }
   }

@@ -2,7 +2,6 @@ package dev.virga.engine.memory;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,9 +14,15 @@ public final class PageSupply {
   /** Left for malloc's own header, so that a page maps to exactly one huge page. */
   static final int MALLOC_HEADER_BYTES = 32;
 
-  private final AtomicReference<@Nullable ByteBuffer> spare = new AtomicReference<>();
   private volatile Runnable onDemand = () -> {};
+
+  /** Read without the lock too, so that a thread with nothing to prepare waits for no writer. */
   private volatile boolean spareIsWanted;
+
+  private @Nullable ByteBuffer spare;
+
+  /** Why there is no spare. Finding that out takes the JVM half a second, so it is done once. */
+  private @Nullable OutOfMemoryError refusal;
 
   /** Names what to call when {@link #prepare} has work to do. */
   public void onDemand(Runnable wakeUp) {
@@ -26,9 +31,8 @@ public final class PageSupply {
 
   /** Makes the spare page, if one is wanted. */
   public void prepare() {
-    if (spareIsWanted && spare.get() == null) {
-      spareIsWanted = false;
-      spare.set(allocate(Block.PAGE_BYTES));
+    if (spareIsWanted) {
+      makeSpare();
     }
   }
 
@@ -37,17 +41,38 @@ public final class PageSupply {
    *
    * @param bytesLeft what the limit allows after this page; a spare must fit in that
    */
-  ByteBuffer take(int bytes, long bytesLeft) {
-    ByteBuffer ready = spare.getAndSet(null);
-    spareIsWanted = bytesLeft >= Block.PAGE_BYTES;
-    if (spareIsWanted) {
+  synchronized ByteBuffer take(int bytes, long bytesLeft) {
+    ByteBuffer ready = spare;
+    OutOfMemoryError refused = refusal;
+    dropSpare();
+    if (refused != null) {
+      throw refused;
+    }
+    ByteBuffer page = ready != null && bytes == Block.PAGE_BYTES ? ready : allocate(bytes);
+    if (bytesLeft >= Block.PAGE_BYTES) {
+      spareIsWanted = true;
       onDemand.run();
     }
-    return ready != null && bytes == Block.PAGE_BYTES ? ready : allocate(bytes);
+    return page;
   }
 
-  boolean hasSpare() {
-    return spare.get() != null;
+  synchronized void dropSpare() {
+    spare = null;
+    refusal = null;
+    spareIsWanted = false;
+  }
+
+  synchronized boolean hasSpare() {
+    return spare != null;
+  }
+
+  private synchronized void makeSpare() {
+    try {
+      spare = spareIsWanted ? allocate(Block.PAGE_BYTES) : spare;
+    } catch (OutOfMemoryError e) {
+      refusal = e;
+    }
+    spareIsWanted = false;
   }
 
   private static ByteBuffer allocate(int bytes) {
