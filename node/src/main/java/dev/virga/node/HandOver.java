@@ -81,6 +81,11 @@ final class HandOver implements Tenant {
     bytesPerSecond = rate << 20;
   }
 
+  /** Must not be called under this object's lock, which an event loop may be waiting for. */
+  void awaitAdmittedRequests() {
+    listener.awaitBatches();
+  }
+
   boolean isReceiving() {
     return !incoming.isEmpty();
   }

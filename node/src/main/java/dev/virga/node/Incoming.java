@@ -117,6 +117,8 @@ final class Incoming {
   private void run() {
     boolean complete = false;
     try (NodeSocket socket = new NodeSocket(offer.from(), TIMEOUT, security)) {
+      // A read that was let through just before, as a sure miss, must not meet half a collection.
+      handOver.awaitAdmittedRequests();
       complete = pullAll(socket);
     } catch (IOException | InterruptedException | RuntimeException | OutOfMemoryError e) {
       log.warn(
