@@ -66,6 +66,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private boolean watching;
   private boolean closing;
 
+  /** A channel can stay open, and deliver, for a while after it was told to close. */
+  private boolean givenUp;
+
   /** When the present wait began, if {@link #waiting}. */
   private long waitStartNanos;
 
@@ -106,8 +109,8 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    * turn. It is resumed when that is over.
    */
   public boolean mustYield() {
-    if (channel.isWritable()) {
-      return false;
+    if (givenUp || channel.isWritable()) {
+      return givenUp;
     }
     if (outbound.queuedBytes() - queuedBeforeTurn < TURN_BYTES) {
       channel.flush();
@@ -116,7 +119,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   public boolean isOpen() {
-    return channel.isOpen();
+    return !givenUp && channel.isOpen();
   }
 
   public String clientAddress() {
@@ -189,8 +192,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   public CompletableFuture<Boolean> close() {
     return loop.submit(
         () -> {
-          pause = Pause.FINISHED;
-          channel.close();
+          giveUp();
           return true;
         });
   }
@@ -276,10 +278,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     try {
 
       askedToWait = false;
-      if (pause != Pause.FINISHED && channel.isOpen()) {
+      if (pause != Pause.FINISHED && isOpen()) {
         pause = converse();
       }
-      if (pause == Pause.FINISHED || !channel.isOpen()) {
+      if (pause == Pause.FINISHED || !isOpen()) {
         inbound.discard();
       }
       outbound.flush();
@@ -324,9 +326,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   private void settleAccount() {
     long held =
-        channel.isOpen()
-            ? inbound.heldBytes() + outbound.backlogBytes() + conversation.heldBytes()
-            : 0;
+        isOpen() ? inbound.heldBytes() + outbound.backlogBytes() + conversation.heldBytes() : 0;
     boolean beganHolding = account.chargedBytes() <= GUARANTEED_BYTES && held > GUARANTEED_BYTES;
     account.settle(held);
     producedBytes = 0;
@@ -367,6 +367,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       out().put(Replies.NO_ROOM_FOR_REQUEST);
       outbound.flush();
     }
+    giveUp();
+  }
+
+  private void giveUp() {
+    givenUp = true;
     channel.close();
   }
 
@@ -386,6 +391,6 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     } else {
       log.error("Closing the connection from {}", clientAddress(), cause);
     }
-    channel.close();
+    giveUp();
   }
 }

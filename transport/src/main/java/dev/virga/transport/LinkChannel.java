@@ -15,6 +15,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.DecoderException;
+import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -41,6 +42,9 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   /** Whether the reply that is arriving is being thrown away for lack of room. */
   private boolean dropping;
 
+  /** A channel can stay open, and deliver, for a while after it was told to close. */
+  private boolean givenUp;
+
   LinkChannel(Loop loop, InetSocketAddress address, Security security, NodeLink link) {
     this.loop = loop;
     this.link = link;
@@ -54,7 +58,9 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
             // What has not left when the connection is given up must never arrive.
             opened.config().setOption(ChannelOption.SO_LINGER, 0);
             if (security.tls() != null) {
-              opened.pipeline().addLast(security.tls().newClientHandler(loop.allocator, address));
+              SslHandler tls = security.tls().newClientHandler(loop.allocator, address);
+              tls.setCloseNotifyFlushTimeoutMillis(1);
+              opened.pipeline().addLast(tls);
             }
             if (security.credentials() != null) {
               opened.pipeline().addLast(new LinkLogin(security.credentials()));
@@ -83,6 +89,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   }
 
   void close() {
+    givenUp = true;
     if (channel.isRegistered()) {
       channel.close();
     }
@@ -92,10 +99,14 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
     ByteBuf buffer = (ByteBuf) message;
+    if (givenUp) {
+      buffer.release(); // The link's calls are another connection's by now.
+      return;
+    }
     receivedBytes += buffer.readableBytes();
     inbound.append(buffer);
     Input input = inbound.input;
-    while (input.remaining() > 0 && channel.isOpen()) {
+    while (input.remaining() > 0 && !givenUp) {
       Call call = link.oldestCall();
       if (call == null) {
         throw new MalformedReply();
@@ -157,6 +168,6 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     } else if (size > 0) {
       dropping = true;
     }
-    account.settle(channel.isOpen() ? inbound.heldBytes() : 0);
+    account.settle(givenUp ? 0 : inbound.heldBytes());
   }
 }

@@ -42,6 +42,9 @@ public final class NodeLink {
   /** A call gets this much longer for each byte that crosses the link meanwhile: 50 MB/s. */
   private static final long NANOS_PER_BYTE = 20;
 
+  /** After a pause of this process the timers run first, although the reply may long be there. */
+  private static final long LAST_LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
+
   private final Loop loop;
   private final InetSocketAddress address;
   private final Security security;
@@ -54,6 +57,7 @@ public final class NodeLink {
   private @Nullable LinkChannel connection;
   private @Nullable ScheduledFuture<?> timer;
   private final String name = UUID.randomUUID().toString();
+  private @Nullable Call overdue;
   private long generation;
   private long batchNanos;
   private boolean flushScheduled;
@@ -179,6 +183,8 @@ public final class NodeLink {
 
   private void checkDeadline() {
     timer = null;
+    Call wasOverdue = overdue;
+    overdue = null;
     Call oldest = calls.peek();
     if (oldest == null || connection == null) {
       return;
@@ -187,6 +193,10 @@ public final class NodeLink {
         (down ? PROBE_PATIENCE_NANOS : timeoutNanos)
             + (connection.trafficBytes() - oldest.trafficBefore) * NANOS_PER_BYTE;
     long left = oldest.sentAtNanos + allowed - System.nanoTime();
+    if (left <= 0 && !oldest.equals(wasOverdue)) {
+      overdue = oldest;
+      left = LAST_LOOK_NANOS;
+    }
     if (left <= 0 && down) {
       disconnect(Failure.TIMED_OUT);
       return;

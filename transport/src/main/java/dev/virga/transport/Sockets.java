@@ -12,7 +12,6 @@ import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
@@ -37,6 +36,11 @@ public final class Sockets {
 
   private static final String PROPERTY = "virga.sockets";
 
+  static {
+    // Out of file descriptors, Netty's multishot accept would retry and log without a pause.
+    System.getProperties().putIfAbsent("io.netty.iouring.acceptMultiShotEnabled", "false");
+  }
+
   private enum Kind {
     IO_URING,
     EPOLL,
@@ -51,7 +55,7 @@ public final class Sockets {
     IoHandlerFactory handlers =
         switch (kind) {
           case IO_URING -> IoUringIoHandler.newFactory();
-          case EPOLL -> EpollIoHandler.newFactory();
+          case EPOLL -> SteadyEpoll.newFactory();
           case NIO -> NioIoHandler.newFactory();
         };
     group = new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name), handlers);
