@@ -1,54 +1,91 @@
 package dev.virga.cluster;
 
 import com.google.common.base.Splitter;
-import com.google.common.collect.ImmutableRangeSet;
-import com.google.common.collect.Range;
-import com.google.common.collect.RangeSet;
-import com.google.common.collect.TreeRangeSet;
 import java.util.Arrays;
 import java.util.Locale;
-import java.util.stream.Collectors;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** A set of positions on the ring. Immutable. */
+/**
+ * A set of positions on the ring. Immutable.
+ *
+ * <p>Requests wait while a change of the ring is worked out, by code that has hardly run before.
+ * Guava's range sets take tens of milliseconds over that; a walk along two arrays does not.
+ */
 public final class Arcs {
-  public static final Arcs NONE = new Arcs(ImmutableRangeSet.of());
-  public static final Arcs ALL =
-      new Arcs(ImmutableRangeSet.of(Range.closedOpen(0L, Ring.POSITIONS)));
+  public static final Arcs NONE = new Arcs(new long[0]);
+  public static final Arcs ALL = new Arcs(new long[] {0, Ring.POSITIONS});
 
-  private final ImmutableRangeSet<Long> ranges;
+  private static final Pattern ARC = Pattern.compile("([0-9]{1,10})-([0-9]{1,10})");
 
-  /** The same as start, end, start, end and so on, since every write looks a position up. */
+  private interface Membership {
+    boolean test(boolean inThis, boolean inOther);
+  }
+
+  /** Start, end, start, end and so on, strictly ascending. */
   private final long[] bounds;
 
-  /** Every range must be closed at its start and open at its end. */
-  Arcs(RangeSet<Long> ranges) {
-    this.ranges = ImmutableRangeSet.copyOf(ranges);
-    this.bounds =
-        ranges.asRanges().stream()
-            .flatMapToLong(range -> LongStream.of(range.lowerEndpoint(), range.upperEndpoint()))
-            .toArray();
+  private Arcs(long[] bounds) {
+    this.bounds = bounds;
+  }
+
+  /** Collects arcs in ascending order, and joins those that touch. */
+  static final class Builder {
+    private long[] bounds = new long[64];
+    private int count;
+
+    /** From {@code start} up to but without {@code end}. */
+    void add(long start, long end) {
+      toggleAt(start);
+      toggleAt(end);
+    }
+
+    Arcs build() {
+      return new Arcs(Arrays.copyOf(bounds, count));
+    }
+
+    private long lastBound() {
+      return count == 0 ? -1 : bounds[count - 1];
+    }
+
+    private void toggleAt(long position) {
+      if (position == lastBound()) {
+        count--;
+        return;
+      }
+      if (count == bounds.length) {
+        bounds = Arrays.copyOf(bounds, 2 * count);
+      }
+      bounds[count++] = position;
+    }
   }
 
   /** Reads what {@link #format} wrote; null for anything else. */
   static @Nullable Arcs parse(String text) {
-    RangeSet<Long> ranges = TreeRangeSet.create();
-    for (String range : Splitter.on(',').split(text)) {
-      if (!range.matches("[0-9]{1,10}-[0-9]{1,10}")) {
+    Builder arcs = new Builder();
+    for (String arc : Splitter.on(',').split(text)) {
+      Matcher ends = ARC.matcher(arc);
+      if (!ends.matches()) {
         return null;
       }
-      long start = Long.parseLong(range.replaceFirst("-.*", ""));
-      ranges.add(
-          Range.closedOpen(start, Math.max(start, Long.parseLong(range.replaceFirst(".*-", "")))));
+      long start = Long.parseLong(ends.group(1));
+      long end = Long.parseLong(ends.group(2));
+      if (start <= arcs.lastBound() || end <= start || end > Ring.POSITIONS) {
+        return null;
+      }
+      arcs.add(start, end);
     }
-    return new Arcs(ranges);
+    return arcs.build();
   }
 
   String format() {
-    return ranges.asRanges().stream()
-        .map(range -> range.lowerEndpoint() + "-" + range.upperEndpoint())
-        .collect(Collectors.joining(","));
+    StringBuilder text = new StringBuilder();
+    for (int i = 0; i < bounds.length; i += 2) {
+      text.append(i == 0 ? "" : ",").append(bounds[i]).append('-').append(bounds[i + 1]);
+    }
+    return text.toString();
   }
 
   public boolean contains(long position) {
@@ -58,7 +95,7 @@ public final class Arcs {
   }
 
   public boolean isEmpty() {
-    return ranges.isEmpty();
+    return bounds.length == 0;
   }
 
   /** Start, end, start, end and so on. A start is in the set, and an end is not. */
@@ -76,15 +113,15 @@ public final class Arcs {
   }
 
   public Arcs and(Arcs other) {
-    return new Arcs(ranges.intersection(other.ranges));
+    return combine(other, (inThis, inOther) -> inThis && inOther);
   }
 
   public Arcs or(Arcs other) {
-    return new Arcs(ranges.union(other.ranges));
+    return combine(other, (inThis, inOther) -> inThis || inOther);
   }
 
   public Arcs without(Arcs other) {
-    return new Arcs(ranges.difference(other.ranges));
+    return combine(other, (inThis, inOther) -> inThis && !inOther);
   }
 
   @Override
@@ -100,5 +137,25 @@ public final class Arcs {
   @Override
   public String toString() {
     return String.format(Locale.ROOT, "%.1f%% of the ring", 100 * share());
+  }
+
+  /** Passes the bounds of both sets in order. After an odd number of a set's, it is inside that. */
+  private Arcs combine(Arcs other, Membership membership) {
+    Builder result = new Builder();
+    boolean inside = false;
+    for (int mine = 0, theirs = 0; mine < bounds.length || theirs < other.bounds.length; ) {
+      long position = Math.min(boundOrBeyond(mine), other.boundOrBeyond(theirs));
+      mine += boundOrBeyond(mine) == position ? 1 : 0;
+      theirs += other.boundOrBeyond(theirs) == position ? 1 : 0;
+      if (membership.test(mine % 2 == 1, theirs % 2 == 1) != inside) {
+        inside = !inside;
+        result.toggleAt(position);
+      }
+    }
+    return result.build();
+  }
+
+  private long boundOrBeyond(int index) {
+    return index < bounds.length ? bounds[index] : Long.MAX_VALUE;
   }
 }

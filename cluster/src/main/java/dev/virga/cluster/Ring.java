@@ -2,9 +2,6 @@ package dev.virga.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.collect.Range;
-import com.google.common.collect.RangeSet;
-import com.google.common.collect.TreeRangeSet;
 import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
@@ -81,15 +78,13 @@ public final class Ring {
   /** The positions that a member owns; none for a stranger. */
   public Arcs arcsOf(String member) {
     int index = members.indexOf(member);
-    RangeSet<Long> arcs = TreeRangeSet.create();
+    Arcs.Builder arcs = new Arcs.Builder();
     for (int point = 0; index >= 0 && point < points.length; point++) {
       if (owners[point] == index) {
-        arcs.add(
-            Range.closedOpen(
-                point == 0 ? 0 : points[point - 1] + 1, Math.min(points[point] + 1, POSITIONS)));
+        arcs.add(point == 0 ? 0 : points[point - 1] + 1, Math.min(points[point] + 1, POSITIONS));
       }
     }
-    return new Arcs(arcs);
+    return arcs.build();
   }
 
   /** A short name that is the same wherever this ring is built. */
