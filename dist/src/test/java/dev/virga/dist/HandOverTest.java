@@ -105,6 +105,27 @@ class HandOverTest {
   }
 
   @Test
+  void pipelinedRequestsShareTheirRoundTripsToTheOldOwner() {
+    Client client = start(1);
+    fill(client, BULKY);
+    Node node = join(false, 1);
+    Ring ring = cluster.awaitRing(2);
+    List<String> keys =
+        Rings.keys(2 * KEYS.size()).stream()
+            .filter(key -> Rings.ownerOf(ring, key).equals(Serving.name(node.address())))
+            .toList();
+    Client joined = cluster.client(node.address());
+    Await.until("items are coming", () -> joined.stat("handover_items") > 0);
+
+    joined.send(keys.stream().map(key -> "get " + key).collect(Collectors.joining("|")));
+
+    for (String key : keys) {
+      assertThat(joined.values()).isEqualTo(KEYS.contains(key) ? Map.of(key, BULKY) : Map.of());
+    }
+    assertThat(joined.stat("handover_fetches")).isLessThan(keys.size() / 10);
+  }
+
+  @Test
   void aColdNodeStartsEmptyAndItsKeysMiss() {
     Client client = start(1);
     fill(client, "v");

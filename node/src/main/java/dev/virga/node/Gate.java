@@ -4,12 +4,10 @@ import dev.virga.cluster.NodeMembership;
 import dev.virga.cluster.NodeMembership.Phase;
 import dev.virga.cluster.Ownership;
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Input;
+import dev.virga.protocol.KeyHints;
 import dev.virga.transport.ClientConnection;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -37,26 +35,26 @@ final class Gate {
   private final @Nullable Member member;
   private final NodeWorker worker;
   private final ClientConnection connection;
-  private final Map<Incoming, CompletableFuture<?>> fetches = new HashMap<>();
+  private final Fetches fetches;
   private boolean leaseIsValid;
   private String reason = "";
 
-  Gate(NodeWorker worker, ClientConnection connection) {
+  Gate(NodeWorker worker, ClientConnection connection, KeyHints hints) {
     this.member = worker.node.member;
     this.worker = worker;
     this.connection = connection;
+    this.fetches = new Fetches(worker, connection, hints);
   }
 
   /** To be called after requests have been read, and before they run. See {@link Lease}. */
-  void beginBatch() {
+  void beginBatch(Input input) {
+    fetches.readFrom(input);
     leaseIsValid = member == null || member.membership.lease().isValid();
   }
 
   /** To be called before it is asked about other keys. */
   void reset() {
-    if (!fetches.isEmpty()) {
-      fetches.clear();
-    }
+    fetches.reset();
   }
 
   String reason() {
@@ -146,22 +144,7 @@ final class Gate {
   }
 
   private Verdict fetch(Member self, List<Slice> keys, Ownership ownership) {
-    Map<Incoming, List<Slice>> lacking = new HashMap<>();
-    for (Slice key : keys) {
-      Incoming source = self.handOver.sourceOf(worker.positionOf(key, ownership));
-      if (source != null
-          && !fetches.containsKey(source)
-          && source.mayStillBring(key, worker.store)) {
-        lacking.computeIfAbsent(source, unused -> new ArrayList<>()).add(key.copy());
-      }
-    }
-    lacking.forEach(
-        (source, ofSource) -> {
-          CompletableFuture<?> fetched = source.fetch(ofSource);
-          fetches.put(source, fetched);
-          connection.resumeWhenDone(fetched);
-        });
-    if (fetches.values().stream().allMatch(CompletableFuture::isDone)) {
+    if (fetches.settle(keys, self.handOver, ownership)) {
       return Verdict.RUN;
     }
     if (connection.waitUpTo(MAX_WAIT_NANOS)) {

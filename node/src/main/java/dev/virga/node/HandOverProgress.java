@@ -7,6 +7,9 @@ final class HandOverProgress {
   final LongAdder items = new LongAdder();
   final LongAdder bytes = new LongAdder();
 
+  /** Round trips to an old owner that a request waited for. */
+  final LongAdder fetches = new LongAdder();
+
   /** Hand-overs that ended with items left behind. */
   final LongAdder failures = new LongAdder();
 
@@ -27,6 +30,11 @@ final class HandOverProgress {
   /** Of the present change, or else the last. */
   long recentItems() {
     return items.sum() - itemsBefore;
+  }
+
+  /** How many items of the size seen lately fit into these bytes; 0 until one has been seen. */
+  long usualItemsIn(int room) {
+    return room * recentItems() / Math.max(1, recentBytes());
   }
 
   long recentBytes() {

@@ -66,6 +66,7 @@ final class Member implements AutoCloseable {
         .put("handover_items", handOver.progress.recentItems())
         .put("handover_bytes", handOver.progress.recentBytes())
         .put("handover_items_left", handOver.itemsLeft())
+        .put("handover_fetches", handOver.progress.fetches.sum())
         .put("handover_failures", handOver.progress.failures.sum());
   }
 

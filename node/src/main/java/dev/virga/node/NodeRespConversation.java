@@ -54,15 +54,15 @@ final class NodeRespConversation extends RespConversation {
         worker.requests,
         () -> RedisInfo.of(worker.node));
     this.worker = worker;
-    this.gate = new Gate(worker, connection);
+    this.gate = new Gate(worker, connection, KeyHints.RESP);
     this.prefetch = new PipelinePrefetch(worker.store, KeyHints.RESP);
     this.call =
         new RespCall(worker.store, worker.node.engine::sizeLimits, connection, worker::record);
   }
 
   @Override
-  protected void beginBatch() {
-    gate.beginBatch();
+  protected void beginBatch(Input input) {
+    gate.beginBatch(input);
     prefetch.reset();
   }
 

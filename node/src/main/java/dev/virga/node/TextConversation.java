@@ -60,7 +60,7 @@ final class TextConversation implements Conversation {
 
   TextConversation(NodeWorker worker, ClientConnection connection, Dialects dialects, Login login) {
     this.dialects = dialects;
-    this.gate = new Gate(worker, connection);
+    this.gate = new Gate(worker, connection, KeyHints.TEXT);
     this.worker = worker;
     this.store = worker.store;
     this.connection = connection;
@@ -73,7 +73,7 @@ final class TextConversation implements Conversation {
 
   @Override
   public Pause serve(Input input) {
-    gate.beginBatch();
+    gate.beginBatch(input);
     prefetch.reset();
     admittedUpTo = 0; // The ring may have changed while this was suspended.
     Request resumed = unfinished;

@@ -5,8 +5,8 @@ import java.util.List;
 
 /**
  * Guesses which keys the pipelined requests that have arrived are about, so that their items can be
- * fetched into the processor's cache together. It checks nothing and consumes nothing: a wrong
- * guess only wastes a little time.
+ * fetched together, into the processor's cache or from another node. It checks nothing and consumes
+ * nothing: a wrong guess only wastes a little time.
  */
 public enum KeyHints {
   TEXT {

@@ -1,6 +1,7 @@
 package dev.virga.router;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Input;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.resp.KeyspaceCommands;
 import dev.virga.protocol.resp.RespDecoder;
@@ -64,7 +65,7 @@ final class RouterRespConversation extends RespConversation {
   }
 
   @Override
-  protected void beginBatch() {
+  protected void beginBatch(Input input) {
     ringIsCurrent = worker.router.membership.lease().isValid();
   }
 

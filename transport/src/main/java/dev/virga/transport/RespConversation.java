@@ -68,7 +68,7 @@ public abstract class RespConversation implements Conversation {
   }
 
   /** Called before each run of requests. */
-  protected abstract void beginBatch();
+  protected abstract void beginBatch(Input input);
 
   /** Whether another request can be taken on now. */
   protected abstract boolean hasRoom();
@@ -96,7 +96,7 @@ public abstract class RespConversation implements Conversation {
 
   @Override
   public final Pause serve(Input input) {
-    beginBatch();
+    beginBatch(input);
     while (hasRoom()) {
       RespRequest request = unfinished;
       if (request == null) {
