@@ -53,7 +53,7 @@ public final class Engine implements AutoCloseable {
   private @Nullable Maintenance maintenance;
   private volatile boolean closed;
 
-  /** An engine with no thread of its own: the caller runs {@link #tick} and {@link #sweep}. */
+  /** An engine with no thread of its own: the caller runs {@link #tick} and the sweepers. */
   Engine(EngineConfig config, Clock clock, Random seeds) {
     int arenas = Math.min(MAX_ARENAS, Runtime.getRuntime().availableProcessors());
     memory = new Memory(config.memoryBytes(), arenas);
@@ -204,10 +204,5 @@ public final class Engine implements AutoCloseable {
           shard.nextStamp(floor);
           shard.sweeper.allow(EXPIRY_VISITS_PER_TICK);
         });
-  }
-
-  /** One step in each shard. Tells whether any had work. */
-  boolean sweep() {
-    return shards.sum(shard -> shard.sweeper.step() ? 1 : 0) > 0;
   }
 }

@@ -13,16 +13,23 @@ final class Maintenance implements AutoCloseable {
   /** With work to do, the thread rests this many times as long as it has worked. */
   private static final int REST_FACTOR = 2;
 
+  /** A worker that shares this thread's core may have to wait for the end of a burst. */
+  private static final long BURST_NANOS = TimeUnit.MICROSECONDS.toNanos(250);
+
+  private final Engine engine;
   private final Thread thread;
+  private int nextShard;
+  private int idleShardsInARow;
 
   Maintenance(Engine engine) {
-    thread = new Thread(() -> run(engine), "virga-sweeper");
+    this.engine = engine;
+    thread = new Thread(this::run, "virga-sweeper");
     thread.setDaemon(true);
     engine.memory.supply().onDemand(() -> LockSupport.unpark(thread));
     thread.start();
   }
 
-  private static void run(Engine engine) {
+  private void run() {
     long nextTick = System.nanoTime();
     while (!Thread.currentThread().isInterrupted()) {
       long start = System.nanoTime();
@@ -34,7 +41,7 @@ final class Maintenance implements AutoCloseable {
           nextTick = start + TICK_NANOS;
           engine.tick();
         }
-        worked = engine.sweep();
+        worked = sweepUntil(start + BURST_NANOS);
       } catch (OutOfMemoryError e) {
         // The heap is short for a moment, and this thread must outlive that.
       }
@@ -42,6 +49,21 @@ final class Maintenance implements AutoCloseable {
       LockSupport.parkNanos(
           Math.min(nextTick - end, worked ? (end - start) * REST_FACTOR : TICK_NANOS));
     }
+  }
+
+  /** Takes a step in one shard after another. False once a whole round has found no work. */
+  private boolean sweepUntil(long endNanos) {
+    Shard[] shards = engine.shards.all;
+    do {
+      Shard shard = shards[nextShard];
+      nextShard = (nextShard + 1) % shards.length;
+      idleShardsInARow = shard.call(locked -> locked.sweeper.step()) ? 0 : idleShardsInARow + 1;
+      if (idleShardsInARow == shards.length) {
+        idleShardsInARow = 0;
+        return false;
+      }
+    } while (System.nanoTime() - endNanos < 0);
+    return true;
   }
 
   @Override

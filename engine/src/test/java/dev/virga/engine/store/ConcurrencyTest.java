@@ -143,7 +143,7 @@ class ConcurrencyTest {
     switch (random.nextInt(200)) {
       case 0 -> cache.engine.flushPrefix(Slice.of("p" + random.nextInt(50)), Expiry.NOW);
       case 1, 2, 3 -> cache.advance(10);
-      case 4, 5, 6 -> cache.engine.sweep();
+      case 4, 5, 6 -> cache.sweepOneStep();
       default -> cache.engine.scanKeys(random.nextInt(1 << ScanPage.CURSOR_BITS), 5);
     }
   }

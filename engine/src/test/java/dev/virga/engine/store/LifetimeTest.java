@@ -147,8 +147,8 @@ class LifetimeTest {
       cache.set((i % 2 == 0 ? "a:" : "b:") + i, "v");
     }
     cache.engine.flushPrefix(Slice.of("a"), Expiry.NOW);
-    cache.engine.sweep();
-    cache.engine.sweep();
+    cache.sweepOneStep();
+    cache.sweepOneStep();
 
     cache.engine.flushPrefix(Slice.of("b"), Expiry.NOW);
     cache.sweepAll();

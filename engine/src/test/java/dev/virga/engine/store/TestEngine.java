@@ -61,8 +61,13 @@ final class TestEngine implements AfterEachCallback, Clock {
   void sweepAll() {
     boolean worked = true;
     while (worked) {
-      worked = engine.sweep();
+      worked = sweepOneStep();
     }
+  }
+
+  /** One step in each shard. Tells whether any had work. */
+  boolean sweepOneStep() {
+    return engine.shards.sum(shard -> shard.sweeper.step() ? 1 : 0) > 0;
   }
 
   Outcome set(String key, String value) {
