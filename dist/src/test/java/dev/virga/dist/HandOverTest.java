@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -126,6 +127,28 @@ class HandOverTest {
   }
 
   @Test
+  void aRequestDoesNotWaitForTheLargeItemsOfThoseBehindIt() {
+    Client client = start(1);
+    List<String> keys = KEYS.subList(0, 150);
+    keys.forEach(key -> client.set(key, "x".repeat(300_000)));
+    Node node = join(false, 1);
+    Ring ring = cluster.awaitRing(2);
+    List<String> moving =
+        keys.stream()
+            .filter(key -> Rings.ownerOf(ring, key).equals(Serving.name(node.address())))
+            .toList();
+    Client joined = cluster.client(node.address());
+
+    // The connection ends at `quit`, so the requests behind it are guessed at but never run.
+    joined.send(
+        "touch %s 0|quit|".formatted(moving.get(0))
+            + moving.stream().map(key -> "get " + key).collect(Collectors.joining("|")));
+
+    assertThat(joined.line()).isEqualTo("TOUCHED");
+    assertThat(cluster.client(node.address()).stat("handover_items")).isLessThan(moving.size() / 2);
+  }
+
+  @Test
   void aColdNodeStartsEmptyAndItsKeysMiss() {
     Client client = start(1);
     fill(client, "v");
@@ -153,7 +176,7 @@ class HandOverTest {
   }
 
   @Test
-  void theOfficialClientLosesNoAcknowledgedWriteAndRepeatsNone() {
+  void theOfficialClientLosesNoAcknowledgedWriteAndRepeatsNone() throws InterruptedException {
     start(2);
     ArcusClient client =
         ArcusClient.createArcusClient(
@@ -172,7 +195,16 @@ class HandOverTest {
             });
     for (int round = 0; !changes.isDone(); round++) {
       String key = KEYS.get(round % 50);
-      assertThat(client.incr(key, 1)).isEqualTo(counts.merge(key, 1L, Long::sum));
+      long expected = counts.get(key) + 1;
+      counts.put(key, expected);
+      try {
+        assertThat(client.asyncIncr(key, 1).get()).isEqualTo(expected);
+      } catch (ExecutionException e) {
+        // The client cancels what it has under way to a node that leaves, whether sent or not.
+        assertThat(e).hasMessageContaining("node removed");
+        counts.put(key, client.incr(key, 0));
+        assertThat(counts.get(key)).isBetween(expected - 1, expected);
+      }
     }
 
     Await.result(changes);

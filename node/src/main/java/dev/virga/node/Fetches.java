@@ -7,7 +7,6 @@ import dev.virga.protocol.KeyHints;
 import dev.virga.transport.ClientConnection;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -21,18 +20,11 @@ import java.util.concurrent.CompletableFuture;
  * guesses, but an item that comes early does no harm.
  */
 final class Fetches {
-  private static final int MAX_GUESSES = 256;
-
-  /** The request waits for the guessed items too, so they should take about this much at most. */
-  private static final int GUESSED_BYTES = 256 << 10;
-
-  private record Guesses(Set<Slice> keys, CompletableFuture<?> fetched) {}
-
   private final NodeWorker worker;
   private final ClientConnection connection;
   private final KeyHints hints;
   private final Map<Incoming, CompletableFuture<?>> ofRequest = new HashMap<>();
-  private final Map<Incoming, Guesses> lastGuesses = new HashMap<>();
+  private final Map<Incoming, CompletableFuture<Set<Slice>>> lastGuesses = new HashMap<>();
   private Input input = new Input();
 
   Fetches(NodeWorker worker, ClientConnection connection, KeyHints hints) {
@@ -68,7 +60,14 @@ final class Fetches {
         lacking.computeIfAbsent(source, unused -> new ArrayList<>()).add(key.copy());
       }
     }
-    lacking.forEach((source, wanted) -> fetch(source, wanted, handOver.progress, ownership));
+    lacking.forEach(
+        (source, wanted) -> {
+          CompletableFuture<Set<Slice>> fetched = source.fetch(wanted, guess(source, ownership));
+          handOver.progress.fetches.increment();
+          ofRequest.put(source, fetched);
+          lastGuesses.put(source, fetched);
+          connection.resumeWhenDone(fetched);
+        });
     for (CompletableFuture<?> fetched : ofRequest.values()) {
       if (!fetched.isDone()) {
         return false;
@@ -78,35 +77,22 @@ final class Fetches {
   }
 
   private boolean mayStillCome(Slice key, Incoming source) {
-    Guesses guesses = lastGuesses.get(source);
-    boolean wasFetched =
-        guesses != null && guesses.fetched().isDone() && guesses.keys().contains(key);
+    CompletableFuture<Set<Slice>> guesses = lastGuesses.get(source);
+    boolean wasFetched = guesses != null && guesses.getNow(Set.of()).contains(key);
     return !wasFetched && source.mayStillBring(key, worker.store);
   }
 
-  private void fetch(
-      Incoming source, List<Slice> wanted, HandOverProgress progress, Ownership ownership) {
-    Set<Slice> guessed = guess(source, progress.usualItemsIn(GUESSED_BYTES), ownership);
-    wanted.addAll(guessed);
-    CompletableFuture<?> fetched = source.fetch(wanted);
-    progress.fetches.increment();
-    ofRequest.put(source, fetched);
-    lastGuesses.put(source, new Guesses(guessed, fetched));
-    connection.resumeWhenDone(fetched);
-  }
-
-  private Set<Slice> guess(Incoming source, long most, Ownership ownership) {
+  private List<Slice> guess(Incoming source, Ownership ownership) {
     List<Slice> upcoming = new ArrayList<>();
-    hints.gather(input, upcoming, MAX_GUESSES);
-    Set<Slice> guessed = new HashSet<>();
+    hints.gather(input, upcoming, Incoming.MAX_GUESSES);
+    List<Slice> guesses = new ArrayList<>();
     for (Slice key : upcoming) {
-      if (guessed.size() < most
-          && !key.isEmpty()
+      if (!key.isEmpty()
           && source.covers(worker.positionOf(key, ownership))
           && source.mayStillBring(key, worker.store)) {
-        guessed.add(key.copy());
+        guesses.add(key.copy());
       }
     }
-    return guessed;
+    return guesses;
   }
 }

@@ -32,11 +32,6 @@ final class HandOverProgress {
     return items.sum() - itemsBefore;
   }
 
-  /** How many items of the size seen lately fit into these bytes; 0 until one has been seen. */
-  long usualItemsIn(int room) {
-    return room * recentItems() / Math.max(1, recentBytes());
-  }
-
   long recentBytes() {
     return bytes.sum() - bytesBefore;
   }

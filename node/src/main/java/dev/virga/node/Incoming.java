@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -36,6 +37,8 @@ import org.slf4j.LoggerFactory;
 final class Incoming {
   private static final Logger log = LoggerFactory.getLogger(Incoming.class);
 
+  static final int MAX_GUESSES = 256;
+
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
   private static final int MAX_REQUEST_BYTES = 64 << 10;
 
@@ -48,7 +51,7 @@ final class Incoming {
   private static final long MAX_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** A connection has one at a time, which bounds the queue. */
-  private record Fetch(List<Slice> keys, CompletableFuture<Boolean> done) {}
+  private record Fetch(List<Slice> keys, List<Slice> guesses, CompletableFuture<Set<Slice>> done) {}
 
   private final Offer offer;
   private final HandOver handOver;
@@ -65,6 +68,7 @@ final class Incoming {
   private volatile @Nullable Slice partial;
 
   private boolean giverIsDone;
+  private int guessesMet;
   private volatile long itemsLeft = 1;
   private volatile boolean ended;
 
@@ -95,12 +99,15 @@ final class Incoming {
     return own.items().attributes(key) == null || key.equals(partial);
   }
 
-  /** Completes once these keys' items are here, or are never coming. */
-  CompletableFuture<?> fetch(List<Slice> keys) {
-    Fetch fetch = new Fetch(keys, new CompletableFuture<>());
+  /**
+   * Completes once these keys' items are here, or are never coming. The guesses come along if there
+   * is room, and the result has the guessed keys of which the same is true.
+   */
+  CompletableFuture<Set<Slice>> fetch(List<Slice> keys, List<Slice> guesses) {
+    Fetch fetch = new Fetch(keys, guesses, new CompletableFuture<>());
     fetches.add(fetch);
     if (ended) {
-      fetch.done().complete(true);
+      fetch.done().complete(Set.of());
     }
     return fetch.done();
   }
@@ -132,7 +139,7 @@ final class Incoming {
       }
       ended = true;
       Stream.concat(underWay.stream(), fetches.stream())
-          .forEach(fetch -> fetch.done().complete(true));
+          .forEach(fetch -> fetch.done().complete(Set.of()));
       handOver.ended(this, complete);
     }
   }
@@ -154,8 +161,7 @@ final class Incoming {
         long rate = handOver.bytesPerSecond();
         long bytes =
             pull(
-                socket,
-                new Pull.Request(rate == 0 ? UNPACED_BATCH_BYTES : PACED_BATCH_BYTES, List.of()));
+                socket, Pull.Request.ofStream(rate == 0 ? UNPACED_BATCH_BYTES : PACED_BATCH_BYTES));
         if (bytes < 0) {
           return true;
         }
@@ -171,16 +177,21 @@ final class Incoming {
 
   private void pullWanted(NodeSocket socket) throws IOException {
     List<Slice> keys = underWay.stream().flatMap(fetch -> fetch.keys().stream()).toList();
+    List<Slice> guesses =
+        underWay.stream().flatMap(fetch -> fetch.guesses().stream()).limit(MAX_GUESSES).toList();
+    guessesMet = 0;
     for (int from = 0, to = 0; from < keys.size(); from = to) {
       for (int bytes = 0; to < keys.size() && bytes < MAX_REQUEST_BYTES; to++) {
         bytes += keys.get(to).length() + Integer.BYTES;
       }
-      if (pull(socket, new Pull.Request(0, keys.subList(from, to))) < 0) {
+      List<Slice> along = to == keys.size() ? guesses : List.of();
+      if (pull(socket, new Pull.Request(0, keys.subList(from, to), along)) < 0) {
         giverIsDone = true;
         break;
       }
     }
-    underWay.forEach(fetch -> fetch.done().complete(true));
+    Set<Slice> met = Set.copyOf(guesses.subList(0, guessesMet));
+    underWay.forEach(fetch -> fetch.done().complete(met));
     underWay.clear();
   }
 
@@ -206,9 +217,10 @@ final class Incoming {
       boolean asksAgain =
           batch.state() == Pull.State.URGENT || (batch.state() == Pull.State.MORE && streamsOn);
       if (asksAgain) {
-        send(socket, new Pull.Request(streamsOn ? UNPACED_BATCH_BYTES : 0, List.of()));
+        send(socket, Pull.Request.ofStream(streamsOn ? UNPACED_BATCH_BYTES : 0));
       }
       store(batch);
+      guessesMet += batch.guessesMet();
       bytes += reply.length();
       if (!asksAgain) {
         return batch.state() == Pull.State.DONE ? -1 : bytes;

@@ -65,14 +65,19 @@ final class Outgoing {
   /** Writes the next batch, and returns its state. */
   synchronized Pull.State pull(Pull.Request request, Output out) {
     pulledAtNanos = System.nanoTime();
-    request.wanted().stream().filter(offered).map(Slice::copy).forEach(urgent::add);
+    request.wanted().forEach(this::want);
 
     int streamBytes = Math.min(request.streamBytes(), MAX_BATCH_BYTES);
+    int guessesMet = 0;
     int scans = 0;
     runs.clear();
-    while (runs.length() < (urgent.isEmpty() ? streamBytes : MAX_BATCH_BYTES)) {
+    while (runs.length() < MAX_BATCH_BYTES) {
       if (!urgent.isEmpty()) {
         addPart();
+      } else if (guessesMet < request.guesses().size()) {
+        want(request.guesses().get(guessesMet++));
+      } else if (runs.length() >= streamBytes) {
+        break;
       } else if (!scanned.isEmpty()) {
         urgent.add(scanned.remove());
       } else if (scanIsOver || scans++ == MAX_SCANS_PER_BATCH) {
@@ -84,11 +89,17 @@ final class Outgoing {
     boolean done = runs.length() == 0 && scanIsOver && scanned.isEmpty();
     Pull.State state =
         !urgent.isEmpty() ? Pull.State.URGENT : done ? Pull.State.DONE : Pull.State.MORE;
-    Pull.Batch.write(out, state, itemsLeft(), runs.written());
+    Pull.Batch.write(out, state, itemsLeft(), guessesMet, runs.written());
     if (runs.length() > 2 * MAX_BATCH_BYTES) {
       runs = new Output(); // It has grown for one large value.
     }
     return state;
+  }
+
+  private void want(Slice key) {
+    if (offered.test(key)) {
+      urgent.add(key.copy());
+    }
   }
 
   private void addPart() {

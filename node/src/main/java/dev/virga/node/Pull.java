@@ -13,11 +13,14 @@ import java.util.Objects;
  * The two messages of a hand-over, in format 1. All numbers are big-endian.
  *
  * <pre>
- * request: | format (1) | bytes of other items to add (4) | keys wanted now: length (4), bytes |
- * batch:   | format (1) | state (1) | items left, about (8) | key: length (4), bytes | part: likewise | ...
+ * request: | format (1) | bytes of other items to add (4) | keys wanted (4) | key | ...
+ * batch:   | format (1) | state (1) | items left, about (8) | guesses met (4) | key | part | ...
  * </pre>
  *
- * <p>A part is as {@link Transfers} makes it.
+ * <p>Each key and part is its length (4) and its bytes. A part is as {@link Transfers} makes it.
+ *
+ * <p>The keys after the wanted ones are guesses. The giver takes them in order while the batch has
+ * room, and says how many that were.
  */
 @SuppressWarnings("ByteBufferBackingArray") // The buffers wrap whole arrays.
 final class Pull {
@@ -32,34 +35,44 @@ final class Pull {
     DONE
   }
 
-  record Request(int streamBytes, List<Slice> wanted) {
+  record Request(int streamBytes, List<Slice> wanted, List<Slice> guesses) {
+    static Request ofStream(int bytes) {
+      return new Request(bytes, List.of(), List.of());
+    }
+
     Slice encode() {
       Output out = new Output().put((char) Transfers.FORMAT);
       putNumber(out, streamBytes, Integer.BYTES);
+      putNumber(out, wanted.size(), Integer.BYTES);
       wanted.forEach(key -> putRun(out, key));
+      guesses.forEach(key -> putRun(out, key));
       return out.written();
     }
 
     static Request decode(Slice bytes) {
       ByteBuffer in = open(bytes);
-      return new Request(in.getInt(), runs(in));
+      int streamBytes = in.getInt();
+      int wanted = in.getInt();
+      List<Slice> keys = runs(in);
+      return new Request(streamBytes, keys.subList(0, wanted), keys.subList(wanted, keys.size()));
     }
   }
 
   /** {@code keysAndParts} has a key, its part, the next key, and so on. */
   @SuppressWarnings("EnumOrdinal") // See State.
-  record Batch(State state, long itemsLeft, List<Slice> keysAndParts) {
+  record Batch(State state, long itemsLeft, int guessesMet, List<Slice> keysAndParts) {
     /** Writes one as the reply to a {@code get}, around what {@link #putRun} has made. */
-    static void write(Output out, State state, long itemsLeft, Slice runs) {
-      out.put("VALUE batch 0 ").unsigned(2L + Long.BYTES + runs.length()).endLine();
+    static void write(Output out, State state, long itemsLeft, int guessesMet, Slice runs) {
+      out.put("VALUE batch 0 ").unsigned(2L + Long.BYTES + Integer.BYTES + runs.length()).endLine();
       out.put((char) Transfers.FORMAT).put((char) state.ordinal());
       putNumber(out, itemsLeft, Long.BYTES);
+      putNumber(out, guessesMet, Integer.BYTES);
       out.put(runs).endLine().put(Replies.END);
     }
 
     static Batch decode(Slice bytes) {
       ByteBuffer in = open(bytes);
-      return new Batch(State.values()[in.get()], in.getLong(), runs(in));
+      return new Batch(State.values()[in.get()], in.getLong(), in.getInt(), runs(in));
     }
   }
 
