@@ -112,9 +112,7 @@ class HandOverTest {
     Node node = join(false, 1);
     Ring ring = cluster.awaitRing(2);
     List<String> keys =
-        Rings.keys(2 * KEYS.size()).stream()
-            .filter(key -> Rings.ownerOf(ring, key).equals(Serving.name(node.address())))
-            .toList();
+        Rings.keysOf(ring, Serving.name(node.address()), Rings.keys(2 * KEYS.size()));
     Client joined = cluster.client(node.address());
     Await.until("items are coming", () -> joined.stat("handover_items") > 0);
 
@@ -133,10 +131,7 @@ class HandOverTest {
     keys.forEach(key -> client.set(key, "x".repeat(300_000)));
     Node node = join(false, 1);
     Ring ring = cluster.awaitRing(2);
-    List<String> moving =
-        keys.stream()
-            .filter(key -> Rings.ownerOf(ring, key).equals(Serving.name(node.address())))
-            .toList();
+    List<String> moving = Rings.keysOf(ring, Serving.name(node.address()), keys);
     Client joined = cluster.client(node.address());
 
     // The connection ends at `quit`, so the requests behind it are guessed at but never run.

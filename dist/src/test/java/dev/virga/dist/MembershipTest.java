@@ -348,7 +348,7 @@ class MembershipTest {
   }
 
   private static List<String> keysOf(Ring ring, Node node) {
-    return KEYS.stream().filter(key -> Rings.ownerOf(ring, key).equals(nameOf(node))).toList();
+    return Rings.keysOf(ring, nameOf(node), KEYS);
   }
 
   private static String nameOf(Node node) {

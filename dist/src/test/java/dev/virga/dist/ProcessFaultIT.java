@@ -58,8 +58,7 @@ class ProcessFaultIT {
   void fill() {
     Ring ring = awaitRing(3);
     victim = nodes.get(0);
-    victimsKeys =
-        KEYS.stream().filter(key -> Rings.ownerOf(ring, key).equals(victim.name())).toList();
+    victimsKeys = Rings.keysOf(ring, victim.name(), KEYS);
     client = new Client(routers.get(0).port);
     write("old");
   }

@@ -50,6 +50,11 @@ final class Rings {
         .toList();
   }
 
+  /** Those of these keys that the ring gives to this node. */
+  static List<String> keysOf(Ring ring, String node, List<String> among) {
+    return among.stream().filter(key -> ownerOf(ring, key).equals(node)).toList();
+  }
+
   static List<String> keys(int count) {
     return IntStream.range(0, count).mapToObj(i -> "key:" + i).toList();
   }
