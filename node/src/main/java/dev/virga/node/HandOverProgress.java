@@ -7,7 +7,7 @@ final class HandOverProgress {
   final LongAdder items = new LongAdder();
   final LongAdder bytes = new LongAdder();
 
-  /** Round trips to an old owner that a request waited for. */
+  /** How often a request waited for an old owner. Several connections may share a round trip. */
   final LongAdder fetches = new LongAdder();
 
   /** Hand-overs that ended with items left behind. */
