@@ -17,4 +17,16 @@ public interface ByteSink {
 
   /** Must read by index only: the buffer is shared between threads. */
   void put(ByteBuffer source, int offset, int length);
+
+  /** Whether a large value of this length should come as loans, and not be copied now. */
+  default boolean borrows(int length) {
+    return false;
+  }
+
+  /** Takes the next bytes, and with them the duty to close the loan. */
+  default void put(Loan loan) {
+    try (loan) {
+      loan.copyTo(this, 0, loan.length());
+    }
+  }
 }

@@ -30,4 +30,14 @@ public sealed interface Edit {
   record Put(Slice value, @Nullable Expiry expiry) implements Edit {}
 
   record Expire(Expiry expiry) implements Edit {}
+
+  /** Overwrites bytes that a key-value item has already. Its expiry and flags stay. */
+  record Patch(int offset, Slice bytes) implements Edit {
+    /** The same change, made to a copy. */
+    public Put onCopyOf(Payload value) {
+      byte[] copy = value.toSlice().array();
+      bytes.copyInto(copy, offset);
+      return new Put(Slice.of(copy), null);
+    }
+  }
 }

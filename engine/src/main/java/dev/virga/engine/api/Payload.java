@@ -6,6 +6,11 @@ public interface Payload {
 
   void copyTo(ByteSink sink);
 
+  /** Whether {@link #copyTo} gives loans to a sink that {@link ByteSink#borrows}. */
+  default boolean isLendable() {
+    return false;
+  }
+
   /** A copy on the heap. */
   default Slice toSlice() {
     return toSlice(0, length());

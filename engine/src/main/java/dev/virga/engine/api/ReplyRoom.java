@@ -7,4 +7,9 @@ public interface ReplyRoom {
    * and ends in {@link Outcome#REPLY_REFUSED}.
    */
   boolean reserve(long bytes);
+
+  /** What a value counts for in {@link #reserve}: less than its length, if it can be borrowed. */
+  default long roomFor(Payload value) {
+    return value.length();
+  }
 }

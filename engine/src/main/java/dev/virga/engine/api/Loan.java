@@ -1,0 +1,25 @@
+package dev.virga.engine.api;
+
+/**
+ * A run of a large value's bytes, lent by the store in place of a copy. They stay as they are,
+ * whatever becomes of their item, and may be read without a lock until the loan is closed.
+ */
+public interface Loan extends AutoCloseable {
+  /** About what a loan and its place in a queue take of the heap. */
+  int OVERHEAD_BYTES = 96;
+
+  int length();
+
+  /** Copies {@code length} of the bytes, from index {@code from} on. */
+  void copyTo(ByteSink sink, int from, int length);
+
+  /** Whether the store is done with the bytes, so that only loans keep their memory taken. */
+  boolean isOrphaned();
+
+  /** Passes the same bytes on as a further loan. */
+  Loan share();
+
+  /** To be called exactly once, from any thread. */
+  @Override
+  void close();
+}
