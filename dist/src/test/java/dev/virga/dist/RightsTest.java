@@ -119,6 +119,7 @@ class RightsTest {
                   "cluster flush_prefix p 9",
                   "cluster link x",
                   "cluster ring",
+                  "cluster fetch 1 1",
                   "cluster pull x 0|")));
 
   @TempDir static Path scratch;

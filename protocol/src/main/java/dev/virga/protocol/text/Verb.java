@@ -114,6 +114,8 @@ public enum Verb implements Operation {
    */
   CLUSTER_LINK("cluster link", 3, 4, LINE, AdminSyntax::words),
   CLUSTER_RING("cluster ring", 2, 2, LINE, AdminSyntax::words),
+  /** From a router: the next bytes of a reply that was too large to send over its link at once. */
+  CLUSTER_FETCH("cluster fetch", 4, 4, VALUES, AdminSyntax::words),
   /** From a node that is taking keys over. */
   CLUSTER_PULL("cluster pull", 4, 4, VALUES, AdminSyntax::pull, BLOCK),
   DRAIN("drain", 1, 2, LINE, AdminSyntax::words),
