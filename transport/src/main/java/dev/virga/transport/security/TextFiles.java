@@ -19,6 +19,9 @@ final class TextFiles {
 
   /** As UTF-8, or as UTF-16 if a byte-order mark says so. The mark is dropped. */
   static String read(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new IOException("it is a directory");
+    }
     byte[] bytes;
     try (InputStream in = Files.newInputStream(file)) {
       bytes = in.readNBytes(MAX_BYTES + 1);

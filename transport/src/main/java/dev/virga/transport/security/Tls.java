@@ -4,32 +4,54 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.net.HostAndPort;
 import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.Channel;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * TLS 1.2 or 1.3, from PEM files. A member shows the same certificate as a server and as a client.
+ * The files are followed: each new connection uses the last set of them that was fit for use.
  */
 public final class Tls {
+  private static final Logger log = LoggerFactory.getLogger(Tls.class);
+
   private static final String[] PROTOCOLS = {"TLSv1.3", "TLSv1.2"};
 
-  /** A certificate chain and its unencrypted PKCS#8 key. */
+  /** A certificate with its chain, and its unencrypted key. The two may be one file. */
   public record Identity(Path certificate, Path key) {}
 
-  private final @Nullable SslContext server;
-  private final JdkSslContext client;
+  /** Made anew at each change, so that no session is resumed under an authority that is gone. */
+  record Contexts(
+      @Nullable SslContext server,
+      JdkSslContext client,
+      @Nullable Instant expiry,
+      AtomicBoolean expiryIsLogged) {}
+
+  final Followed<Contexts> contexts;
+
   private final @Nullable String peerName;
+  private final InstantSource clock;
 
   /**
    * Reads the files. The message of a failure is one line for the operator.
@@ -43,43 +65,81 @@ public final class Tls {
       boolean requireClientCertificates,
       @Nullable String peerName)
       throws IOException {
+    this(identity, authority, requireClientCertificates, peerName, InstantSource.system());
+    contexts.start();
+  }
+
+  Tls(
+      @Nullable Identity identity,
+      @Nullable Path authority,
+      boolean requireClientCertificates,
+      @Nullable String peerName,
+      InstantSource clock)
+      throws IOException {
     this.peerName = peerName;
-    try {
-      SslContextBuilder asClient = common(SslContextBuilder.forClient(), authority);
-      if (identity == null) {
-        server = null;
-      } else {
-        asClient.keyManager(identity.certificate().toFile(), identity.key().toFile());
-        server =
-            common(
-                    SslContextBuilder.forServer(
-                        identity.certificate().toFile(), identity.key().toFile()),
-                    authority)
-                .clientAuth(requireClientCertificates ? ClientAuth.REQUIRE : ClientAuth.NONE)
-                .build();
-      }
-      client = (JdkSslContext) asClient.build();
-    } catch (IllegalArgumentException e) {
-      throw new IOException(
-          e.getMessage() + "; TLS needs PEM files, the key as unencrypted PKCS#8", e);
+    this.clock = clock;
+    List<Path> files = new ArrayList<>();
+    if (identity != null) {
+      files.addAll(List.of(identity.certificate(), identity.key()));
     }
+    if (authority != null) {
+      files.add(authority);
+    }
+    ClientAuth clientAuth = requireClientCertificates ? ClientAuth.REQUIRE : ClientAuth.NONE;
+    contexts =
+        new Followed<>(
+            "the TLS certificates",
+            files,
+            present ->
+                contextsOf(Certificates.read(identity, authority, clock.instant()), clientAuth));
+  }
+
+  /** When the certificate in use, or one of its chain, expires. Null if there is none. */
+  public @Nullable Instant expiry() {
+    return contexts.get().expiry();
+  }
+
+  /** For a library that does its own TLS, as client or server. Ask anew for each connection. */
+  public SSLContext context() {
+    return contexts.get().client().context();
   }
 
   public SslHandler newServerHandler(ByteBufAllocator allocator) {
-    return requireNonNull(server, "a server needs a certificate").newHandler(allocator);
+    Contexts present = contexts.get();
+    SslContext server = requireNonNull(present.server(), "a server needs a certificate");
+    if (clock.instant().isAfter(requireNonNull(present.expiry()))
+        && !present.expiryIsLogged().getAndSet(true)) {
+      log.error("The TLS certificate expired on {}; replace its file", present.expiry());
+    }
+    return new HalfClosingSslHandler(server.newEngine(allocator));
   }
 
-  /** Netty checks the name in the peer's certificate by default. */
+  /**
+   * Netty checks the name in the peer's certificate by default. It leaves the answer to a
+   * close_notify to us, after which no reply can come.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // The handlers hear of the close.
   public SslHandler newClientHandler(ByteBufAllocator allocator, InetSocketAddress peer) {
-    return client.newHandler(
-        allocator, peerName == null ? peer.getHostString() : peerName, peer.getPort());
+    SslHandler handler =
+        contexts
+            .get()
+            .client()
+            .newHandler(
+                allocator, peerName == null ? peer.getHostString() : peerName, peer.getPort());
+    Future<Channel> notified = handler.sslCloseFuture();
+    notified.addListener(
+        unused -> {
+          if (notified.isSuccess()) {
+            notified.getNow().close();
+          }
+        });
+    return handler;
   }
 
   public Socket wrap(Socket plain, HostAndPort peer) throws IOException {
     SSLSocket socket =
         (SSLSocket)
-            client
-                .context()
+            context()
                 .getSocketFactory()
                 .createSocket(
                     plain, peerName == null ? peer.getHost() : peerName, peer.getPort(), true);
@@ -91,8 +151,25 @@ public final class Tls {
     return socket;
   }
 
-  private static SslContextBuilder common(SslContextBuilder builder, @Nullable Path authority) {
-    builder.sslProvider(SslProvider.JDK).protocols(PROTOCOLS);
-    return authority == null ? builder : builder.trustManager(authority.toFile());
+  private static Contexts contextsOf(Certificates certificates, ClientAuth clientAuth)
+      throws SSLException {
+    SslContext server =
+        certificates.keys() == null
+            ? null
+            : build(
+                SslContextBuilder.forServer(certificates.keys()).clientAuth(clientAuth),
+                certificates);
+    SslContext client =
+        build(SslContextBuilder.forClient().keyManager(certificates.keys()), certificates);
+    return new Contexts(server, (JdkSslContext) client, certificates.expiry(), new AtomicBoolean());
+  }
+
+  private static SslContext build(SslContextBuilder builder, Certificates certificates)
+      throws SSLException {
+    return builder
+        .sslProvider(SslProvider.JDK)
+        .protocols(PROTOCOLS)
+        .trustManager(certificates.trust())
+        .build();
   }
 }
