@@ -27,9 +27,9 @@ public final class Directory implements AutoCloseable {
   public List<String> services() {
     return take(
         handle ->
-            handle.exists(Znodes.SERVICES, false) == null
+            handle.exists(client.znodes.services(), false) == null
                 ? List.of()
-                : handle.getChildren(Znodes.SERVICES, false).stream().sorted().toList());
+                : handle.getChildren(client.znodes.services(), false).stream().sorted().toList());
   }
 
   /** The service that ARCUS's {@code cache_server_mapping} gives a node, or null. */
@@ -37,7 +37,7 @@ public final class Directory implements AutoCloseable {
     return take(handle -> {
           for (String address :
               List.of(node.toString(), hostname + ":" + node.getPort(), node.getHost())) {
-            String path = Znodes.MAPPING + "/" + address;
+            String path = client.znodes.mapping() + "/" + address;
             if (handle.exists(path, false) != null) {
               List<String> services = handle.getChildren(path, false);
               return services.size() == 1
@@ -55,7 +55,7 @@ public final class Directory implements AutoCloseable {
   }
 
   public ClusterState read(String service) {
-    return take(handle -> ZooKeeperClient.read(handle, new Znodes(service)));
+    return take(handle -> ZooKeeperClient.read(handle, new Znodes(client.znodes.root(), service)));
   }
 
   /** Changing this empties the cache, since nearly every key moves. */
@@ -71,6 +71,23 @@ public final class Directory implements AutoCloseable {
         });
   }
 
+  /** Whether only the holders of a password may change the service's znodes. */
+  public boolean isProtected() {
+    return take(
+        handle -> {
+          Holders holders = Protection.holdersOf(handle, client.znodes.cacheList());
+          return holders != null && !holders.isAnyone();
+        });
+  }
+
+  /**
+   * Opens the service's znodes to all, until a server starts that has the password of all the
+   * others.
+   */
+  public void unprotect() {
+    take(client.protection::open);
+  }
+
   @Override
   public void close() {
     client.close();
@@ -80,12 +97,11 @@ public final class Directory implements AutoCloseable {
     try {
       if (!client.awaitConnection(patience)) {
         throw new ClusterException(
-            "cannot reach ZooKeeper at "
-                + client.ensemble()
-                + "; check that it runs, or give its address with -z",
-            null);
+            "cannot reach ZooKeeper at " + client.ensemble() + "; " + client.advice(), null);
       }
       return step.take(client.handle());
+    } catch (KeeperException.NoAuthException e) {
+      throw client.protection.refusal();
     } catch (KeeperException | IOException e) {
       throw new ClusterException(
           "ZooKeeper at " + client.ensemble() + " failed: " + e.getMessage(), e);

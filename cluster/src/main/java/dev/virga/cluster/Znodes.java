@@ -1,24 +1,40 @@
 package dev.virga.cluster;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The paths of one service. Those under /arcus are what ARCUS clients expect. */
-record Znodes(String service) {
-  static final String SERVICES = "/arcus/cache_list";
-  static final String MAPPING = "/arcus/cache_server_mapping";
+/**
+ * The paths of one service. Those under /arcus are what ARCUS clients expect.
+ *
+ * @param root the connect string's chroot. As a prefix it can be created like any other parent,
+ *     which a client that is confined to it could not do.
+ */
+record Znodes(String root, String service) {
   static final String LOG = "/arcus/cache_server_log";
 
+  String services() {
+    return root + "/arcus/cache_list";
+  }
+
+  String mapping() {
+    return root + "/arcus/cache_server_mapping";
+  }
+
+  String log() {
+    return root + "/arcus/cache_server_log";
+  }
+
   String cacheList() {
-    return SERVICES + "/" + service;
+    return services() + "/" + service;
   }
 
   String clientList() {
-    return "/arcus/client_list/" + service;
+    return root + "/arcus/client_list/" + service;
   }
 
   String own() {
-    return "/virga/" + service;
+    return root + "/virga/" + service;
   }
 
   String nodes() {
@@ -41,6 +57,15 @@ record Znodes(String service) {
   /** All persistent: an ARCUS client cannot start if one of its two has vanished. */
   List<String> parents() {
     return List.of(cacheList(), clientList(), nodes(), routers(), handOvers());
+  }
+
+  /** Those of this service alone that outlast its servers. */
+  List<String> persistent() {
+    return Stream.concat(parents().stream(), Stream.of(own(), settings())).toList();
+  }
+
+  boolean isForMembersOnly(String path) {
+    return Stream.of(cacheList(), own()).anyMatch(top -> (path + "/").startsWith(top + "/"));
   }
 
   /** The {@code ip:port} in the name of a child of the cache list; null for a stray child. */

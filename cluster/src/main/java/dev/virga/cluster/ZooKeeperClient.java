@@ -7,7 +7,6 @@ import dev.virga.cluster.ClusterState.Znode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,31 +23,37 @@ import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
 import org.apache.zookeeper.OpResult;
-import org.apache.zookeeper.ZooDefs;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.client.ZKClientConfig;
-import org.apache.zookeeper.data.ACL;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A connection to ZooKeeper for one service. Curator keeps it up, and starts a new session when one
  * ends. Nothing is retried here: callers read the state afresh, and decide again.
  */
 final class ZooKeeperClient implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(ZooKeeperClient.class);
+
   final Znodes znodes;
+  final Protection protection;
 
   private final CuratorFramework curator;
+  private final ZKClientConfig clientConfig;
   private final FixedEnsembleProvider ensemble;
   private final Duration askedTimeout;
-  private final boolean guarded;
   private final AtomicReference<List<String>> lastPaths = new AtomicReference<>(List.of());
 
   ZooKeeperClient(ClusterConfig config, Runnable onConnectionChange) {
-    znodes = new Znodes(config.service());
-    guarded = config.digest() != null;
+    ConnectString address = ConnectString.parse(config.ensemble());
+    Passwords passwords = Passwords.parse(config.digest());
+    znodes = new Znodes(address.root(), config.service());
+    protection = new Protection(znodes, passwords);
     askedTimeout = config.sessionTimeout();
-    ensemble = new FixedEnsembleProvider(config.ensemble(), true);
+    ensemble = new FixedEnsembleProvider(address.hosts(), true);
     int timeoutMillis = (int) config.sessionTimeout().toMillis();
-    ZKClientConfig clientConfig = new ZKClientConfig();
+    clientConfig =
+        config.tls() == null ? new ZKClientConfig() : new SecureClientConfig(config.tls());
     // Without this the client looks up its server's name, for SASL, on every connect.
     clientConfig.setProperty(ZKClientConfig.ENABLE_CLIENT_SASL_KEY, "false");
     curator =
@@ -60,9 +65,9 @@ final class ZooKeeperClient implements AutoCloseable {
             .retryPolicy(new RetryNTimes(0, 0))
             .zkClientConfig(clientConfig)
             .authorization(
-                config.digest() == null
-                    ? List.of()
-                    : List.of(new AuthInfo("digest", config.digest().getBytes(UTF_8))))
+                passwords.digests().stream()
+                    .map(digest -> new AuthInfo("digest", digest.getBytes(UTF_8)))
+                    .toList())
             .runSafeService(Runnable::run) // The default one's thread would outlive close().
             .build();
     curator.getConnectionStateListenable().addListener((unused, state) -> onConnectionChange.run());
@@ -84,14 +89,30 @@ final class ZooKeeperClient implements AutoCloseable {
   }
 
   String ensemble() {
-    return ensemble.getConnectionString();
+    return ensemble.getConnectionString() + znodes.root();
+  }
+
+  /** What to do about a ZooKeeper that cannot be reached. With TLS, finding out takes a moment. */
+  String advice() {
+    if (!(clientConfig instanceof SecureClientConfig secure)) {
+      return "check that it runs, that -z is its address, and whether it needs --zk-tls-ca";
+    }
+    String fault = secure.handshakeFault(ConnectString.parse(ensemble()).servers());
+    return fault == null
+        ? "check that it runs, and that -z is its address"
+        : "TLS fails ("
+            + fault
+            + "), so check that it speaks TLS, and --zk-tls-ca and --zk-tls-cert";
   }
 
   /** Moves the session to other servers of the same ensemble. */
   void setEnsemble(String servers) throws IOException {
-    ClusterConfig.checkEnsemble(servers);
-    handle().updateServerList(servers);
-    ensemble.setConnectionString(servers);
+    ConnectString address = ConnectString.parse(servers);
+    if (!address.root().isEmpty() && !address.root().equals(znodes.root())) {
+      throw new IllegalArgumentException("the /path cannot change while the node runs");
+    }
+    handle().updateServerList(address.hosts());
+    ensemble.setConnectionString(address.hosts());
   }
 
   /** The handle of the present session. All that one step does must go through the same one. */
@@ -109,7 +130,11 @@ final class ZooKeeperClient implements AutoCloseable {
       for (String ancestor : lineOf(path)) {
         try {
           if (handle.exists(ancestor, false) == null) {
-            handle.create(ancestor, new byte[0], aclOf(ancestor), CreateMode.PERSISTENT);
+            handle.create(
+                ancestor,
+                new byte[0],
+                protection.aclOfShared(handle, ancestor),
+                CreateMode.PERSISTENT);
           }
         } catch (KeeperException.NodeExistsException raced) {
           // Another member was quicker, which is as good.
@@ -118,19 +143,12 @@ final class ZooKeeperClient implements AutoCloseable {
     }
   }
 
-  /** Closes the service's znodes to strangers, if they date from before it had credentials. */
   void guardParents(ZooKeeper handle) throws KeeperException, InterruptedException {
-    List<String> paths = new ArrayList<>(znodes.parents());
-    paths.addAll(List.of(znodes.own(), znodes.settings()));
-    for (String path : guarded ? paths : List.<String>of()) {
-      if (handle.exists(path, false) != null) {
-        handle.setACL(path, aclOf(path), -1);
-      }
-    }
+    protection.follow(handle, read(handle));
   }
 
   Op create(String path, byte[] data, CreateMode mode) {
-    return Op.create(path, data, aclOf(path), mode);
+    return Op.create(path, data, protection.aclOfOwn(path), mode);
   }
 
   /** The state as of some instant after this call began, read in one transaction. */
@@ -168,24 +186,16 @@ final class ZooKeeperClient implements AutoCloseable {
 
   @Override
   public void close() {
-    curator.close();
-  }
-
-  /**
-   * Anyone may read, as ARCUS clients must. They also add themselves to the client list, and other
-   * services add theirs to the shared parents. All else is for those with the credentials.
-   */
-  private List<ACL> aclOf(String path) {
-    if (!guarded) {
-      return ZooDefs.Ids.OPEN_ACL_UNSAFE;
+    try {
+      if (isConnected()) {
+        protection.undoIfOnTrial(handle());
+      }
+    } catch (KeeperException | IOException e) {
+      log.warn("Could not open the znodes of {} again: {}", znodes.service(), e.toString());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
-    boolean membersOnly =
-        lineOf(path).contains(znodes.cacheList()) || lineOf(path).contains(znodes.own());
-    int forAnyone = ZooDefs.Perms.READ | (membersOnly ? 0 : ZooDefs.Perms.CREATE);
-    // ZooKeeper asks the list whether it holds null, which List.of would not answer.
-    return Arrays.asList(
-        new ACL(ZooDefs.Perms.ALL, ZooDefs.Ids.AUTH_IDS),
-        new ACL(forAnyone, ZooDefs.Ids.ANYONE_ID_UNSAFE));
+    curator.close();
   }
 
   /** A path's ancestors from the top, and the path itself. */
