@@ -13,6 +13,7 @@ import dev.virga.engine.api.Transfers;
 import dev.virga.engine.store.Engine;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Command;
+import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Listener;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.security.Security;
@@ -106,6 +107,14 @@ final class HandOver implements Tenant {
   }
 
   /** Answers {@code cluster pull}, on the event loop: a client of the receiver may be waiting. */
+  void answer(Command.Pull pull, ClientConnection connection) {
+    Outgoing items = outgoing.get(pull.offer());
+    if (items != null && items.meetReceiver()) {
+      connection.whenClosed(() -> close(items, false)); // A receiver never connects twice.
+    }
+    answer(pull, connection.out());
+  }
+
   void answer(Command.Pull pull, Output out) {
     Outgoing items = outgoing.get(pull.offer());
     if (items == null) {

@@ -36,6 +36,7 @@ final class Outgoing {
   private Output runs = new Output();
   private long cursor;
   private boolean scanIsOver;
+  private boolean hasMetReceiver;
 
   /** Of the first urgent key, whose item has been sent up to here. */
   private int nextRank;
@@ -55,6 +56,13 @@ final class Outgoing {
   /** An estimate, but never 0 before the end. */
   long itemsLeft() {
     return Math.max(1, itemsLeft);
+  }
+
+  /** True the first time only. */
+  synchronized boolean meetReceiver() {
+    boolean isFirst = !hasMetReceiver;
+    hasMetReceiver = true;
+    return isFirst;
   }
 
   /** Whether the receiver has stopped asking. */
