@@ -1,7 +1,10 @@
 package dev.virga.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Tells whether what this process knows about the ring may still be acted on.
@@ -15,17 +18,18 @@ import java.util.function.LongSupplier;
  */
 public final class Lease {
   private final LongSupplier nanoClock;
-  private final boolean fenced;
+  private final @Nullable Fence fence;
   private volatile long validUntilNanos;
-  private long timeoutNanos;
-  private long confirmedAtNanos;
+  private Duration timeout;
   private long lapsedAtNanos;
   private boolean lapsed;
 
   Lease(LongSupplier nanoClock, Duration timeout, boolean fenced) {
     this.nanoClock = nanoClock;
-    this.fenced = fenced;
-    confirm(nanoClock.getAsLong(), timeout);
+    this.timeout = timeout;
+    long now = nanoClock.getAsLong();
+    fence = fenced ? new Fence(now) : null;
+    renewFrom(now);
   }
 
   /** Ask after reading requests and before running them: once for a batch is enough. */
@@ -35,11 +39,20 @@ public final class Lease {
 
   /** Notes that ZooKeeper showed the session and the ring as they were at or after this time. */
   synchronized void confirm(long atNanos, Duration timeout) {
-    timeoutNanos = timeout.toNanos();
-    confirmedAtNanos = atNanos;
-    if (lapsed || fenced || validUntilNanos == 0) {
+    this.timeout = timeout;
+    if (lapsed || fence != null) {
       renewFrom(atNanos);
     }
+  }
+
+  /** Whether it is time for another write to ZooKeeper; see {@link Fence}. */
+  synchronized boolean needsContact() {
+    return fence != null && fence.needsContact(nanoClock.getAsLong(), timeout);
+  }
+
+  /** Notes that a write that began at this time has just succeeded. */
+  synchronized void noteContact(long startNanos, Duration timeout) {
+    requireNonNull(fence).noteContact(startNanos, nanoClock.getAsLong(), timeout);
   }
 
   /** To be called many times in each third of the timeout. */
@@ -53,7 +66,9 @@ public final class Lease {
       lapsed = true;
       lapsedAtNanos = now;
     }
-    return fenced || now - lapsedAtNanos < timeoutNanos ? State.LAPSED : State.UNCONFIRMABLE;
+    return fence != null || now - lapsedAtNanos < timeout.toNanos()
+        ? State.LAPSED
+        : State.UNCONFIRMABLE;
   }
 
   /** Carries on without ZooKeeper's word. The caller has let go of all that could be stale. */
@@ -63,9 +78,9 @@ public final class Lease {
 
   private void renewFrom(long nanos) {
     lapsed = false;
-    long deadline = nanos + timeoutNanos / 3;
-    long fence = confirmedAtNanos + timeoutNanos;
-    validUntilNanos = fenced && fence - deadline < 0 ? fence : deadline;
+    long deadline = nanos + timeout.toNanos() / 3;
+    long limit = fence == null ? deadline : fence.closesAtNanos(timeout);
+    validUntilNanos = limit - deadline < 0 ? limit : deadline;
   }
 
   /** What a tick found. */

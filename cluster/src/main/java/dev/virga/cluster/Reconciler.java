@@ -10,11 +10,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.zookeeper.AddWatchMode;
 import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.Op;
 import org.apache.zookeeper.Watcher;
 import org.apache.zookeeper.ZooKeeper;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.slf4j.event.Level;
 
 /**
  * Keeps one member in step with ZooKeeper. On any change, and every second or so anyway, it reads
@@ -98,15 +98,15 @@ final class Reconciler implements AutoCloseable {
       client.awaitConnection(Duration.ofSeconds(2));
       while (!closed) {
         boolean connected = client.isConnected();
-        if (connected != wasConnected) {
-          log.atLevel(connected ? Level.INFO : Level.WARN)
-              .log(
-                  connected
-                      ? "Reached ZooKeeper at {}"
-                      : "Cannot reach ZooKeeper at {}; still trying",
-                  client.ensemble());
-          wasConnected = connected;
+        if (connected && !wasConnected) {
+          log.info("Reached ZooKeeper at {}", client.ensemble());
+        } else if (wasConnected && !connected) {
+          log.warn(
+              "Cannot reach ZooKeeper at {}; still trying. Meanwhile {}",
+              client.ensemble(),
+              client.advice());
         }
+        wasConnected = connected;
         wakeAtNanos = System.nanoTime() + client.sessionTimeout().toNanos() / POLLS_PER_TIMEOUT;
         if (connected) {
           step(member);
@@ -125,16 +125,28 @@ final class Reconciler implements AutoCloseable {
     try {
       ZooKeeper handle = client.handle();
       watch(handle);
-      if (member.reconcile(handle, client.read(handle), start)) {
+      ClusterState state = client.read(handle);
+      client.protection.follow(handle, state);
+      if (member.reconcile(handle, state, start)) {
+        keepFenceOpen(handle);
         lease.confirm(start, client.sessionTimeout());
       }
     } catch (KeeperException.NoAuthException e) {
-      log.error("ZooKeeper refuses access ({}); check --zk-auth-file", e.getMessage());
+      client.protection.refused();
     } catch (KeeperException | IOException e) {
       log.debug("A step in ZooKeeper failed, and will be taken again: {}", e.toString());
       pokeAt(System.nanoTime() + RETRY_NANOS);
     } catch (RuntimeException | OutOfMemoryError e) {
       log.error("A step in ZooKeeper failed", e);
+    }
+  }
+
+  /** A check changes nothing, but takes a quorum as any write does. */
+  private void keepFenceOpen(ZooKeeper handle) throws KeeperException, InterruptedException {
+    if (lease.needsContact()) {
+      long start = System.nanoTime();
+      handle.multi(List.of(Op.check(client.znodes.nodes(), -1)));
+      lease.noteContact(start, client.sessionTimeout());
     }
   }
 
@@ -151,7 +163,11 @@ final class Reconciler implements AutoCloseable {
     while (!closed) {
       try {
         switch (lease.tick()) {
-          case VALID -> {}
+          case VALID -> {
+            if (lease.needsContact()) {
+              poke();
+            }
+          }
           case LAPSED -> poke();
           case UNCONFIRMABLE -> {
             member.assumeTheWorst();

@@ -3,6 +3,7 @@ package dev.virga.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class LeaseTest {
@@ -52,16 +53,29 @@ class LeaseTest {
   }
 
   @Test
-  void whenFencedEndsATimeoutAfterTheLastContactAndStaysEnded() {
+  void whenFencedEndsWellWithinATimeoutOfTheLastContactAndStaysEnded() {
     Lease lease = new Lease(() -> nowNanos, TIMEOUT, true);
+    IntStream.range(0, 20).forEach(unused -> makeContactAfterASecond(lease));
 
-    assertThat(run(lease, 5)).isEqualTo(Lease.State.VALID);
+    assertThat(run(lease, 3)).isEqualTo(Lease.State.VALID);
     pass(1);
     assertThat(lease.isValid()).isFalse();
     assertThat(run(lease, 600)).isEqualTo(Lease.State.LAPSED);
 
     lease.confirm(nowNanos, TIMEOUT);
+    assertThat(lease.isValid()).as("after a read").isFalse();
+    makeContactAfterASecond(lease);
+    assertThat(lease.isValid()).as("before the leader must have heard of the write").isFalse();
+    makeContactAfterASecond(lease);
+    makeContactAfterASecond(lease);
     assertThat(lease.isValid()).isTrue();
+  }
+
+  private void makeContactAfterASecond(Lease lease) {
+    run(lease, 1);
+    assertThat(lease.needsContact()).isTrue();
+    lease.noteContact(nowNanos, TIMEOUT);
+    lease.confirm(nowNanos, TIMEOUT);
   }
 
   private Lease.State run(Lease lease, int seconds) {
