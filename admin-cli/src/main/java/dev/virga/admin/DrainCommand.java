@@ -43,6 +43,10 @@ final class DrainCommand extends ClusterCommand {
     long start = System.nanoTime();
     StatLines stats = node.stats("handover");
     for (; !isOver(stats); stats = node.stats("handover")) {
+      if (!"draining".equals(stats.asMap().get("handover_phase"))) {
+        throw new IOException(
+            "it stays in the ring, since no other node is left to take the items");
+      }
       long moved = stats.number("handover_items");
       long left = stats.number("handover_items_left");
       if (left == 0 || moved == 0) {

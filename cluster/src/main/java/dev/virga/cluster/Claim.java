@@ -4,7 +4,6 @@ import dev.virga.cluster.ClusterState.Znode;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,22 +18,18 @@ import org.jspecify.annotations.Nullable;
  * <p>Only {@link #ownership} is for other threads.
  */
 final class Claim {
-  /**
-   * Clients that hash by themselves do not say when they have switched, so they get this long, and
-   * a router gets no longer. Later writes are refused, which is safe.
-   */
-  private static final long GRACE_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
-
   private final String name;
   private final Tenant tenant;
   private final LongSupplier nanoClock;
   private final Map<List<String>, Ring> peerRings = new HashMap<>();
-  private volatile Ownership ownership = Ownership.none();
+  private volatile Ownership ownership = Ownership.none(false);
   private Ring claimed = Ring.EMPTY;
   private List<Offer> newOffers = List.of();
   private @Nullable Runnable owedToTenant;
   private long graceStartNanos;
   private boolean turnIsTaken;
+  private boolean changeIsPlanned;
+  private String turnId = "";
 
   Claim(String name, Tenant tenant, LongSupplier nanoClock) {
     this.nanoClock = nanoClock;
@@ -53,7 +48,8 @@ final class Claim {
         .facts()
         .with(ClusterState.CLAIM, String.join(",", claimed.members()))
         .with(ClusterState.SHARD_KEYS, claimed.usesShardKeys())
-        .with(ClusterState.ALERT, turnIsTaken);
+        .with(ClusterState.ALERT, turnIsTaken)
+        .with(ClusterState.TURN, turnId);
   }
 
   /** The offers of the last {@link #follow}. They are valid only if published with its claim. */
@@ -73,7 +69,9 @@ final class Claim {
   long follow(ClusterState state, long readAtNanos, boolean mayOffer) {
     tellTenant();
     newOffers = List.of();
-    turnIsTaken = state.handOvers().containsKey(Turn.NAME);
+    turnIsTaken = Turn.isTaken(state);
+    turnId = Turn.idIn(state);
+    changeIsPlanned = Turn.isAnsweredByPeersOf(name, state);
     Ownership old = ownership;
     Ring ring = state.ring(old.ring());
     long now = nanoClock.getAsLong();
@@ -94,7 +92,7 @@ final class Claim {
     if (ring.equals(claimed)) {
       return 0;
     }
-    long graceLeft = needsGrace(state, ring) ? graceStartNanos + GRACE_NANOS - now : 0;
+    long graceLeft = graceStartNanos + graceNanos(state, ring) - now;
     if (graceLeft > 0) {
       return graceLeft;
     }
@@ -128,16 +126,26 @@ final class Claim {
   void forfeit() {
     letGo(Arcs.NONE, tenant::dropAll);
     claimed = Ring.EMPTY;
-    ownership = Ownership.none();
+    publish(Ownership.none(false));
   }
 
-  private boolean needsGrace(ClusterState state, Ring ring) {
+  /** For a node that is about to enter the ring: requests may reach it before it has read that. */
+  void expectToJoin(ClusterState state) {
+    publish(Ownership.none(Turn.isAnsweredByPeersOf(name, state)));
+  }
+
+  private long graceNanos(ClusterState state, Ring ring) {
     String id = ring.id();
-    boolean routersSettled =
+    List<Znode> routersBehind =
         state.routers().values().stream()
-            .allMatch(router -> router.fieldsOrNone().text(ClusterState.SETTLED_ON).equals(id));
-    return !routersSettled
-        || (state.hasClients() && !ownership.served().without(ownership.assigned()).isEmpty());
+            .filter(router -> !router.fieldsOrNone().text(ClusterState.SETTLED_ON).equals(id))
+            .toList();
+    if (routersBehind.stream().anyMatch(router -> Turn.isAnsweredBy(router, state))) {
+      return Patience.PLANNED_GIVER_NANOS;
+    }
+    boolean clientsMayBeBehind =
+        state.hasClients() && !ownership.served().without(ownership.assigned()).isEmpty();
+    return clientsMayBeBehind || !routersBehind.isEmpty() ? Patience.GIVER_NANOS : 0;
   }
 
   private Arcs claimOf(String peer, @Nullable Fields record) {
@@ -200,13 +208,19 @@ final class Claim {
   }
 
   private void own(Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos) {
-    ownership =
+    publish(
         new Ownership(
             ring,
             served,
             assigned,
             changedAtNanos,
             readAtNanos,
-            turnIsTaken || !served.equals(assigned));
+            turnIsTaken || !served.equals(assigned),
+            changeIsPlanned));
+  }
+
+  private void publish(Ownership next) {
+    tenant.expect(next);
+    ownership = next;
   }
 }

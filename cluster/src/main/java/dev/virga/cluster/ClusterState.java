@@ -34,13 +34,17 @@ public record ClusterState(
    */
   public static final String SETTLED_ON = "ring";
 
+  /** In any record: the id of the {@link Turn} that its writer last saw taken, or nothing. */
+  static final String TURN = "turn";
+
   /**
-   * In a node's record: that it has seen the {@link Turn}; that it wants no items; that it is
-   * leaving.
+   * In a node's record: that it has seen a {@link Turn}; that it wants no items; that it is on its
+   * way out of the ring; that it is stopping, and so will not turn back.
    */
   static final String ALERT = "alert";
 
   static final String COLD = "cold";
+  static final String DRAINING = "draining";
   static final String LEAVING = "leaving";
 
   /** In a node's record: the sizes that it accepts. */
@@ -86,7 +90,7 @@ public record ClusterState(
     return new Ring(claimedMembers(record), Boolean.parseBoolean(record.text(SHARD_KEYS)));
   }
 
-  private List<String> members() {
+  List<String> members() {
     return cacheList.keySet().stream()
         .map(Znodes::ringName)
         .filter(Objects::nonNull)

@@ -39,6 +39,10 @@ public record Fields(SortedMap<String, String> values) {
     return new Fields(changed);
   }
 
+  boolean has(String name) {
+    return values.containsKey(name);
+  }
+
   /** Empty if it is absent. */
   public String text(String name) {
     return values.getOrDefault(name, "");

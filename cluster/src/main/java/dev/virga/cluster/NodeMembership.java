@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
@@ -40,6 +41,13 @@ public final class NodeMembership implements AutoCloseable {
     DETACHED
   }
 
+  /** The answer to {@link #drain}. */
+  public enum Drain {
+    STARTED,
+    NO_OTHER_NODE,
+    NO_ZOOKEEPER
+  }
+
   private final String name;
   private final Tenant tenant;
   private final Reconciler reconciler;
@@ -47,6 +55,8 @@ public final class NodeMembership implements AutoCloseable {
   private final Claim claim;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.JOINING);
   private final CompletableFuture<Boolean> firstRegistered = new CompletableFuture<>();
+  private final AtomicReference<CompletableFuture<Drain>> lastDrain =
+      new AtomicReference<>(CompletableFuture.completedFuture(Drain.STARTED));
   private final Turn turn;
   private final boolean cold;
 
@@ -66,7 +76,7 @@ public final class NodeMembership implements AutoCloseable {
    * registered under this name before is dead.
    *
    * @param name the {@code ip:port} at which clients reach the node
-   * @param fenced whether the lease ends when ZooKeeper has been out of reach for its timeout
+   * @param fenced whether the lease ends before ZooKeeper can have expelled the node
    * @param cold whether it joins without the items of its keys
    */
   public NodeMembership(
@@ -78,6 +88,7 @@ public final class NodeMembership implements AutoCloseable {
     registration = new Registration(reconciler.client, name, OwnAddress.hostname());
     turn = new Turn(reconciler, name);
     claim = new Claim(name, tenant, System::nanoTime);
+    reconciler.client.protection.onRefusal(firstRegistered::completeExceptionally);
     reconciler.start(
         new Reconciler.Member() {
           @Override
@@ -161,20 +172,29 @@ public final class NodeMembership implements AutoCloseable {
   }
 
   /**
-   * Starts to hand the items over and detach. False, doing nothing, if no other node would take
-   * them.
+   * Starts to hand the items over and detach, if ZooKeeper confirms that another node stays. If
+   * that one then stops or dies, this one turns back.
    */
-  public boolean drain() {
-    if (phase() != Phase.DETACHED && ownership().ring().members().stream().allMatch(name::equals)) {
-      return false;
+  public Drain drain() {
+    if (phase() == Phase.DRAINING || phase() == Phase.DETACHED) {
+      return Drain.STARTED;
     }
-    beginDraining();
-    return true;
+    if (!isConnected()) {
+      return Drain.NO_ZOOKEEPER;
+    }
+    CompletableFuture<Drain> answer =
+        lastDrain.updateAndGet(last -> last.isDone() ? new CompletableFuture<>() : last);
+    refresh();
+    return answer
+        .completeOnTimeout(Drain.NO_ZOOKEEPER, sessionTimeout().toNanos(), TimeUnit.NANOSECONDS)
+        .join();
   }
 
   /** Leaves the ring for good: with its items handed over if that takes no longer than this. */
   public void leave(Duration drainTimeout) {
-    stopping = true;
+    synchronized (this) {
+      stopping = true;
+    }
     beginDraining();
     awaitDetached(drainTimeout, true);
     hurry();
@@ -204,11 +224,22 @@ public final class NodeMembership implements AutoCloseable {
   public void close() {
     reconciler.close();
     firstRegistered.cancel(false);
+    lastDrain().complete(Drain.NO_ZOOKEEPER);
   }
 
   private void beginDraining() {
     phase.updateAndGet(now -> now == Phase.DETACHED ? now : Phase.DRAINING);
     refresh();
+  }
+
+  /** Tells whether it has given the drain up, which a node that is stopping cannot. */
+  private synchronized boolean turnBack(Phase to) {
+    refresh();
+    return !stopping && phase.compareAndSet(Phase.DRAINING, to);
+  }
+
+  private CompletableFuture<Drain> lastDrain() {
+    return requireNonNull(lastDrain.get());
   }
 
   /**
@@ -236,6 +267,9 @@ public final class NodeMembership implements AutoCloseable {
       reconciler.client.createParents(handle, reconciler.client.znodes.parents());
     }
     Standing standing = registration.standing(state, handle.getSessionId());
+    if (standing != Standing.HELD && standing != Standing.SURVIVED && !lastDrain().isDone()) {
+      grantDrain(); // Outside the ring it has nothing to lose.
+    }
     switch (standing) {
       case ABSENT, TAKEN -> stepOutside(handle, state, standing == Standing.TAKEN);
       case REMOVED -> stepUnlisted(handle, state, readAtNanos);
@@ -253,14 +287,55 @@ public final class NodeMembership implements AutoCloseable {
     if (follow(handle, state, readAtNanos)) {
       takeOnArcs(handle, state);
       phase.compareAndSet(Phase.JOINING, Phase.REGISTERED);
+      if (ownership().isSettled()) {
+        registration.writeLog(handle);
+      }
       firstRegistered.complete(true);
+      answerDrain(handle, state);
     }
     boolean atRest = ownership().isSettled() && tenant.isIdle();
     if (phase() != Phase.DRAINING) {
       if (atRest) {
         turn.release(handle, state);
       }
-    } else if (hurried || nobodyStays(state) || (atRest && turn.take(handle, state))) {
+    } else if (hurried || nobodyStays(state)) {
+      registration.unlist(handle);
+    } else if (atRest && turn.take(handle, state)) {
+      leaveInTurn(handle, state);
+    }
+  }
+
+  /** Of drains that are asked for at once, each relies on a record that the others would change. */
+  private void answerDrain(ZooKeeper handle, ClusterState state)
+      throws KeeperException, InterruptedException {
+    if (lastDrain().isDone()) {
+      return;
+    }
+    Optional<String> stayer = new Departure(name, state).stayer();
+    if (stayer.isEmpty()) {
+      lastDrain().complete(Drain.NO_OTHER_NODE);
+      return;
+    }
+    registration.publishRelyingOn(
+        handle, record().with(ClusterState.DRAINING, true), stayer.get(), state);
+    grantDrain();
+  }
+
+  private void grantDrain() {
+    Phase before = phase();
+    beginDraining();
+    boolean cameTooLate = !lastDrain().complete(Drain.STARTED);
+    if (cameTooLate && before != Phase.DRAINING) {
+      turnBack(before);
+    }
+  }
+
+  /** A node that does not answer may be dead. So this waits until it does, or is expelled. */
+  private void leaveInTurn(ZooKeeper handle, ClusterState state)
+      throws KeeperException, InterruptedException {
+    if (!new Departure(name, state).hasHeir() && turnBack(Phase.REGISTERED)) {
+      log.warn("No other node is left to take the items, so this one stays in the ring");
+    } else if (Turn.isAnsweredByPeersOf(name, state)) {
       registration.unlist(handle);
     }
   }
@@ -292,6 +367,12 @@ public final class NodeMembership implements AutoCloseable {
       join(handle, state, addressIsTaken);
       return;
     }
+    if (turn.isOurs(state)
+        && new Departure(name, state).strandsItems()
+        && turnBack(Phase.JOINING)) {
+      log.warn("All other nodes are stopping, so this one returns to the ring for their items");
+      return;
+    }
     turn.release(handle, state);
     if (now != Phase.DETACHED
         && phase.compareAndSet(
@@ -309,11 +390,18 @@ public final class NodeMembership implements AutoCloseable {
     }
     warnedOfRival = hasRival;
     // Replacing a predecessor leaves the ring as it is, and then no items move.
-    if (!hasRival
-        && (addressIsTaken || cold || state.nodes().isEmpty() || turn.take(handle, state))) {
-      reconciler.client.guardParents(handle);
+    if (!hasRival && (addressIsTaken || mayEnter(handle, state))) {
+      claim.expectToJoin(state);
       registration.register(handle, state, record(), tenant.memoryBytes());
     }
+  }
+
+  /** Requests come the moment that it is in the ring, so it waits until it could serve them. */
+  private boolean mayEnter(ZooKeeper handle, ClusterState state)
+      throws KeeperException, InterruptedException {
+    return tenant.isPrepared()
+        && lease().isValid()
+        && (cold || state.nodes().isEmpty() || turn.take(handle, state));
   }
 
   /** Tells whether the claim has caught up with the ring, and the state shows that. */
@@ -364,13 +452,7 @@ public final class NodeMembership implements AutoCloseable {
 
   /** Whether there is nobody to hand items to who would keep them. */
   private boolean nobodyStays(ClusterState state) {
-    return stopping
-        && state.nodes().entrySet().stream()
-            .allMatch(
-                node ->
-                    node.getKey().equals(name)
-                        || Boolean.parseBoolean(
-                            node.getValue().fieldsOrNone().text(ClusterState.LEAVING)));
+    return stopping && !new Departure(name, state).mayGetHeir();
   }
 
   /** Being cold is for the first join only: later the node takes items as any other does. */
@@ -378,6 +460,7 @@ public final class NodeMembership implements AutoCloseable {
     return claim
         .record()
         .with(ClusterState.COLD, cold && !everSettled())
+        .with(ClusterState.DRAINING, phase() == Phase.DRAINING)
         .with(ClusterState.LEAVING, stopping);
   }
 

@@ -9,12 +9,25 @@ package dev.virga.cluster;
  * @param changedAtNanos when the assignment last changed
  * @param readAtNanos the ring is at least as recent as this
  * @param alert whether keys are changing hands or about to, so that reads need a look at theirs too
+ * @param planned whether a change is announced, and all other nodes have answered that
  */
 public record Ownership(
-    Ring ring, Arcs served, Arcs assigned, long changedAtNanos, long readAtNanos, boolean alert) {
-  static Ownership none() {
+    Ring ring,
+    Arcs served,
+    Arcs assigned,
+    long changedAtNanos,
+    long readAtNanos,
+    boolean alert,
+    boolean planned) {
+  /** Of a node that is not in the ring. */
+  public static Ownership none(boolean planned) {
     long now = System.nanoTime();
-    return new Ownership(Ring.EMPTY, Arcs.NONE, Arcs.NONE, now, now, true);
+    return new Ownership(Ring.EMPTY, Arcs.NONE, Arcs.NONE, now, now, true, planned);
+  }
+
+  /** How long after a change a request may wait for its key. */
+  public long patienceNanos() {
+    return planned ? Patience.PLANNED_REQUEST_NANOS : Patience.REQUEST_NANOS;
   }
 
   public boolean isSettled() {

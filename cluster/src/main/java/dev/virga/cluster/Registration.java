@@ -1,6 +1,7 @@
 package dev.virga.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.virga.cluster.ClusterState.Znode;
 import java.time.LocalDate;
@@ -13,6 +14,7 @@ import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
 import org.apache.zookeeper.ZooKeeper;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -41,6 +43,7 @@ final class Registration {
   private final Set<Long> ownSessions = new HashSet<>();
 
   private boolean registeredBefore;
+  private @Nullable String unloggedEvent;
 
   Registration(ZooKeeperClient client, String name, String hostname) {
     this.client = client;
@@ -95,8 +98,8 @@ final class Registration {
             listedPath(), ((memoryBytes >> 20) + "MB").getBytes(UTF_8), CreateMode.EPHEMERAL));
     steps.add(client.create(recordPath(), record.toBytes(), CreateMode.EPHEMERAL));
     ownSessions.add(handle.getSessionId());
+    unloggedEvent = registeredBefore ? "rejoin" : "join";
     handle.multi(steps);
-    writeLog(handle);
   }
 
   /** In one transaction, so that nobody sees arcs released without the offer of their items. */
@@ -108,6 +111,17 @@ final class Registration {
             steps.add(
                 client.create(pathOf(offer), offer.toFields().toBytes(), CreateMode.EPHEMERAL)));
     handle.multi(steps);
+  }
+
+  /** Fails if the peer's record is no longer as the state has it. */
+  void publishRelyingOn(ZooKeeper handle, Fields record, String peer, ClusterState state)
+      throws KeeperException, InterruptedException {
+    handle.multi(
+        List.of(
+            Op.check(
+                client.znodes.nodes() + "/" + peer,
+                requireNonNull(state.nodes().get(peer)).version()),
+            Op.setData(recordPath(), record.toBytes(), -1)));
   }
 
   /** Tells whether it was this call that deleted it. */
@@ -129,9 +143,14 @@ final class Registration {
     handle.delete(recordPath(), -1);
   }
 
-  private void writeLog(ZooKeeper handle) throws InterruptedException {
-    String day = Znodes.LOG + "/" + LocalDate.now(ZoneId.systemDefault());
-    byte[] event = (registeredBefore ? "rejoin" : "join").getBytes(UTF_8);
+  /** Notes the last registration in ARCUS's log, once. To be put off while requests wait. */
+  void writeLog(ZooKeeper handle) throws InterruptedException {
+    if (unloggedEvent == null) {
+      return;
+    }
+    String day = client.znodes.log() + "/" + LocalDate.now(ZoneId.systemDefault());
+    byte[] event = unloggedEvent.getBytes(UTF_8);
+    unloggedEvent = null;
     try {
       client.createParents(handle, List.of(day));
       handle.multi(

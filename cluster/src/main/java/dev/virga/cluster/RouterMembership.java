@@ -36,6 +36,7 @@ public final class RouterMembership implements AutoCloseable {
   private CompletableFuture<?> settled = CompletableFuture.completedFuture(true);
   private String settledOn = "";
   private long replacedInSession;
+  private volatile long reprieveEndNanos = System.nanoTime();
 
   /** The name is the router's {@code ip:port}. */
   public RouterMembership(ClusterConfig config, String name, Fields facts, Follower follower) {
@@ -70,6 +71,14 @@ public final class RouterMembership implements AutoCloseable {
     return reconciler.client.isConnected();
   }
 
+  /**
+   * For how much longer no node is to be timed out, since a planned change has just begun and nodes
+   * may be holding requests for it. Negative if there is none.
+   */
+  public long reprieveNanos() {
+    return reprieveEndNanos - System.nanoTime();
+  }
+
   /** Completes when the router has the ring. */
   public CompletableFuture<Boolean> firstRead() {
     return firstRead;
@@ -81,16 +90,22 @@ public final class RouterMembership implements AutoCloseable {
     firstRead.cancel(false);
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // A poke cannot fail.
   private void follow(ClusterState state) {
     follower.observe(state);
     Ring latest = state.ring(ring);
     // An empty list may only mean that ZooKeeper lost its data, and it is no use in any case.
     if (!latest.equals(ring) && !latest.isEmpty()) {
       log.info("The ring is now {}", latest);
+      if (Turn.isTaken(state) && !ring.isEmpty()) {
+        reprieveEndNanos = System.nanoTime() + Patience.PLANNED_ROUTER_NANOS;
+      }
       ring = latest;
-      settled =
-          CompletableFuture.allOf(settled, follower.switchTo(ring))
-              .whenComplete((unused, failure) -> reconciler.poke());
+      settled = CompletableFuture.allOf(settled, follower.switchTo(ring));
+      settled.thenRun(reconciler::poke);
+    }
+    if (!Turn.isTaken(state) && reprieveNanos() > Patience.REQUEST_NANOS) {
+      reprieveEndNanos = System.nanoTime() + Patience.REQUEST_NANOS; // For replies on their way.
     }
     if (settled.isDone()) {
       settledOn = latest.id();
@@ -101,7 +116,8 @@ public final class RouterMembership implements AutoCloseable {
   private void announce(ZooKeeper handle, ClusterState state) throws InterruptedException {
     ZooKeeperClient client = reconciler.client;
     String path = client.znodes.routers() + "/" + name;
-    Fields record = facts.with(ClusterState.SETTLED_ON, settledOn);
+    Fields record =
+        facts.with(ClusterState.SETTLED_ON, settledOn).with(ClusterState.TURN, Turn.idIn(state));
     Znode present = state.routers().get(name);
     try {
       if (present == null) {
@@ -112,6 +128,8 @@ public final class RouterMembership implements AutoCloseable {
       } else if (!record.equals(present.fields())) {
         handle.setData(path, record.toBytes(), -1);
       }
+    } catch (KeeperException.NoAuthException e) {
+      client.protection.refused();
     } catch (KeeperException e) {
       log.debug("Could not write this router's record: {}", e.toString());
     }

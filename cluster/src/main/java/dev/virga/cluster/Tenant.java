@@ -15,6 +15,14 @@ public interface Tenant {
   /** For the ARCUS znode. */
   long memoryBytes();
 
+  /** Whether it could serve without delay. A planned join waits for that. */
+  default boolean isPrepared() {
+    return true;
+  }
+
+  /** Hears of each ownership just before requests are judged by it. */
+  default void expect(Ownership next) {}
+
   /**
    * Of the arcs that it served, lets go of all but these: it holds the offered, and drops the rest.
    */

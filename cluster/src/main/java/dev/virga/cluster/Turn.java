@@ -2,6 +2,7 @@ package dev.virga.cluster;
 
 import dev.virga.cluster.ClusterState.Znode;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
@@ -11,14 +12,17 @@ import org.apache.zookeeper.ZooKeeper;
  * The lock under which planned changes of the ring are made one after another, so that each finds
  * the items where the ring says they are. Only hits depend on it, never safety.
  *
- * <p>It also announces the change: a node that sees it starts to check the keys of reads too, and
- * says so in its record. Curator's locks would block the one thread that keeps the membership.
+ * <p>It also announces the change. A node that sees it starts to check the keys of reads too, and
+ * nodes and routers answer it in their records. Curator's locks would block the one thread that
+ * keeps the membership.
  */
 final class Turn {
-  static final String NAME = "turn";
+  private static final String NAME = "turn";
+  private static final String HOLDER = "holder";
+  private static final String ID = "id";
 
-  /** A node that takes longer to notice only risks a few misses. */
-  private static final long ALERT_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+  /** Whoever takes longer to answer may be dead, and is not waited for when the ring changes. */
+  private static final long ANSWER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private final Reconciler reconciler;
   private final String holder;
@@ -31,24 +35,54 @@ final class Turn {
     this.path = reconciler.client.znodes.handOvers() + "/" + NAME;
   }
 
-  /** Takes a step towards the turn, and tells whether it is ours and the others are ready. */
+  static boolean isTaken(ClusterState state) {
+    return state.handOvers().containsKey(NAME);
+  }
+
+  /** Empty if nobody has it. */
+  static String holderIn(ClusterState state) {
+    return fieldsIn(state).text(HOLDER);
+  }
+
+  /** What a record says in answer to the present turn. */
+  static String idIn(ClusterState state) {
+    return fieldsIn(state).text(ID);
+  }
+
+  /** A node of the first release says only that it has seen some turn, and a router nothing. */
+  static boolean isAnsweredBy(Znode member, ClusterState state) {
+    Fields record = member.fieldsOrNone();
+    boolean namesTurns = !idIn(state).isEmpty() && record.has(ClusterState.TURN);
+    return namesTurns
+        ? record.text(ClusterState.TURN).equals(idIn(state))
+        : isTaken(state) && Boolean.parseBoolean(record.text(ClusterState.ALERT));
+  }
+
+  /** Leaves out records in an unknown format, which could never answer. */
+  static boolean isAnsweredByPeersOf(String name, ClusterState state) {
+    return isTaken(state)
+        && state.nodes().entrySet().stream()
+            .filter(node -> !node.getKey().equals(name) && node.getValue().fields() != null)
+            .allMatch(node -> isAnsweredBy(node.getValue(), state));
+  }
+
+  /**
+   * Takes a step towards the turn, and tells whether it is ours and the others have answered, or
+   * have had their time.
+   */
   boolean take(ZooKeeper handle, ClusterState state) throws KeeperException, InterruptedException {
-    if (!state.handOvers().containsKey(NAME)) {
+    if (!isTaken(state)) {
       takenAtNanos = System.nanoTime();
-      handle.multi(
-          List.of(
-              reconciler.client.create(
-                  path, Fields.NONE.with("holder", holder).toBytes(), CreateMode.EPHEMERAL)));
+      Fields turn = Fields.NONE.with(HOLDER, holder).with(ID, UUID.randomUUID());
+      handle.multi(List.of(reconciler.client.create(path, turn.toBytes(), CreateMode.EPHEMERAL)));
     }
     if (!isOurs(state)) {
       return false;
     }
-    long deadline = takenAtNanos + ALERT_WAIT_NANOS;
+    long deadline = takenAtNanos + ANSWER_WAIT_NANOS;
     boolean ready =
         System.nanoTime() - deadline >= 0
-            || state.nodes().values().stream()
-                .allMatch(
-                    node -> Boolean.parseBoolean(node.fieldsOrNone().text(ClusterState.ALERT)));
+            || (isAnsweredByPeersOf(holder, state) && isAnsweredByRouters(state));
     if (!ready) {
       reconciler.pokeAt(deadline);
     }
@@ -62,8 +96,18 @@ final class Turn {
   }
 
   /** By name, so that a node inherits the turn of a predecessor that died holding it. */
-  private boolean isOurs(ClusterState state) {
+  boolean isOurs(ClusterState state) {
+    return holderIn(state).equals(holder);
+  }
+
+  private static boolean isAnsweredByRouters(ClusterState state) {
+    return state.routers().values().stream()
+        .filter(router -> router.fieldsOrNone().has(ClusterState.TURN))
+        .allMatch(router -> isAnsweredBy(router, state));
+  }
+
+  private static Fields fieldsIn(ClusterState state) {
     Znode turn = state.handOvers().get(NAME);
-    return turn != null && turn.fieldsOrNone().text("holder").equals(holder);
+    return turn == null ? Fields.NONE : turn.fieldsOrNone();
   }
 }

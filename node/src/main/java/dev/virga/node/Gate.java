@@ -1,5 +1,7 @@
 package dev.virga.node;
 
+import static dev.virga.cluster.Patience.REQUEST_NANOS;
+
 import dev.virga.cluster.NodeMembership;
 import dev.virga.cluster.NodeMembership.Phase;
 import dev.virga.cluster.Ownership;
@@ -8,7 +10,6 @@ import dev.virga.protocol.Input;
 import dev.virga.protocol.KeyHints;
 import dev.virga.transport.ClientConnection;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,9 +21,6 @@ import org.jspecify.annotations.Nullable;
  * its way here, and has the key's item fetched from its old owner first.
  */
 final class Gate {
-  /** Under the router's default timeout, so that the client hears the real reason. */
-  private static final long MAX_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
-
   /** What is to become of a request. */
   enum Verdict {
     RUN,
@@ -101,27 +99,31 @@ final class Gate {
       return Verdict.RUN;
     }
     Ownership ownership = member.membership.ownership();
-    return (mayBeBehind(member.membership, ownership)
-                || (!ownership.isSettled() && changedLately(ownership)))
-            && waitsWithBatch()
+    boolean awaitsArcs = !ownership.assigned().without(ownership.served()).isEmpty();
+    // Briefly even in a planned change, since the giver may be waiting for this very flush.
+    return (mayBeBehind(member.membership, ownership) && waitsWithBatch(ownership.patienceNanos()))
+            || (awaitsArcs
+                && changedWithin(REQUEST_NANOS, ownership)
+                && waitsWithBatch(REQUEST_NANOS))
         ? Verdict.WAIT
         : Verdict.RUN;
   }
 
   private Verdict waitForLease(Member self) {
     boolean hopeless = self.fenced && !self.membership.isConnected();
-    return !hopeless && waitsWithBatch()
+    return !hopeless && waitsWithBatch(REQUEST_NANOS)
         ? Verdict.WAIT
         : refuse("node " + self.membership.name() + " is out of touch with ZooKeeper");
   }
 
   private Verdict waitForKey(NodeMembership membership, Ownership ownership, long position) {
+    long patience = ownership.patienceNanos();
     if (ownership.assigned().contains(position)) {
-      return changedLately(ownership) && waitsWithBatch()
+      return changedWithin(patience, ownership) && waitsWithBatch(patience)
           ? Verdict.WAIT
           : refuse("node " + membership.name() + " is waiting for another to give up this key");
     }
-    if (mayBeBehind(membership, ownership) && waitsWithBatch()) {
+    if (mayBeBehind(membership, ownership) && waitsWithBatch(patience)) {
       return Verdict.WAIT;
     }
     return refuse(
@@ -147,7 +149,8 @@ final class Gate {
     if (fetches.settle(keys, self.handOver, ownership)) {
       return Verdict.RUN;
     }
-    if (connection.waitUpTo(MAX_WAIT_NANOS)) {
+    long patience = ownership.patienceNanos();
+    if (connection.waitUpTo(changedWithin(patience, ownership) ? patience : REQUEST_NANOS)) {
       return Verdict.WAIT;
     }
     // A read too, since it could meet half a collection. A router turns this into a miss.
@@ -155,13 +158,12 @@ final class Gate {
   }
 
   /** One deadline for all that arrived together, or each request on a link would add its own. */
-  private boolean waitsWithBatch() {
-    return System.nanoTime() - connection.batchNanos() < MAX_WAIT_NANOS
-        && connection.waitUpTo(MAX_WAIT_NANOS);
+  private boolean waitsWithBatch(long nanos) {
+    return System.nanoTime() - connection.batchNanos() < nanos && connection.waitUpTo(nanos);
   }
 
-  private static boolean changedLately(Ownership ownership) {
-    return System.nanoTime() - ownership.changedAtNanos() < MAX_WAIT_NANOS;
+  private static boolean changedWithin(long nanos, Ownership ownership) {
+    return System.nanoTime() - ownership.changedAtNanos() < nanos;
   }
 
   private Verdict refuse(String why) {

@@ -4,6 +4,7 @@ import dev.virga.cluster.Arcs;
 import dev.virga.cluster.ClusterState;
 import dev.virga.cluster.Fields;
 import dev.virga.cluster.Offer;
+import dev.virga.cluster.Ownership;
 import dev.virga.cluster.Tenant;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Prefixes;
@@ -54,6 +55,7 @@ final class HandOver implements Tenant {
   private final Map<String, Outgoing> outgoing = new ConcurrentHashMap<>();
   private final List<Incoming> incoming = new CopyOnWriteArrayList<>();
   private final List<Flush> flushes = new ArrayList<>();
+  private volatile Ownership ownership = Ownership.none(false);
   private volatile long bytesPerSecond;
   private volatile Runnable onEnd = () -> {};
 
@@ -190,6 +192,11 @@ final class HandOver implements Tenant {
   }
 
   @Override
+  public void expect(Ownership next) {
+    ownership = next;
+  }
+
+  @Override
   public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {
     listener.awaitBatches();
     synchronized (this) {
@@ -244,7 +251,10 @@ final class HandOver implements Tenant {
 
   @Override
   public boolean isIdle() {
-    outgoing.values().stream().filter(Outgoing::isForsaken).forEach(items -> close(items, false));
+    outgoing.values().stream()
+        .filter(
+            items -> items.isForsaken() || !ownership.ring().members().contains(items.offer.to()))
+        .forEach(items -> close(items, false));
     return outgoing.isEmpty() && incoming.isEmpty();
   }
 

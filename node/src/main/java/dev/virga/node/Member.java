@@ -50,9 +50,13 @@ final class Member implements AutoCloseable {
 
   /** Answers {@code drain}, which only starts it. */
   Slice drain() {
-    return membership.drain()
-        ? Replies.OK
-        : Replies.line("SERVER_ERROR no other node is there to take the items");
+    return switch (membership.drain()) {
+      case STARTED -> Replies.OK;
+      case NO_OTHER_NODE -> Replies.line("SERVER_ERROR no other node is there to take the items");
+      case NO_ZOOKEEPER ->
+          Replies.line(
+              "SERVER_ERROR cannot reach ZooKeeper to see that another node stays; try again when it is back");
+    };
   }
 
   void leave() {
