@@ -64,9 +64,9 @@ public final class Allocator {
         return false;
       }
       int length = Math.min(missingBytes, memory.sizeOf(piece) - Chain.DATA_OFFSET);
-      memory.label(piece, Block.PINNED, 0);
       memory.putInt(piece, Chain.NEXT_OFFSET, NIL);
       memory.putInt(piece, Chain.LENGTH_OFFSET, length);
+      Chain.setHolder(memory, piece, lastPiece);
       if (lastPiece == NIL) {
         firstPiece = piece;
       } else {

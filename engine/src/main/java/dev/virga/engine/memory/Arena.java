@@ -4,8 +4,6 @@ import static dev.virga.engine.memory.Block.GRANULE;
 import static dev.virga.engine.memory.Block.GRANULE_SHIFT;
 import static dev.virga.engine.memory.Block.NIL;
 
-import java.util.concurrent.ThreadLocalRandom;
-
 /**
  * A coalescing allocator over some of the pages, in the manner of TLSF: free blocks wait in bins by
  * size, a bitmap finds the smallest bin that will do, and a freed block joins its free neighbours.
@@ -46,6 +44,7 @@ final class Arena {
   private final Memory memory;
   private final int[] heads = new int[BINS];
   private final long[] occupied = new long[BINS / Long.SIZE];
+  private final int[] freeGranulesByPage = new int[Memory.MAX_PAGES];
   private long freeGranules;
 
   Arena(Memory memory) {
@@ -58,12 +57,19 @@ final class Arena {
 
   /** Takes over a zeroed page. Its last granule stays behind as a block in use, of size 0. */
   void addPage(int firstRef, int bytes) {
-    release(firstRef + 1, (bytes >> GRANULE_SHIFT) - 2);
+    int granules = (bytes >> GRANULE_SHIFT) - 2;
+    countFree(firstRef, granules);
+    release(firstRef + 1, granules);
   }
 
   /** An estimate, without the lock. */
   long freeBytes() {
     return freeGranules * GRANULE;
+  }
+
+  /** An estimate, without the lock. */
+  int freeBytesIn(int pageNumber) {
+    return freeGranulesByPage[pageNumber] * GRANULE;
   }
 
   /** An estimate, without the lock; false only if {@link #allocate} would fail. */
@@ -105,6 +111,7 @@ final class Arena {
       throw new IllegalStateException("block " + ref + " is freed twice");
     }
     int granules = granulesIn(tag);
+    countFree(ref, granules);
     if (isFree(ref + granules)) {
       granules += unlist(ref + granules);
     }
@@ -119,7 +126,8 @@ final class Arena {
   /** Marks the first {@code granules} of a free block as in use. */
   void take(int ref, int granules) {
     int rest = unlist(ref) - granules;
-    setTag(ref, granules << FLAG_BITS);
+    pin(ref, granules);
+    countFree(ref, -granules);
     if (rest > 0) {
       release(ref + granules, rest);
     } else {
@@ -127,19 +135,31 @@ final class Arena {
     }
   }
 
-  /** Some free block, or NIL. */
-  int anyFreeBlock() {
-    ThreadLocalRandom random = ThreadLocalRandom.current();
-    int bin = occupiedFrom(random.nextInt(BINS / 2));
-    if (bin < 0) {
-      bin = occupiedFrom(0);
+  /** Frees what a block in use has beyond this size. */
+  void trim(int ref, int granules) {
+    int rest = granulesOf(ref) - granules;
+    if (rest > 0) {
+      setSize(ref, granules);
+      setTag(ref + granules, rest << FLAG_BITS);
+      free(ref + granules);
     }
-    int ref = bin < 0 ? NIL : heads[bin];
-    for (int hops = random.nextInt(16); ref != NIL && hops > 0; hops--) {
-      int next = memory.getInt(ref, NEXT_OFFSET);
-      ref = next == NIL ? ref : next;
-    }
-    return ref;
+  }
+
+  /** Makes one of two blocks in use, and returns its size. */
+  int joinWithNext(int ref) {
+    int granules = granulesOf(ref) + granulesOf(ref + granulesOf(ref));
+    setSize(ref, granules);
+    return granules;
+  }
+
+  /** Moves the block in use that follows a pinned one in front of it, and returns the pinned. */
+  int swapWithNext(int pinned) {
+    int pinnedGranules = granulesOf(pinned);
+    int granules = granulesOf(pinned + pinnedGranules);
+    memory.copy(pinned + pinnedGranules, pinned, granules << GRANULE_SHIFT);
+    setSize(pinned, granules);
+    pin(pinned + granules, pinnedGranules);
+    return pinned + granules;
   }
 
   boolean isFree(int ref) {
@@ -163,7 +183,6 @@ final class Arena {
 
   /** Files a run as free. Neither of its neighbours is. */
   private void release(int ref, int granules) {
-    freeGranules += granules;
     memory.putInt(ref + granules, -Integer.BYTES, granules);
     setTag(ref + granules, tag(ref + granules) | PREVIOUS_FREE);
     if (granules == 1) {
@@ -186,7 +205,6 @@ final class Arena {
   /** Takes a free block out of its bin, and returns its size. */
   private int unlist(int ref) {
     int granules = granulesOf(ref);
-    freeGranules -= granules;
     if (granules == 1) {
       return granules;
     }
@@ -222,6 +240,21 @@ final class Arena {
   private static int binOf(int granules) {
     int shift = Math.max(0, 31 - Integer.numberOfLeadingZeros(granules) - SUB_BITS);
     return (shift << SUB_BITS) + (granules >> shift);
+  }
+
+  private void countFree(int ref, int granules) {
+    freeGranules += granules;
+    freeGranulesByPage[Block.pageNumber(ref)] += granules;
+  }
+
+  /** The kind goes too, so that the last user's label is not taken for the next one's. */
+  private void pin(int ref, int granules) {
+    setTag(ref, granules << FLAG_BITS);
+    memory.page(ref).putShort(Block.base(ref) + Block.KIND_OFFSET, Block.PINNED);
+  }
+
+  private void setSize(int ref, int granules) {
+    setTag(ref, granules << FLAG_BITS | (tag(ref) & PREVIOUS_FREE));
   }
 
   private int tag(int ref) {

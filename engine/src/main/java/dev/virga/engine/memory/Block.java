@@ -15,7 +15,8 @@ import java.nio.ByteBuffer;
  *
  * <p>The tag is the allocator's. Kind and owner let the compactor work out who points at a block: a
  * kind that is not negative is the key length of an item, which names its owner by itself and uses
- * the rest as it likes; other blocks carry the hash of their item's key.
+ * the rest as it likes; other blocks carry the hash of their item's key, or one that leads to their
+ * shard.
  */
 public final class Block {
   /** No block. Every page begins with an unused granule, so no real ref is 0. */
@@ -28,9 +29,10 @@ public final class Block {
   public static final short LEAF = -1;
   public static final short BRANCH = -2;
   public static final short PIECE = -3;
+  public static final short SEGMENT = -4;
 
-  /** A block that cannot be moved. */
-  public static final short PINNED = -4;
+  /** A block that cannot be moved, as every one is until it is labelled. */
+  public static final short PINNED = -5;
 
   public static final int MAX_BYTES = 64 << 10;
 

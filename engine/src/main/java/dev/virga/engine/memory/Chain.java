@@ -3,23 +3,25 @@ package dev.virga.engine.memory;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.api.ByteSink;
-import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
+import dev.virga.engine.api.Slice;
 
 /**
  * A large value in linked pieces, so that it fits whatever holes there are.
  *
  * <pre>
- * 0              8      12       16
- * +--------------+------+--------+----------
- * | block header | next | length | bytes ...
- * +--------------+------+--------+----------
+ * 0              8      12       16       20
+ * +--------------+------+--------+--------+----------
+ * | block header | next | length | holder | bytes ...
+ * +--------------+------+--------+--------+----------
  * </pre>
+ *
+ * <p>Each piece knows its holder, so it can be moved without a search.
  */
 public final class Chain {
   static final int NEXT_OFFSET = Block.HEADER_BYTES;
   static final int LENGTH_OFFSET = NEXT_OFFSET + Integer.BYTES;
-  static final int DATA_OFFSET = LENGTH_OFFSET + Integer.BYTES;
+  private static final int HOLDER_OFFSET = LENGTH_OFFSET + Integer.BYTES;
+  static final int DATA_OFFSET = HOLDER_OFFSET + Integer.BYTES;
 
   /** Smaller holes are not worth a header and a cache miss. */
   static final int MIN_PIECE_BYTES = 1024;
@@ -35,11 +37,31 @@ public final class Chain {
     return memory.getInt(piece, NEXT_OFFSET);
   }
 
-  public static void copyTo(Memory memory, int first, ByteSink sink) {
+  static void copyTo(Memory memory, int first, ByteSink sink) {
     for (int piece = first; piece != NIL; piece = next(memory, piece)) {
       sink.put(
           memory.page(piece), Block.base(piece) + DATA_OFFSET, memory.getInt(piece, LENGTH_OFFSET));
     }
+  }
+
+  /** Overwrites some of a chain's bytes. False, with nothing changed, if a piece is lent. */
+  static boolean overwrite(Memory memory, int first, int offset, Slice bytes) {
+    for (int piece = first; piece != NIL; piece = next(memory, piece)) {
+      if (memory.loans.isLent(piece)) {
+        return false;
+      }
+    }
+    int end = offset + bytes.length();
+    for (int piece = first, start = 0; start < end; piece = next(memory, piece)) {
+      int from = Math.max(start, offset);
+      int at = Block.base(piece) + DATA_OFFSET + from - start;
+      start += memory.getInt(piece, LENGTH_OFFSET);
+      int length = Math.min(start, end) - from;
+      if (length > 0) {
+        memory.page(piece).put(at, bytes.array(), bytes.offset() + from - offset, length);
+      }
+    }
+    return true;
   }
 
   public static int footprint(Memory memory, int first) {
@@ -56,22 +78,30 @@ public final class Chain {
     for (int piece = first; piece != NIL; ) {
       int next = next(memory, piece);
       bytes += memory.sizeOf(piece);
-      memory.free(piece);
+      memory.label(piece, Block.PINNED, 0); // If it is lent, it outlasts its holder.
+      memory.loans.free(piece);
       piece = next;
     }
     return bytes;
   }
 
-  /** Finds what points at a piece of the chain whose first ref is at {@code at} in a page. */
-  public static @Nullable Pointer pointerTo(Memory memory, ByteBuffer page, int at, int wanted) {
-    if (page.getInt(at) == wanted) {
-      return new Pointer(page, at);
+  /** The block that points at a piece: another piece, a leaf, or NIL for an item. */
+  public static int holder(Memory memory, int piece) {
+    return memory.getInt(piece, HOLDER_OFFSET);
+  }
+
+  public static void setHolder(Memory memory, int piece, int holder) {
+    memory.putInt(piece, HOLDER_OFFSET, holder);
+  }
+
+  public static Pointer nextPointer(Memory memory, int piece) {
+    return new Pointer(memory.page(piece), Block.base(piece) + NEXT_OFFSET);
+  }
+
+  /** To be called once a piece lies at a new ref. */
+  public static void moved(Memory memory, int piece) {
+    if (next(memory, piece) != NIL) {
+      setHolder(memory, next(memory, piece), piece);
     }
-    for (int piece = page.getInt(at); piece != NIL; piece = next(memory, piece)) {
-      if (next(memory, piece) == wanted) {
-        return new Pointer(memory.page(piece), Block.base(piece) + NEXT_OFFSET);
-      }
-    }
-    return null;
   }
 }

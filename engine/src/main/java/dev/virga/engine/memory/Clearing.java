@@ -2,72 +2,136 @@ package dev.virga.engine.memory;
 
 import static dev.virga.engine.memory.Block.NIL;
 
-import java.util.ArrayList;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.lang.invoke.VarHandle;
 
 /**
- * A stretch of memory that is being emptied to make one large block.
+ * A hole that grows as it goes through a page. It takes in the free blocks that it meets. A block
+ * in use is moved to some other hole, or if none fits it, changes places with this one. So free
+ * memory can be gathered however finely it is scattered.
  *
- * <p>Its holes are held as if in use, so that the blocks moved out of it cannot land in it again.
- * Closing frees the holes and every block vacated since, and they join up.
+ * <p>The hole is held as if in use, so nothing lands in it, and a block always starts at its end.
  */
 public final class Clearing implements AutoCloseable {
-  /** How far to look for a stretch without a pinned or large block, in multiples of its size. */
-  private static final int SEARCH_FACTOR = 16;
+  /** Where a clearing stops: above the largest item, and enough for many requests. */
+  private static final int GOAL_GRANULES = (32 << 10) >> Block.GRANULE_SHIFT;
+
+  /** A block this many times the hole's size is not worth copying for it. */
+  private static final int MAX_COPY_RATIO = 256;
 
   private final Memory memory;
-  private final List<Integer> occupants = new ArrayList<>();
-  private final List<Integer> held = new ArrayList<>();
+  private final Arena arena;
+  private final int wantedGranules;
+  private int hole = NIL;
+  private int granules;
 
-  private Clearing(Memory memory) {
+  Clearing(Memory memory, Arena arena, int firstRef, int wantedGranules) {
     this.memory = memory;
+    this.arena = arena;
+    this.wantedGranules = wantedGranules;
+    restartAt(firstRef);
   }
 
-  /** The caller holds the arena's lock. */
-  static @Nullable Clearing begin(Memory memory, Arena arena, int granules) {
-    int origin = arena.anyFreeBlock();
-    if (origin == NIL) {
-      return null;
-    }
-    int start = origin;
-    int end = origin;
-    while (end - start < granules) {
-      int size = arena.granulesOf(end);
-      if (size == 0 || end - origin > SEARCH_FACTOR * granules) {
-        return null;
+  /** Whether the hole will give a block of the size that was wanted. */
+  public boolean isEnough() {
+    return granules >= wantedGranules;
+  }
+
+  /**
+   * The block in the way, to be {@link #move moved} or {@link #skip skipped}; NIL when the clearing
+   * is over. Its owner may free it at any time.
+   */
+  public int obstacle() {
+    arena.lock.lock();
+    try {
+      while (hole != NIL && granules < GOAL_GRANULES) {
+        int next = hole + granules;
+        int size = arena.granulesOf(next);
+        if (size == 0) {
+          break;
+        } else if (arena.isFree(next)) {
+          takeIn(next, size);
+        } else if (size <= granules * MAX_COPY_RATIO) {
+          return next;
+        } else if (!skip()) {
+          break;
+        }
       }
-      // A block of the wanted size has no place to go, or we would not be here.
-      if (size >= granules || (!arena.isFree(end) && memory.kindOf(end) == Block.PINNED)) {
-        start = end + size;
-      }
-      end += size;
+      return NIL;
+    } finally {
+      arena.lock.unlock();
     }
-    Clearing clearing = new Clearing(memory);
-    for (int ref = start; ref != end; ref += arena.granulesOf(ref)) {
-      if (arena.isFree(ref)) {
-        arena.take(ref, arena.granulesOf(ref));
-        memory.label(ref, Block.PINNED, 0);
-        clearing.held.add(ref);
+  }
+
+  /**
+   * Whether the obstacle is in use with this label. If the caller holds that owner, it stays so.
+   */
+  public boolean obstacleIs(short kind, int owner) {
+    int ref = hole + granules;
+    arena.lock.lock();
+    try {
+      boolean ofKind = !arena.isFree(ref) && memory.kindOf(ref) == kind;
+      VarHandle.loadLoadFence(); // See Memory.label.
+      return ofKind && memory.getInt(ref, Block.OWNER_OFFSET) == owner;
+    } finally {
+      arena.lock.unlock();
+    }
+  }
+
+  /** Returns the obstacle's new ref. The caller holds its owner, and must repoint it. */
+  public int move() {
+    int ref = hole + granules;
+    int copy = memory.duplicate(ref, 0);
+    arena.lock.lock();
+    try {
+      if (copy == NIL) {
+        copy = hole;
+        hole = arena.swapWithNext(hole);
       } else {
-        clearing.occupants.add(ref);
+        granules = arena.joinWithNext(hole);
       }
+      return copy;
+    } finally {
+      arena.lock.unlock();
     }
-    return clearing;
   }
 
-  /** The blocks that were in the way. Their owners may have freed them since. */
-  public List<Integer> occupants() {
-    return occupants;
-  }
-
-  /** Takes over a block that nothing points at any more. */
-  public void vacated(int ref) {
-    held.add(ref);
+  /** Leaves the obstacle where it is. Tells whether to go on, with a hole behind it. */
+  public boolean skip() {
+    if (isEnough()) {
+      return false;
+    }
+    restartAt(hole + granules);
+    return true;
   }
 
   @Override
   public void close() {
-    held.forEach(memory::free);
+    if (hole != NIL) {
+      memory.free(hole);
+    }
+  }
+
+  private void takeIn(int free, int size) {
+    arena.take(free, Math.min(size, GOAL_GRANULES));
+    granules = arena.joinWithNext(hole);
+  }
+
+  /** Trades the hole for the first one from this block on, if the page has any. */
+  private void restartAt(int block) {
+    arena.lock.lock();
+    try {
+      int ref = block;
+      while (arena.granulesOf(ref) > 0 && !arena.isFree(ref)) {
+        ref += arena.granulesOf(ref);
+      }
+      granules = Math.min(arena.granulesOf(ref), GOAL_GRANULES);
+      if (granules > 0) {
+        arena.take(ref, granules);
+      }
+      close();
+      hole = granules > 0 ? ref : NIL;
+    } finally {
+      arena.lock.unlock();
+    }
   }
 }

@@ -7,7 +7,6 @@ import static dev.virga.engine.memory.Block.PAGE_BYTES;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,19 +19,28 @@ import org.jspecify.annotations.Nullable;
  * <p>Thread-safe. What is in a block is guarded by whoever allocated it.
  */
 public final class Memory {
-  private static final int MAX_PAGES = 1 << (Integer.SIZE - Block.PLACE_BITS);
+  static final int MAX_PAGES = 1 << (Integer.SIZE - Block.PLACE_BITS);
 
   private static final int MIN_PAGE_BYTES = 4096;
 
+  private static final int SHARE_SCALE = 1024;
+  private static final int MIN_CLEARED_SHARE = SHARE_SCALE / 128;
+
   /** What 32-bit refs can reach. */
   public static final long MAX_BYTES = (long) MAX_PAGES * PAGE_BYTES;
+
+  public final Loans loans = new Loans(this);
 
   private final ByteBuffer[] pages = new ByteBuffer[MAX_PAGES];
   private final Arena[] arenaOfPage = new Arena[MAX_PAGES];
   private final Arena[] arenas;
   private final PageSupply supply = new PageSupply();
   private final Object growth = new Object();
-  private int pageCount;
+  private volatile int pageCount;
+
+  /** Threads may race for it, and then meet in one page, which does no harm. */
+  private int nextPageToClear;
+
   private volatile long limitBytes;
   private volatile long takenBytes;
 
@@ -76,8 +84,9 @@ public final class Memory {
   }
 
   public void label(int ref, short kind, int owner) {
-    page(ref).putShort(Block.base(ref) + Block.KIND_OFFSET, kind);
     putInt(ref, Block.OWNER_OFFSET, owner);
+    VarHandle.storeStoreFence(); // Whoever sees the kind must see its owner.
+    page(ref).putShort(Block.base(ref) + Block.KIND_OFFSET, kind);
   }
 
   public int sizeOf(int ref) {
@@ -118,15 +127,32 @@ public final class Memory {
   }
 
   /** A copy of a block somewhere else, or NIL. The original stays. */
-  public int duplicate(int ref, int home) {
+  int duplicate(int ref, int home) {
     int size = sizeOf(ref);
     int copy = allocate(size, home);
     if (copy != NIL) {
-      int skipped = Block.KIND_OFFSET;
-      page(copy)
-          .put(Block.base(copy) + skipped, page(ref), Block.base(ref) + skipped, size - skipped);
+      copy(ref, copy, size);
     }
     return copy;
+  }
+
+  /** Copies all of a block but its tag, and its kind last. The two may overlap. */
+  void copy(int from, int to, int size) {
+    short kind = kindOf(from);
+    int skipped = Block.OWNER_OFFSET;
+    page(to).put(Block.base(to) + skipped, page(from), Block.base(from) + skipped, size - skipped);
+    label(to, kind, getInt(to, Block.OWNER_OFFSET));
+  }
+
+  /** Gives back the end of a block. */
+  public void trim(int ref, int bytes) {
+    Arena arena = arenaOfPage[Block.pageNumber(ref)];
+    arena.lock.lock();
+    try {
+      arena.trim(ref, Arena.granulesFor(bytes));
+    } finally {
+      arena.lock.unlock();
+    }
   }
 
   public void free(int ref) {
@@ -157,15 +183,24 @@ public final class Memory {
     return false;
   }
 
-  /** Picks, at random, a stretch of memory that would make one block of this size if cleared. */
+  /**
+   * Starts to gather a block of this size, in the next page that has its share of the free memory.
+   * Null if none has enough to make that worth the copying.
+   */
   public @Nullable Clearing beginClearing(int bytes) {
-    Arena arena = arenas[ThreadLocalRandom.current().nextInt(arenas.length)];
-    arena.lock.lock();
-    try {
-      return Clearing.begin(this, arena, Arena.granulesFor(bytes));
-    } finally {
-      arena.lock.unlock();
+    long taken = takenBytes;
+    long share = (taken - usedBytes()) * SHARE_SCALE / taken * 3 / 4;
+    int count = pageCount;
+    for (int i = 0; i < count; i++) {
+      int number = Math.floorMod(nextPageToClear++, count);
+      Arena arena = arenaOfPage[number];
+      long least = pages[number].capacity() * Math.max(share, MIN_CLEARED_SHARE) / SHARE_SCALE;
+      if (arena.freeBytesIn(number) >= least) {
+        return new Clearing(
+            this, arena, (number << Block.PLACE_BITS) + 1, Arena.granulesFor(bytes));
+      }
     }
+    return null;
   }
 
   public long limitBytes() {
@@ -259,12 +294,14 @@ public final class Memory {
       }
 
       VarHandle.storeStoreFence(); // peekInt must not find it half made.
-      pages[pageCount] = page;
-      arenaOfPage[pageCount] = arena;
+      int number = pageCount;
+      pages[number] = page;
+      arenaOfPage[number] = arena;
       takenBytes += bytes;
       arena.lock.lock();
       try {
-        arena.addPage(pageCount++ << Block.PLACE_BITS, page.capacity());
+        arena.addPage(number << Block.PLACE_BITS, page.capacity());
+        pageCount = number + 1;
       } finally {
         arena.lock.unlock();
       }

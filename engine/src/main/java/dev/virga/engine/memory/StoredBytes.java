@@ -2,7 +2,9 @@ package dev.virga.engine.memory;
 
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Payload;
+import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 
 /** A movable view of a value in the store, whether it lies in one run or in a {@link Chain}. */
 public final class StoredBytes implements Payload {
@@ -41,8 +43,25 @@ public final class StoredBytes implements Payload {
   public void copyTo(ByteSink sink) {
     if (chain == Block.NIL) {
       sink.put(page, offset, length);
+    } else if (sink.borrows(length)) {
+      memory.loans.lend(chain, sink);
     } else {
       Chain.copyTo(memory, chain, sink);
     }
+  }
+
+  @Override
+  public boolean isLendable() {
+    return chain != Block.NIL;
+  }
+
+  /** Changes some of the bytes where they lie. False, with nothing changed, if they are lent. */
+  public boolean overwrite(int from, Slice bytes) {
+    Objects.checkFromIndexSize(from, bytes.length(), length);
+    if (chain != Block.NIL) {
+      return Chain.overwrite(memory, chain, from, bytes);
+    }
+    page.put(offset + from, bytes.array(), bytes.offset(), bytes.length());
+    return true;
   }
 }

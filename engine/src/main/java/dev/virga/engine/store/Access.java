@@ -28,6 +28,13 @@ final class Access {
     Outcome apply(@Nullable Item item);
   }
 
+  /** What eviction can learn from a lookup. */
+  private enum Lookup {
+    NOTHING_NEW,
+    FIRST_HIT,
+    MISS
+  }
+
   final Allocator allocator;
   final Timeline timeline;
   final Limits limits;
@@ -37,6 +44,9 @@ final class Access {
   private Slice key = Slice.EMPTY;
   private long hash;
   private long lastStamp;
+
+  /** What the lookup under the present lock found, unless a write has followed. */
+  private Lookup lookup = Lookup.NOTHING_NEW;
 
   Access(Engine engine, int homeArena) {
     this.engine = engine;
@@ -57,6 +67,10 @@ final class Access {
   }
 
   void leave() {
+    if (lookup != Lookup.NOTHING_NEW) {
+      shard.noteColdRead(hash, lookup == Lookup.MISS);
+      lookup = Lookup.NOTHING_NEW;
+    }
     shard.unlock();
     key = Slice.EMPTY; // It may point into a large network buffer.
   }
@@ -67,7 +81,11 @@ final class Access {
 
   @Nullable Item find() {
     Predicate<Slice> hidden = shard.hidden;
-    return hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+    Item item = hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+    if (item == null || item.hits() == 0) {
+      lookup = item == null ? Lookup.MISS : Lookup.FIRST_HIT;
+    }
+    return item;
   }
 
   @Nullable Item findEvenIfHidden() {
@@ -114,6 +132,7 @@ final class Access {
           return operation.apply(find());
         } catch (NoRoom e) {
           blockBytes = e.blockBytes();
+          lookup = Lookup.NOTHING_NEW;
         } finally {
           leave();
         }
@@ -130,6 +149,7 @@ final class Access {
     return run(
         key,
         item -> {
+          lookup = Lookup.NOTHING_NEW;
           if (item == null) {
             return Outcome.NOT_FOUND;
           }
@@ -219,6 +239,7 @@ final class Access {
 
   /** Stamps rise within a shard and within a thread, with no counter that all threads share. */
   private void stamp(Item item) {
+    lookup = Lookup.NOTHING_NEW;
     lastStamp = shard.nextStamp(lastStamp);
     item.setStamp(lastStamp);
   }

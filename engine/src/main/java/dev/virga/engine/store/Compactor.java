@@ -10,11 +10,11 @@ import dev.virga.engine.memory.Clearing;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import dev.virga.engine.tree.TreePointers;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes one large block out of scattered holes, by moving the small blocks between them.
+ * Makes one large block out of scattered holes, by moving the blocks between them.
  *
  * <p>Eviction frees memory in order of use, not of address. After a long run of small items, a 2 KB
  * hole would open by chance only once most of the cache was gone.
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * A block is moved only if, under that lock, something is found that points at it.
  */
 final class Compactor {
-  private static final int TRIES = 8;
+  private static final int TRIES = 4;
 
   private final Memory memory;
   private final Shards shards;
@@ -39,85 +39,130 @@ final class Compactor {
   boolean clear(int bytes) {
     for (int i = 0; i < TRIES; i++) {
       try (Clearing clearing = memory.beginClearing(bytes)) {
-        if (clearing != null
-            && clearing.occupants().stream().allMatch(ref -> move(ref, clearing))) {
-          return true;
+        if (clearing == null || widen(clearing)) {
+          return clearing != null;
         }
       }
     }
     return false;
   }
 
-  private boolean move(int ref, Clearing clearing) {
-    boolean moved = memory.kindOf(ref) >= 0 ? moveKeyed(ref) : movePart(ref);
-    if (moved) {
-      clearing.vacated(ref);
+  private boolean widen(Clearing clearing) {
+    int ref = clearing.obstacle();
+    while (ref != NIL && (move(ref, clearing) || clearing.skip())) {
+      ref = clearing.obstacle();
     }
-    return moved;
+    return clearing.isEnough();
   }
 
-  private boolean moveKeyed(int ref) {
-    Item item = new Item(memory, ref);
-    Slice key = item.keyIfPlausible();
+  private boolean move(int ref, Clearing clearing) {
+    short kind = memory.kindOf(ref);
+    if (kind >= 0) {
+      return moveKeyed(ref, clearing);
+    }
+    int owner = memory.getInt(ref, Block.OWNER_OFFSET);
+    return kind != Block.PINNED
+        && shards
+            .of(owner)
+            .call(
+                shard ->
+                    clearing.obstacleIs(kind, owner)
+                        && movePart(ref, kind, owner, shard, clearing));
+  }
+
+  private boolean moveKeyed(int ref, Clearing clearing) {
+    Slice key = new Item(memory, ref).keyIfPlausible();
     if (key == null) {
       return false;
     }
     long hash = hasher.hash(key);
-    if (shards
-        .of(hash)
-        .call(
-            shard ->
-                holds(shard.index, key, hash, ref)
-                    && copy(ref, to -> shard.relink(item, to, hash)))) {
+    if (shards.of(hash).call(shard -> moveItem(ref, key, hash, shard, clearing))) {
       return true;
     }
     // Not an item, so perhaps a prefix's record, which any shard may have.
     for (Shard shard : shards.all) {
-      HashIndex index = shard.prefixes.index;
-      if (shard.call(
-          unused ->
-              holds(index, key, hash, ref) && copy(ref, to -> index.replace(item, to, hash)))) {
+      if (shard.call(unused -> moveIn(shard.prefixes.records, ref, key, hash, clearing) != NIL)) {
         return true;
       }
     }
     return false;
   }
 
-  private boolean movePart(int ref) {
-    int owner = memory.getInt(ref, Block.OWNER_OFFSET);
-    return shards
-        .of(owner)
-        .call(
-            shard -> {
-              Pointer pointer = pointerTo(ref, shard.index.first(owner));
-              return pointer != null && copy(ref, to -> pointer.set(to.ref));
-            });
+  private boolean moveItem(int ref, Slice key, long hash, Shard shard, Clearing clearing) {
+    int moved = moveIn(shard.index, ref, key, hash, clearing);
+    if (moved != NIL) {
+      shard.moved(ref, new Item(memory, moved), key);
+    }
+    return moved != NIL;
   }
 
-  private @Nullable Pointer pointerTo(int part, int firstItem) {
+  /** Returns the new ref, or NIL if the index has no such block under this key. */
+  private static int moveIn(HashIndex index, int ref, Slice key, long hash, Clearing clearing) {
+    Item found = index.find(key, hash);
+    return found == null || found.ref != ref ? NIL : move(index.pointerTo(found, hash), clearing);
+  }
+
+  private boolean movePart(int ref, short kind, int owner, Shard shard, Clearing clearing) {
+    if (kind == Block.SEGMENT) {
+      return shard.index.moveSegment(ref, clearing)
+          || shard.prefixes.records.moveSegment(ref, clearing);
+    }
+    boolean isPiece = kind == Block.PIECE;
+    Pointer pointer =
+        isPiece ? pointerToPiece(ref, owner, shard) : pointerToNode(ref, owner, shard);
+    if (pointer == null || memory.loans.isLent(ref)) {
+      return false;
+    }
+    int moved = move(pointer, clearing);
+    if (isPiece) {
+      Chain.moved(memory, moved);
+    } else {
+      TreePointers.moved(memory, moved);
+    }
+    return true;
+  }
+
+  private @Nullable Pointer pointerToPiece(int piece, int owner, Shard shard) {
+    int holder = Chain.holder(memory, piece);
+    if (holder == NIL) {
+      return search(
+          shard,
+          owner,
+          item -> item.chain() == piece ? new Pointer(item.page, item.bodyOffset()) : null);
+    }
+    return memory.kindOf(holder) == Block.PIECE
+        ? Chain.nextPointer(memory, holder)
+        : TreePointers.toChain(memory, holder, piece);
+  }
+
+  private @Nullable Pointer pointerToNode(int node, int owner, Shard shard) {
+    Pointer pointer =
+        search(
+            shard,
+            owner,
+            item ->
+                item.isValue()
+                    ? null
+                    : TreePointers.toNode(memory, item.page, item.bodyOffset(), node));
+    return pointer == null && owner == shard.owner
+        ? shard.prefixes.loose.pointerToNode(node)
+        : pointer;
+  }
+
+  /** Asks the items whose keys may have this hash. */
+  private @Nullable Pointer search(Shard shard, int owner, Function<Item, @Nullable Pointer> ask) {
     Pointer pointer = null;
-    for (int ref = firstItem; pointer == null && ref != NIL; ) {
+    for (int ref = shard.index.first(owner); pointer == null && ref != NIL; ) {
       Item item = new Item(memory, ref);
-      if (!item.isValue()) {
-        pointer = TreePointers.find(memory, item.page, item.bodyOffset(), part);
-      } else if (item.chain() != NIL) {
-        pointer = Chain.pointerTo(memory, item.page, item.bodyOffset(), part);
-      }
+      pointer = ask.apply(item);
       ref = item.next();
     }
     return pointer;
   }
 
-  private static boolean holds(HashIndex index, Slice key, long hash, int ref) {
-    Item found = index.find(key, hash);
-    return found != null && found.ref == ref;
-  }
-
-  private boolean copy(int ref, Consumer<Item> repoint) {
-    int copy = memory.duplicate(ref, 0);
-    if (copy != NIL) {
-      repoint.accept(new Item(memory, copy));
-    }
-    return copy != NIL;
+  private static int move(Pointer pointer, Clearing clearing) {
+    int moved = clearing.move();
+    pointer.set(moved);
+    return moved;
   }
 }

@@ -13,7 +13,6 @@ import dev.virga.engine.memory.Memory;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
@@ -130,7 +129,12 @@ public final class Engine implements AutoCloseable {
    * test is run later, from any thread, and must always give the same answer.
    */
   public void retainOnly(Predicate<Slice> keep) {
-    shards.forEach(shard -> shard.invalidations.retainOnly(keep, shard.nextStamp(0)));
+    for (Shard shard : shards.all) {
+      while (!shard.call(locked -> locked.invalidations.hasRoomForFilter())) {
+        shard.run(locked -> locked.sweeper.step(Sweeper.Effort.THOROUGH));
+      }
+      shard.run(locked -> locked.invalidations.retainOnly(keep, locked.nextStamp(0)));
+    }
   }
 
   /**
@@ -163,14 +167,14 @@ public final class Engine implements AutoCloseable {
   /** Null if the prefix has no items. */
   public @Nullable PrefixInfo prefix(Slice name) {
     List<PrefixInfo> shares = new ArrayList<>();
-    shards.forEach(shard -> Optional.ofNullable(shard.prefixes.info(name)).ifPresent(shares::add));
+    shards.forEach(shard -> shard.prefixes.describe(name, shares::add));
     return shares.stream().reduce(PrefixInfo::plus).orElse(null);
   }
 
   public EngineStats stats() {
     return new EngineStats(
         shards.sum(shard -> shard.prefixes.liveItems()),
-        shards.sum(shard -> shard.prefixes.liveBytes()),
+        shards.sum(shard -> shard.prefixes.liveBytes() + shard.prefixes.ownBytes()),
         shards.sum(shard -> shard.stickyItems),
         limits.stickyUsed(),
         memory.usedBytes(),

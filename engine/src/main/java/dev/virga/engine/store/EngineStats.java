@@ -4,7 +4,7 @@ package dev.virga.engine.store;
  * An engine's figures. The counters run from its start.
  *
  * @param items those not flushed; expired ones count until they are reclaimed
- * @param itemBytes the memory of those items
+ * @param itemBytes the memory of those items and of their prefixes
  * @param usedBytes all memory in use: dead items and the index too
  * @param takenBytes what has been taken from the operating system
  * @param stores items that were created or given a new value

@@ -7,10 +7,14 @@ import dev.virga.engine.store.Item.Place;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Chooses what to evict, by S3-FIFO. A new item waits on probation, in a queue with a tenth of the
- * memory, and moves to the main queue only if it is used there or was evicted lately. So keys that
- * are touched once, as by a scan, pass through without disturbing the rest. In the main queue an
- * item buys another lap with each hit, up to three.
+ * Chooses what to evict, by S3-FIFO with queues that fit the workload. A new item waits on
+ * probation, and moves to the main queue only if it is used there or was evicted lately. So keys
+ * that are touched once, as by a scan, pass through without disturbing the rest. In the main queue
+ * an item buys another lap with each hit, up to three.
+ *
+ * <p>There are two probation queues, which the {@link QueueSizer} sizes apart. A row that was
+ * fetched after a miss may never be wanted again, while a session or a job's result is written in
+ * order to be read.
  *
  * <p>The queues are per shard, but the choice is made for the engine as a whole. And the main queue
  * is kept moving even when nothing enters it, or what was hot once would stay for ever.
@@ -18,8 +22,6 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p>Thread-safe. Callers hold no lock.
  */
 final class Evictor {
-  private static final int PROBATION_SHARE_DIVISOR = 10;
-
   /** A main queue that nobody reads gives up a byte for this many evicted from probation. */
   private static final int AGEING_DIVISOR = 2;
 
@@ -28,13 +30,22 @@ final class Evictor {
 
   private static final int BYTES_PER_VISIT = 4096;
   private static final int STEPS_PER_VISIT = 128;
-  private static final int VISITS_EARNED_BY_EVICTION = 8;
+
+  /** Where every item has hits, a write must not wait for laps of the whole cache. */
+  private static final int MAX_REQUEUES_IN_A_ROW = 256;
+
+  private static final Place[] QUEUES = {Place.WRITTEN, Place.FILLED, Place.MAIN};
 
   private final Shard[] shards;
+  private final QueueSizer sizer;
   private final AtomicLong mainBytesOwed = new AtomicLong();
 
-  Evictor(Shard[] shards) {
+  /** Threads race for it, which only blurs the limit. */
+  private int requeuesInARow;
+
+  Evictor(Shard[] shards, QueueSizer sizer) {
     this.shards = shards;
+    this.sizer = sizer;
   }
 
   /**
@@ -44,37 +55,49 @@ final class Evictor {
    * @return false if there is nothing left to evict
    */
   boolean step(Slice spared) {
-    long probationBytes = 0;
-    long mainBytes = 0;
-    Shard longestWaiting = shards[0];
-    Shard mostInMain = shards[0];
-    for (Shard shard : shards) {
-      probationBytes += shard.probation.bytes();
-      mainBytes += shard.main.bytes();
-      if (waitingSince(shard) < waitingSince(longestWaiting)) {
-        longestWaiting = shard;
-      }
-      if (shard.main.size() > mostInMain.main.size()) {
-        mostInMain = shard;
-      }
-    }
-    boolean mainsTurn =
-        probationBytes * PROBATION_SHARE_DIVISOR < probationBytes + mainBytes
-            || mainBytesOwed.get() > 0;
-    if ((mainsTurn && visit(mostInMain, Place.MAIN, spared))
-        || visit(longestWaiting, Place.PROBATION, spared)) {
+    long writtenExcess = excessBytes(Place.WRITTEN);
+    long filledExcess = excessBytes(Place.FILLED);
+    Place probation = writtenExcess > filledExcess ? Place.WRITTEN : Place.FILLED;
+    boolean mainsTurn = Math.max(writtenExcess, filledExcess) <= 0 || mainBytesOwed.get() > 0;
+    if ((mainsTurn && visit(mostInMain(), Place.MAIN, spared))
+        || visit(longestWaiting(probation), probation, spared)) {
       return true;
     }
-    for (Shard shard : shards) {
-      if (visit(shard, Place.PROBATION, spared) || visit(shard, Place.MAIN, spared)) {
-        return true;
+    for (Place place : QUEUES) {
+      for (Shard shard : shards) {
+        if (visit(shard, place, spared)) {
+          return true;
+        }
       }
     }
     return false;
   }
 
-  private static long waitingSince(Shard shard) {
-    return shard.probation.size() == 0 ? Long.MAX_VALUE : shard.probation.oldestStamp();
+  /** The least there is for an empty queue, which has nothing to give. */
+  private long excessBytes(Place probation) {
+    long bytes = 0;
+    for (Shard shard : shards) {
+      bytes += shard.queue(probation).bytes();
+    }
+    return bytes == 0 ? Long.MIN_VALUE : bytes - sizer.targetBytes(probation);
+  }
+
+  private Shard mostInMain() {
+    Shard most = shards[0];
+    for (Shard shard : shards) {
+      most = shard.main.size() > most.main.size() ? shard : most;
+    }
+    return most;
+  }
+
+  private Shard longestWaiting(Place probation) {
+    Shard longest = shards[0];
+    for (Shard shard : shards) {
+      if (shard.queue(probation).waitingSince() < longest.queue(probation).waitingSince()) {
+        longest = shard;
+      }
+    }
+    return longest;
   }
 
   private boolean visit(Shard shard, Place place, Slice spared) {
@@ -84,47 +107,43 @@ final class Evictor {
     try {
       ItemQueue queue = shard.queue(place);
       int steps = Math.min(STEPS_PER_VISIT, queue.size());
-      for (; steps > 0 && moved < BYTES_PER_VISIT; steps--) {
+      boolean ruthless = requeuesInARow > MAX_REQUEUES_IN_A_ROW;
+      int step = 0;
+      for (; step < steps && moved < BYTES_PER_VISIT; step++) {
         Item item = requireNonNull(queue.oldest());
         long bytes = item.bytes();
         if (item.hasKey(spared)) {
           requeue(shard, item, item.hits());
-          moved += place == Place.PROBATION ? 1 : 0;
+          moved += place == Place.MAIN ? 0 : 1;
         } else {
           moved += bytes;
-          evicted += evictOrRequeue(shard, item) ? bytes : 0;
+          evicted += evictOrRequeue(shard, item, ruthless && step == 0) ? bytes : 0;
         }
       }
+      requeuesInARow = evicted > 0 ? 0 : requeuesInARow + step;
     } finally {
       shard.unlock();
     }
-    if (place == Place.PROBATION) {
-      mainBytesOwed.addAndGet(evicted / AGEING_DIVISOR);
-    } else {
+    if (place == Place.MAIN) {
       long paid = evicted + (moved - evicted) * IN_USE_WEIGHT;
       // Credit lasts for one visit, and an idle queue owes nothing.
       mainBytesOwed.updateAndGet(owed -> paid == 0 ? 0 : Math.max(owed, 0) - paid);
+    } else {
+      mainBytesOwed.addAndGet(evicted / AGEING_DIVISOR);
     }
     return moved > 0;
   }
 
-  private static boolean evictOrRequeue(Shard shard, Item item) {
-    boolean onProbation = item.place() == Place.PROBATION;
+  private boolean evictOrRequeue(Shard shard, Item item, boolean despiteHits) {
     if (shard.isDead(item)) {
-      shard.remove(item);
-      shard.reclaimed++;
+      shard.reclaim(item);
       return true;
     }
-    if (item.hits() > 0) {
-      requeue(shard, item, onProbation ? 0 : item.hits() - 1);
+    if (item.hits() > 0 && !despiteHits) {
+      requeue(shard, item, item.place() == Place.MAIN ? item.hits() - 1 : 0);
       return false;
     }
-    long hash = shard.remove(item);
-    if (onProbation) {
-      shard.index.leaveGhost(hash);
-    }
-    shard.evictions++;
-    shard.sweeper.allow(VISITS_EARNED_BY_EVICTION);
+    shard.evict(item);
     return true;
   }
 

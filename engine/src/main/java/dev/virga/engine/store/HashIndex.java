@@ -6,6 +6,7 @@ import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Clearing;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import java.util.Arrays;
@@ -40,6 +41,7 @@ final class HashIndex {
 
   private final Memory memory;
   private final KeyHasher hasher;
+  private final int owner;
   private final byte[] keyScratch = new byte[256];
   private int[] segments = new int[1];
   private long[] dueAt = new long[1];
@@ -47,9 +49,10 @@ final class HashIndex {
   private int mask;
   private int size;
 
-  HashIndex(Allocator allocator, KeyHasher hasher) {
+  HashIndex(Allocator allocator, KeyHasher hasher, int owner) {
     this.memory = allocator.memory();
     this.hasher = hasher;
+    this.owner = owner;
     addSegment(0, allocator);
     setBuckets(SEGMENT_BUCKETS);
   }
@@ -130,7 +133,7 @@ final class HashIndex {
   }
 
   boolean isSparse() {
-    return buckets > SEGMENT_BUCKETS && size < buckets / 4;
+    return buckets > SEGMENT_BUCKETS && size < buckets / 2;
   }
 
   /** Gives up to one segment back, if the index is sparse. */
@@ -149,6 +152,17 @@ final class HashIndex {
         memory.free(segments[last >> SEGMENT_SHIFT]);
       }
     }
+  }
+
+  /** Moves a clearing's obstacle, if that is a segment of this index. */
+  boolean moveSegment(int ref, Clearing clearing) {
+    for (int segment = 0; segment < segmentCount(); segment++) {
+      if (segments[segment] == ref) {
+        segments[segment] = clearing.move();
+        return true;
+      }
+    }
+    return false;
   }
 
   void leaveGhost(long hash) {
@@ -196,10 +210,14 @@ final class HashIndex {
   }
 
   /**
-   * Passes the items whose <em>position</em> is at least {@code from} and below {@code to}. A
-   * position is the hash's low 32 bits, reversed: it does not depend on the size of the index, and
-   * yet a bucket's items lie together, so a scan by position misses and repeats nothing.
+   * The hash's low 32 bits, reversed. That does not depend on the size of the index, and yet a
+   * bucket's items lie together, so a scan by position misses and repeats nothing.
    */
+  static long positionOf(long hash) {
+    return Integer.toUnsignedLong(Integer.reverse((int) hash));
+  }
+
+  /** Passes the items whose position is at least {@code from} and below {@code to}. */
   void forEachBetween(long from, long to, Consumer<Item> visitor) {
     int stride = Integer.highestOneBit(buckets);
     long width = (1L << Integer.SIZE) / stride;
@@ -209,8 +227,7 @@ final class HashIndex {
         for (int ref = head(bucket); ref != NIL; ) {
           Item item = new Item(memory, ref);
           ref = item.next();
-          long position =
-              whole ? start : Integer.toUnsignedLong(Integer.reverse((int) hashOf(item)));
+          long position = whole ? start : positionOf(hashOf(item));
           if (position >= from && position < to) {
             visitor.accept(item);
           }
@@ -235,7 +252,7 @@ final class HashIndex {
 
   private void addSegment(int segment, Allocator allocator) {
     int ref = allocator.block(SEGMENT_BYTES);
-    memory.label(ref, Block.PINNED, 0);
+    memory.label(ref, Block.SEGMENT, owner);
     for (int at = Block.HEADER_BYTES; at < SEGMENT_BYTES; at += Long.BYTES) {
       memory.page(ref).putLong(Block.base(ref) + at, 0);
     }
@@ -259,7 +276,7 @@ final class HashIndex {
     }
   }
 
-  private Pointer pointerTo(Item item, long hash) {
+  Pointer pointerTo(Item item, long hash) {
     int bucket = bucketOf(hash);
     int previous = NIL;
     for (int ref = head(bucket); ref != item.ref; ref = new Item(memory, ref).next()) {
@@ -312,7 +329,7 @@ final class HashIndex {
     return Block.base(segment) + GHOSTS_OFFSET + (bucket & (SEGMENT_BUCKETS - 1));
   }
 
-  private static byte fingerprint(long hash) {
+  static byte fingerprint(long hash) {
     return (byte) Math.max(1, hash >>> 56);
   }
 }

@@ -56,7 +56,7 @@ final class HeadScout {
         if (item.is(ItemType.BTREE) && OpenCollection.fitsAt(item.page, body)) {
           roots[place] = TreeCursor.rootAt(item.page, body);
           boolean plain =
-              lookahead.shardAt(place).needsNoCare(item)
+              lookahead.shardAt(place).needsNoCare(item, keys.get(from + place))
                   && OpenCollection.isPlainTree(item.page, body, descending);
           sure |= plain ? 1L << place : 0;
         }

@@ -1,11 +1,13 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -16,13 +18,17 @@ import org.jspecify.annotations.Nullable;
  * <p>Callers hold the shard lock.
  */
 final class Invalidations {
-  /** Past this many, everything is flushed instead: a miss is allowed, and an old value is not. */
+  /** A read may have to try them all, so past this many, a purge must end before the next. */
   private static final int MAX_FILTERS = 64;
+
+  private static final int PREFIX_SLOTS = 256;
 
   private record Filter(long stamp, Predicate<Slice> keep) {}
 
   private final PrefixTable prefixes;
+  private final KeyHasher hasher;
   private final Timeline timeline;
+  private final Consumer<Item> remove;
   private final List<Filter> filters = new ArrayList<>();
   private final Map<Slice, Long> prefixDeadlines = new HashMap<>();
   private long flushAllDeadline = Timeline.NEVER;
@@ -31,7 +37,15 @@ final class Invalidations {
   /** Items stamped later than this need no check. 0 once all earlier ones have had theirs. */
   private long suspectUpTo;
 
-  Invalidations(PrefixTable prefixes, Timeline timeline) {
+  /** The same, for what may kill an item of any prefix. */
+  private long allSuspectUpTo;
+
+  /** The last flush of the prefixes that hash to each slot, which spares the others any care. */
+  private final long[] prefixFlushStamps = new long[PREFIX_SLOTS];
+
+  Invalidations(PrefixTable prefixes, KeyHasher hasher, Timeline timeline, Consumer<Item> remove) {
+    this.hasher = hasher;
+    this.remove = remove;
     this.prefixes = prefixes;
     this.timeline = timeline;
   }
@@ -40,7 +54,21 @@ final class Invalidations {
     return suspectUpTo;
   }
 
+  /** Whether a purge is wanted for more than the flush of some prefixes. */
+  boolean suspectsAll() {
+    return allSuspectUpTo != 0;
+  }
+
+  /** Also for a reader without the lock. */
+  boolean mayKill(Slice key, long stamp) {
+    return stamp <= suspectUpTo
+        && (stamp <= allSuspectUpTo || stamp <= prefixFlushStamps[slotOf(Prefixes.of(key))]);
+  }
+
   boolean kills(Slice key, long stamp) {
+    if (!mayKill(key, stamp)) {
+      return false;
+    }
     if (prefixes.isFlushed(key, stamp)) {
       return true;
     }
@@ -58,19 +86,24 @@ final class Invalidations {
     if (suspectUpTo <= stamp) {
       suspectUpTo = 0;
     }
+    if (allSuspectUpTo <= stamp) {
+      allSuspectUpTo = 0;
+    }
   }
 
   /** Makes the sweep look at every item, although none is known to be dead. */
   void suspectAll(long stamp) {
+    allSuspectUpTo = stamp;
     suspectUpTo = stamp;
   }
 
+  boolean hasRoomForFilter() {
+    return filters.size() < MAX_FILTERS;
+  }
+
   void retainOnly(Predicate<Slice> keep, long stamp) {
-    if (filters.size() == MAX_FILTERS) {
-      flushAll(stamp);
-    }
     filters.add(new Filter(stamp, keep));
-    suspectUpTo = stamp;
+    suspectAll(stamp);
   }
 
   /** Replaces the pending flush of a prefix, or for null that of everything. */
@@ -110,7 +143,8 @@ final class Invalidations {
       if (flush.getValue() > now) {
         nextDeadline = Math.min(nextDeadline, flush.getValue());
       } else {
-        if (prefixes.flush(flush.getKey(), stamp)) {
+        if (prefixes.flush(flush.getKey(), stamp, remove)) {
+          prefixFlushStamps[slotOf(flush.getKey())] = stamp;
           suspectUpTo = stamp;
         }
         pending.remove();
@@ -121,6 +155,10 @@ final class Invalidations {
   void flushAll(long stamp) {
     prefixes.flushAll(stamp);
     filters.clear();
-    suspectUpTo = stamp;
+    suspectAll(stamp);
+  }
+
+  private int slotOf(Slice prefix) {
+    return (int) hasher.hash(prefix) & (PREFIX_SLOTS - 1);
   }
 }

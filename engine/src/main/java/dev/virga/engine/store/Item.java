@@ -62,7 +62,10 @@ final class Item {
 
   /** Which eviction queue an item is in. */
   enum Place {
-    PROBATION,
+    /** On probation, having been stored unasked. */
+    WRITTEN,
+    /** On probation, having been stored after a miss. */
+    FILLED,
     MAIN,
     /** In none. */
     STICKY

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One of a shard's eviction queues, linked through its items. Callers hold the shard lock, but the
- * {@link Reclaimer} reads the totals without it, as hints.
+ * {@link Evictor} and the {@link QueueSizer} read the totals without it, as hints.
  */
 final class ItemQueue {
   private final Memory memory;
@@ -15,7 +15,9 @@ final class ItemQueue {
   private int oldest = NIL;
   private int size;
   private long bytes;
-  private long oldestStamp;
+  private long waitingSince = Long.MAX_VALUE;
+  private long inflowBytes;
+  private long evictedBytes;
 
   ItemQueue(Memory memory) {
     this.memory = memory;
@@ -29,9 +31,26 @@ final class ItemQueue {
     return bytes;
   }
 
-  /** The stamp that the oldest item had when it became the oldest. */
-  long oldestStamp() {
-    return oldestStamp;
+  /** A stamp from about when the oldest item came; the largest there is, if there is none. */
+  long waitingSince() {
+    return waitingSince;
+  }
+
+  /** Of all the items that were new to the cache when they came here. */
+  long inflowBytes() {
+    return inflowBytes;
+  }
+
+  long evictedBytes() {
+    return evictedBytes;
+  }
+
+  void countInflow(long change) {
+    inflowBytes += change;
+  }
+
+  void countEviction(Item item) {
+    evictedBytes += item.bytes();
   }
 
   @Nullable Item oldest() {
@@ -54,13 +73,19 @@ final class ItemQueue {
 
   void replace(Item old, Item successor) {
     successor.setNeighbours(old.newer(), old.older());
-    join(old.newer(), successor.ref);
-    join(successor.ref, old.older());
+    moved(successor);
     bytes += successor.bytes() - old.bytes();
+  }
+
+  /** Points an item's neighbours at the place where it now lies. */
+  void moved(Item item) {
+    join(item.newer(), item.ref);
+    join(item.ref, item.older());
   }
 
   void addBytes(long change) {
     bytes += change;
+    inflowBytes += Math.max(0, change);
   }
 
   private void join(int newer, int older) {
@@ -73,7 +98,12 @@ final class ItemQueue {
       memory.putInt(older, Item.NEWER_OFFSET, newer);
     } else {
       oldest = newer;
-      oldestStamp = newer == NIL ? 0 : new Item(memory, newer).stamp();
+      waitingSince = newer == NIL ? Long.MAX_VALUE : cameAt(new Item(memory, newer));
     }
+  }
+
+  /** An item with hits may have a later stamp than those behind it, and must not hold them up. */
+  private static long cameAt(Item item) {
+    return item.hits() == 0 ? item.stamp() : 0;
   }
 }

@@ -57,7 +57,10 @@ final class Maintenance implements AutoCloseable {
     do {
       Shard shard = shards[nextShard];
       nextShard = (nextShard + 1) % shards.length;
-      idleShardsInARow = shard.call(locked -> locked.sweeper.step()) ? 0 : idleShardsInARow + 1;
+      idleShardsInARow =
+          shard.call(locked -> locked.sweeper.step(Sweeper.Effort.STEADY))
+              ? 0
+              : idleShardsInARow + 1;
       if (idleShardsInARow == shards.length) {
         idleShardsInARow = 0;
         return false;

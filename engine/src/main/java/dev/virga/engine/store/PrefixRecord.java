@@ -11,10 +11,10 @@ import java.util.Map;
  * stamp is that of the prefix's last flush. Its body:
  *
  * <pre>
- * 0         8       12
- * +---------+-------+--------------------------------------+
- * | created | users | for each type: | items (4) | bytes | |
- * +---------+-------+--------------------------------------+
+ * 0         8       12           16
+ * +---------+-------+------------+--------------------------------------+
+ * | created | users | live items | for each type: | items (4) | bytes | |
+ * +---------+-------+------------+--------------------------------------+
  * </pre>
  *
  * <p>The items and bytes leave out what has been flushed. The users include it, because the record
@@ -23,7 +23,8 @@ import java.util.Map;
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
 record PrefixRecord(Item item, int body) {
   private static final int USERS_OFFSET = Long.BYTES;
-  private static final int USAGE_OFFSET = USERS_OFFSET + Integer.BYTES;
+  private static final int LIVE_OFFSET = USERS_OFFSET + Integer.BYTES;
+  private static final int USAGE_OFFSET = LIVE_OFFSET + Integer.BYTES;
   private static final int USAGE_BYTES = Integer.BYTES + Long.BYTES;
   private static final List<ItemType> TYPES = List.of(ItemType.values());
   static final int BODY_BYTES = USAGE_OFFSET + TYPES.size() * USAGE_BYTES;
@@ -43,10 +44,19 @@ record PrefixRecord(Item item, int body) {
 
   void flush(long stamp, long nowUnixMillis) {
     item.setStamp(stamp);
-    item.page.putLong(body, nowUnixMillis);
+    item.page.putLong(body, nowUnixMillis).putInt(body + LIVE_OFFSET, 0);
     for (ItemType type : TYPES) {
       item.page.putInt(usage(type), 0).putLong(usage(type) + Integer.BYTES, 0);
     }
+  }
+
+  int liveItems() {
+    return item.page.getInt(body + LIVE_OFFSET);
+  }
+
+  /** Of the record itself. */
+  long bytes() {
+    return item.bytes();
   }
 
   /** Returns the new number. */
@@ -58,6 +68,7 @@ record PrefixRecord(Item item, int body) {
 
   void add(ItemType type, int items, long bytes) {
     int at = usage(type);
+    item.page.putInt(body + LIVE_OFFSET, liveItems() + items);
     item.page.putInt(at, item.page.getInt(at) + items);
     item.page.putLong(at + Integer.BYTES, item.page.getLong(at + Integer.BYTES) + bytes);
   }

@@ -2,6 +2,7 @@ package dev.virga.engine.store;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Memory;
+import dev.virga.engine.store.Sweeper.Effort;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +40,7 @@ final class Reclaimer {
     this.timeline = timeline;
     this.limits = limits;
     this.compactor = compactor;
-    this.evictor = evict ? new Evictor(shards.all) : null;
+    this.evictor = evict ? new Evictor(shards.all, shards.sizer) : null;
   }
 
   boolean evicts() {
@@ -72,13 +73,14 @@ final class Reclaimer {
       if (freeBuried()) {
         continue;
       }
-      if (sweepSteps > 0 && sweepStep()) {
+      if (sweepSteps > 0 && sweepStep(Effort.THRIFTY)) {
         sweepSteps = memory.freeBytes() > free ? IDLE_SWEEP_STEPS : sweepSteps - 1;
-      } else if (evictor == null || !evictor.step(spared)) {
-        if (!sweepStep()) {
-          return memory.freeBytes() >= totalBytes
-              && (memory.hasBlock(blockBytes) || compactor.clear(blockBytes));
-        }
+        continue;
+      }
+      sweepSteps = 0;
+      if ((evictor == null || !evictor.step(spared)) && !sweepStep(Effort.THOROUGH)) {
+        return memory.freeBytes() >= totalBytes
+            && (memory.hasBlock(blockBytes) || compactor.clear(blockBytes));
       }
     }
   }
@@ -87,20 +89,20 @@ final class Reclaimer {
   private boolean freeBuried() {
     for (Shard shard : shards.all) {
       if (!shard.graveyard.isEmpty()) {
-        return shard.call(locked -> locked.sweeper.step());
+        return shard.call(locked -> locked.sweeper.step(Effort.THRIFTY));
       }
     }
     return false;
   }
 
   /** One step in some shard that has work for its sweeper. */
-  private boolean sweepStep() {
+  private boolean sweepStep(Effort effort) {
     long now = timeline.now();
     int first = ThreadLocalRandom.current().nextInt(shards.all.length);
     for (int i = 0; i < shards.all.length; i++) {
       Shard shard = shards.all[(first + i) % shards.all.length];
-      if ((shard.sweeper.mayHaveWork(now) || shard.invalidations.isFlushDue())
-          && shard.call(locked -> locked.sweeper.step())) {
+      if ((shard.sweeper.mayHaveWork(now, effort) || shard.invalidations.isFlushDue())
+          && shard.call(locked -> locked.sweeper.step(effort))) {
         return true;
       }
     }

@@ -8,12 +8,13 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /**
  * Lists keys and prefixes a page at a time, with no state but the cursor.
  *
- * <p>A cursor is a position in hash order (see {@link HashIndex#forEachBetween}), cut to its top
- * bits. Whatever exists throughout a scan is listed exactly once.
+ * <p>A cursor is a position in hash order (see {@link HashIndex#positionOf}), cut to its top bits.
+ * Whatever exists throughout a scan is listed exactly once.
  */
 final class Scanner {
   private static final long CURSOR_END = 1L << ScanPage.CURSOR_BITS;
@@ -50,34 +51,23 @@ final class Scanner {
     return new ScanPage<>(page, at < CURSOR_END ? at : 0);
   }
 
-  /** Takes the same stretch of every shard, since a prefix has a record in each. */
+  /** Takes the same stretch of every shard, since a prefix may have a share in each. */
   ScanPage<PrefixInfo> prefixes(long cursor, int count) {
-    long records = shards.sum(shard -> shard.prefixes.index.size());
-    long width = widthFor(count, records, CURSOR_END);
+    long parts = shards.sum(shard -> shard.prefixes.records.size() + shard.prefixes.loose.size());
+    long width = widthFor(count, parts, CURSOR_END);
+    long scale = POSITIONS / CURSOR_END;
     Map<Slice, PrefixInfo> page = new LinkedHashMap<>();
+    Consumer<PrefixInfo> add = part -> page.merge(part.name(), part, PrefixInfo::plus);
     long at = cursor;
-    // A stretch has fewer prefixes than records, by a factor of up to the number of shards.
-    for (int step = 0; step < shards.all.length && page.size() < count && at < CURSOR_END; step++) {
+    // A stretch has fewer prefixes than parts, by up to this factor.
+    int steps = shards.all.length * PrefixTable.MAX_LOOSE_ITEMS;
+    for (int step = 0; step < steps && page.size() < count && at < CURSOR_END; step++) {
       long from = at;
       long to = Math.min(CURSOR_END, at + width);
-      shards.forEach(shard -> listPrefixes(shard.prefixes, from, to, page));
+      shards.forEach(shard -> shard.prefixes.describeBetween(from * scale, to * scale, add));
       at = to;
     }
     return new ScanPage<>(List.copyOf(page.values()), at < CURSOR_END ? at : 0);
-  }
-
-  private static void listPrefixes(
-      PrefixTable table, long from, long to, Map<Slice, PrefixInfo> page) {
-    long scale = POSITIONS / CURSOR_END;
-    table.index.forEachBetween(
-        from * scale,
-        to * scale,
-        record -> {
-          PrefixInfo info = table.info(record);
-          if (info != null) {
-            page.merge(info.name(), info, PrefixInfo::plus);
-          }
-        });
   }
 
   /** The stretch of {@code span} that should hold {@code wanted} of {@code size} entries. */

@@ -31,12 +31,16 @@ final class Shard {
   /** A tree this small is freed with its item; the rest of a larger one waits in the graveyard. */
   private static final int BLOCKS_FREED_AT_ONCE = 32;
 
+  /** What the shard's own blocks are labelled with: a hash that leads here. */
+  final int owner;
+
   final HashIndex index;
   final PrefixTable prefixes;
   final Invalidations invalidations;
   final Graveyard graveyard;
   final Sweeper sweeper;
-  final ItemQueue probation;
+  final ItemQueue written;
+  final ItemQueue filled;
   final ItemQueue main;
 
   final Map<Slice, Set<KeyWatch>> watches = new HashMap<>();
@@ -45,6 +49,7 @@ final class Shard {
   @Nullable Predicate<Slice> hidden;
 
   long stickyItems;
+  long stickyBytes;
   long stores;
   long evictions;
   long reclaimed;
@@ -54,19 +59,30 @@ final class Shard {
   private final KeyHasher hasher;
   private final Timeline timeline;
   private final Limits limits;
+  private final QueueSizer sizer;
+  private final RecentMisses misses = new RecentMisses();
   private final byte[] keyScratch = new byte[256];
   private long lastStamp;
 
-  Shard(Allocator allocator, KeyHasher hasher, Timeline timeline, Limits limits) {
+  Shard(
+      int owner,
+      Allocator allocator,
+      KeyHasher hasher,
+      Timeline timeline,
+      Limits limits,
+      QueueSizer sizer) {
+    this.owner = owner;
+    this.sizer = sizer;
     this.memory = allocator.memory();
     this.hasher = hasher;
     this.timeline = timeline;
     this.limits = limits;
-    this.index = new HashIndex(allocator, hasher);
-    this.prefixes = new PrefixTable(allocator, hasher, timeline);
-    this.invalidations = new Invalidations(prefixes, timeline);
+    this.index = new HashIndex(allocator, hasher, owner);
+    this.prefixes = new PrefixTable(allocator, hasher, timeline, owner);
+    this.invalidations = new Invalidations(prefixes, hasher, timeline, this::reclaim);
     this.graveyard = new Graveyard(memory);
-    this.probation = new ItemQueue(memory);
+    this.written = new ItemQueue(memory);
+    this.filled = new ItemQueue(memory);
     this.main = new ItemQueue(memory);
     this.sweeper = new Sweeper(this, timeline);
   }
@@ -101,11 +117,11 @@ final class Shard {
   }
 
   /** For a reader without the lock: whether a read would find this item, and change nothing. */
-  boolean needsNoCare(Item item) {
+  boolean needsNoCare(Item item, Slice key) {
     return item.isHot()
         && !timeline.hasPassed(item.deadline())
         && hidden == null
-        && item.stamp() > invalidations.suspectUpTo()
+        && !invalidations.mayKill(key, item.stamp())
         && !invalidations.isFlushDue();
   }
 
@@ -161,8 +177,8 @@ final class Shard {
       throw e;
     }
     index.insert(item, hash);
-    if (!item.isSticky() && evictions > 0 && index.takeGhost(hash)) {
-      item.setPlace(Place.MAIN);
+    if (!item.isSticky()) {
+      admit(item, hash);
     }
     enqueue(item);
     sweeper.noteDeadline(item.deadline());
@@ -188,12 +204,20 @@ final class Shard {
     stores++;
   }
 
-  /** Points the index and the queue at a copy of an item's block. */
-  void relink(Item old, Item copy, long hash) {
-    index.replace(old, copy, hash);
-    if (!old.isSticky()) {
-      queueOf(old).replace(old, copy);
+  /** Notes that an item, which the index has followed already, lies at a new ref. */
+  void moved(int from, Item item, Slice key) {
+    prefixes.moved(key, from, item.ref);
+    if (!item.isSticky()) {
+      queueOf(item).moved(item);
     }
+  }
+
+  /** Tells eviction of a read that found an item without hits, or none. */
+  void noteColdRead(long hash, boolean missed) {
+    if (missed) {
+      misses.note(hash);
+    }
+    sizer.read(hash);
   }
 
   void remove(Item item, Slice key, long hash) {
@@ -210,12 +234,28 @@ final class Shard {
     }
   }
 
-  /** Removes an item that was reached other than by its key, and returns the key's hash. */
-  long remove(Item item) {
-    Slice key = item.key(keyScratch);
-    long hash = hasher.hash(key);
-    remove(item, key, hash);
-    return hash;
+  /** Removes a dead item. */
+  void reclaim(Item item) {
+    reclaimed++;
+    remove(item);
+  }
+
+  void evict(Item item) {
+    boolean wasInMain = item.place() == Place.MAIN;
+    queueOf(item).countEviction(item);
+    sweeper.noteEviction(item.bytes());
+    evictions++;
+    long hash = remove(item);
+    if (wasInMain) {
+      sizer.evictedFromMain(hash);
+    } else {
+      index.leaveGhost(hash);
+    }
+  }
+
+  /** Of the items that are flushed and still here. A hint, without the lock. */
+  long flushedBytes() {
+    return written.bytes() + filled.bytes() + main.bytes() + stickyBytes - prefixes.liveBytes();
   }
 
   void setDeadline(Item item, long hash, long deadline) {
@@ -228,14 +268,35 @@ final class Shard {
   void resized(Item item, Slice key, long change) {
     prefixes.resize(key, item.type(), change);
     if (item.isSticky()) {
-      limits.addStickyUsed(change);
+      addStickyBytes(change);
     } else {
       queueOf(item).addBytes(change);
     }
   }
 
   ItemQueue queue(Place place) {
-    return place == Place.MAIN ? main : probation;
+    return place == Place.MAIN ? main : place == Place.WRITTEN ? written : filled;
+  }
+
+  /** Removes an item that was reached other than by its key, and returns the key's hash. */
+  private long remove(Item item) {
+    Slice key = item.key(keyScratch);
+    long hash = hasher.hash(key);
+    remove(item, key, hash);
+    return hash;
+  }
+
+  /** Picks a new item's queue. */
+  private void admit(Item item, long hash) {
+    Place place = misses.take(hash) ? Place.FILLED : Place.WRITTEN;
+    item.setPlace(evictions > 0 && index.takeGhost(hash) ? Place.MAIN : place);
+    queueOf(item).countInflow(item.bytes());
+    sizer.entered(item.place(), hash);
+  }
+
+  private void addStickyBytes(long change) {
+    stickyBytes += change;
+    limits.addStickyUsed(change);
   }
 
   private ItemQueue queueOf(Item item) {
@@ -245,7 +306,7 @@ final class Shard {
   private void enqueue(Item item) {
     if (item.isSticky()) {
       stickyItems++;
-      limits.addStickyUsed(item.bytes());
+      addStickyBytes(item.bytes());
     } else {
       queueOf(item).add(item);
     }
@@ -254,7 +315,7 @@ final class Shard {
   private void dequeue(Item item) {
     if (item.isSticky()) {
       stickyItems--;
-      limits.addStickyUsed(-item.bytes());
+      addStickyBytes(-item.bytes());
     } else {
       queueOf(item).remove(item);
     }

@@ -4,7 +4,6 @@ import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.SpinningLock;
-import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 
@@ -16,6 +15,7 @@ final class Shards {
   private static final int MIN_BYTES_PER_SHARD = 2 << 20;
 
   final Shard[] all;
+  final QueueSizer sizer;
 
   /** For work that holds some shards and may need others, as making room does. Taken first. */
   final SpinningLock roaming = new SpinningLock();
@@ -24,7 +24,11 @@ final class Shards {
     long count = Math.max(1, Math.min(MAX_SHARDS, memory.limitBytes() / MIN_BYTES_PER_SHARD));
     Allocator allocator = new Allocator(memory, 0);
     all = new Shard[Integer.highestOneBit((int) count)];
-    Arrays.setAll(all, unused -> new Shard(allocator, hasher, timeline, limits));
+    sizer = new QueueSizer(memory, all);
+    for (int i = 0; i < all.length; i++) {
+      int firstHash = (int) (((long) i << Integer.SIZE) / all.length);
+      all[i] = new Shard(firstHash, allocator, hasher, timeline, limits, sizer);
+    }
   }
 
   Shard of(long hash) {

@@ -7,17 +7,32 @@ package dev.virga.engine.store;
  * segments first has something to expire, and the sweep visits those that are due. After a flush it
  * visits them all, once: a <em>purge</em>.
  *
- * <p>Where the dead are few and scattered, each costs a visit to some 200 items. So expiry works
- * against an allowance of visits, which finds, evictions and time refill: the sweep is exact until
- * that runs out, and past it leaves up to about one item in 16 dead for a while.
+ * <p>Where the dead are few and scattered, each costs a visit to hundreds of items. So the sweep
+ * works against an allowance of visits, which finds, evictions and time refill: it is exact until
+ * that runs out, and past it leaves up to about a 16th of the memory dead for a while.
  *
  * <p>Callers hold the shard lock, except for {@link #mayHaveWork}.
  */
 final class Sweeper {
   private static final int MAX_ALLOWANCE = 16_384;
   private static final int VISITS_EARNED_BY_FIND = 16;
+  private static final int FOUND_BYTES_PER_VISIT = 4;
+  private static final int EVICTED_BYTES_PER_VISIT = 128;
   private static final int GRAVEYARD_BLOCKS_PER_STEP = 256;
   private static final int SEGMENTS_CHECKED_PER_STEP = 4096;
+
+  /** A purge needs no allowance while the flushed items come to this part of the live ones. */
+  private static final int FLUSHED_SHARE_DIVISOR = 32;
+
+  /** How hard to look. */
+  enum Effort {
+    /** For a write, which could evict instead. */
+    THRIFTY,
+    /** In the background. A purge that slows all reads down does not wait for its allowance. */
+    STEADY,
+    /** Whatever it costs, for want of another way. */
+    THOROUGH
+  }
 
   private final Shard shard;
   private final Timeline timeline;
@@ -50,8 +65,12 @@ final class Sweeper {
     }
   }
 
-  void allow(int visits) {
-    allowance = Math.min(allowance + visits, MAX_ALLOWANCE);
+  void allow(long visits) {
+    allowance = (int) Math.min(allowance + visits, MAX_ALLOWANCE);
+  }
+
+  void noteEviction(long bytes) {
+    allow(Math.max(1, bytes / EVICTED_BYTES_PER_VISIT));
   }
 
   boolean isPurging() {
@@ -59,42 +78,71 @@ final class Sweeper {
   }
 
   /** A hint, without the lock. */
-  boolean mayHaveWork(long now) {
+  boolean mayHaveWork(long now, Effort effort) {
     return !shard.graveyard.isEmpty()
-        || isPurging()
-        || (earliestDeadline <= now && allowance > 0)
-        || shard.index.isSparse()
-        || shard.prefixes.index.isSparse();
+        || mayPurge(effort)
+        || (earliestDeadline <= now && isAllowed(effort))
+        || hasSparseIndex();
   }
 
   /** Does some tens of microseconds of work, and tells whether there was any. */
-  boolean step() {
+  boolean step(Effort effort) {
     if (!shard.graveyard.isEmpty()) {
       shard.graveyard.free(GRAVEYARD_BLOCKS_PER_STEP);
-    } else if (isPurging()) {
+    } else if (mayPurge(effort)) {
       purgeStep();
-    } else if (allowance > 0 && timeline.hasPassed(earliestDeadline)) {
+    } else if (isAllowed(effort) && timeline.hasPassed(earliestDeadline)) {
       expiryStep();
-    } else if (shard.index.isSparse() || shard.prefixes.index.isSparse()) {
-      // Shrinking moves items to lower segments, which a purge or a lap would then miss.
-      shard.index.shrink();
-      shard.prefixes.index.shrink();
-      expirySegment = 0;
+    } else if (hasSparseIndex()) {
+      shrinkIndexes();
     } else {
       return false;
     }
     return true;
   }
 
+  private boolean isAllowed(Effort effort) {
+    return allowance > 0 || effort == Effort.THOROUGH;
+  }
+
+  private boolean mayPurge(Effort effort) {
+    return isPurging()
+        && (isAllowed(effort)
+            || (effort == Effort.STEADY && shard.invalidations.suspectsAll())
+            || shard.flushedBytes() > shard.prefixes.liveBytes() / FLUSHED_SHARE_DIVISOR);
+  }
+
+  private boolean hasSparseIndex() {
+    return shard.index.isSparse() || shard.prefixes.records.isSparse();
+  }
+
+  /** Shrinking moves items to lower segments, which a purge or a lap would then miss. */
+  private void shrinkIndexes() {
+    shard.prefixes.records.shrink();
+    if (shard.index.isSparse()) {
+      shard.index.shrink();
+      expirySegment = 0;
+      purgeSegment = 0;
+    }
+  }
+
   private void purgeStep() {
     if (purgeSegment == 0) {
       purgeStamp = shard.invalidations.suspectUpTo();
     }
+    if (!shard.invalidations.suspectsAll() && shard.flushedBytes() == 0) {
+      endPurge(shard.invalidations.suspectUpTo());
+      return;
+    }
     sweep(purgeSegment++);
     if (purgeSegment >= shard.index.segmentCount()) {
-      purgeSegment = 0;
-      shard.invalidations.purged(purgeStamp);
+      endPurge(purgeStamp);
     }
+  }
+
+  private void endPurge(long stamp) {
+    purgeSegment = 0;
+    shard.invalidations.purged(stamp);
   }
 
   private void expiryStep() {
@@ -104,9 +152,7 @@ final class Sweeper {
     for (int i = 0; i < SEGMENTS_CHECKED_PER_STEP && !found; i++) {
       found = index.dueAt(expirySegment) <= now;
       if (found) {
-        long reclaimedBefore = shard.reclaimed;
-        int visits = sweep(expirySegment);
-        allow((int) (shard.reclaimed - reclaimedBefore) * VISITS_EARNED_BY_FIND - visits);
+        sweep(expirySegment);
       }
       earliestThisLap = Math.min(earliestThisLap, index.dueAt(expirySegment));
       if (++expirySegment == index.segmentCount()) {
@@ -118,18 +164,18 @@ final class Sweeper {
     }
   }
 
-  private int sweep(int segment) {
+  private void sweep(int segment) {
     int visits = shard.index.sweep(segment, this::keepIfAlive);
     swept += visits;
-    return visits;
+    allowance = Math.max(allowance - visits, -visits); // Work that had to be done is no debt.
   }
 
   private boolean keepIfAlive(Item item) {
     if (!shard.isDead(item)) {
       return true;
     }
-    shard.reclaimed++;
-    shard.remove(item);
+    allow(Math.max(VISITS_EARNED_BY_FIND, item.bytes() / FOUND_BYTES_PER_VISIT));
+    shard.reclaim(item);
     return false;
   }
 }

@@ -47,7 +47,7 @@ final class UnlockedValues {
         || body < 0
         || body + length > item.page.limit()
         || !item.isValue()
-        || !shard.needsNoCare(item)) {
+        || !shard.needsNoCare(item, key)) {
       return null;
     }
     item.page.get(body, copy, 0, length);

@@ -127,6 +127,14 @@ final class ValueOperations implements Values {
   }
 
   private Outcome apply(Edit edit, @Nullable Item item, Slice key) {
+    if (edit instanceof Edit.Patch patch) {
+      StoredBytes value = requireNonNull(item).value(view);
+      if (!value.overwrite(patch.offset(), patch.bytes())) {
+        return apply(patch.onCopyOf(value), item, key);
+      }
+      access.overwritten(item, item.deadline());
+      return Outcome.OK;
+    }
     if (edit instanceof Edit.Put put) {
       Slice value = put.value();
       if (key.length() > Store.MAX_KEY_BYTES
@@ -161,7 +169,7 @@ final class ValueOperations implements Values {
       return Outcome.TYPE_MISMATCH;
     }
     StoredBytes value = item.value(view);
-    if (!sink.reserve((long) value.length() + key.length() + REPLY_OVERHEAD_BYTES)) {
+    if (!sink.reserve(sink.roomFor(value) + key.length() + REPLY_OVERHEAD_BYTES)) {
       return Outcome.REPLY_REFUSED;
     }
     item.countHit();

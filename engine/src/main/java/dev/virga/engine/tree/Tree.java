@@ -11,7 +11,8 @@ import dev.virga.engine.memory.Memory;
  *
  * <p>Memory can run out at any allocation. So an insert makes its room in small steps, each of
  * which turns a valid tree into a valid tree with the same elements, and only then adds the entry.
- * A {@link NoRoom} therefore needs no undoing. Removal never fails: it tidies up if it can.
+ * A {@link NoRoom} therefore needs no undoing. Removal never fails: it needs no memory to give some
+ * back.
  *
  * <p>After a write the cursor is nowhere.
  */
@@ -23,6 +24,7 @@ public final class Tree extends TreeCursor {
   private final Memory memory;
   private final TreeNode fresh;
   private final TreeNode sibling;
+  private final byte[] scratch = new byte[TreeNode.MAX_LEAF_BYTES];
   private int owner;
   private int edits;
 
@@ -61,12 +63,13 @@ public final class Tree extends TreeCursor {
     while (path[depth].gapBytes() < needed) {
       makeRoom(needed, entry.sortKey());
     }
+    TreeNode leaf = path[depth];
     int chain = NIL;
     if (entry.isChained()) {
       chain = allocator.fillChain(entry.value(), owner);
+      leaf.adopt(chain);
       addBytes(Chain.footprint(memory, chain));
     }
-    TreeNode leaf = path[depth];
     entry.encode(leaf.page(), leaf.insertEntry(slots[depth], entry.sortKey(), encodedBytes), chain);
     addElements(1);
     edits++;
@@ -105,7 +108,7 @@ public final class Tree extends TreeCursor {
       leaf.removeSlots(first, taken, entryBytes);
       addElements(-taken);
       edits++;
-      tidy(depth);
+      tidy(depth, rank == 0 || rank == size() || taken < left);
       left -= taken;
     }
   }
@@ -123,7 +126,12 @@ public final class Tree extends TreeCursor {
     TreeNode leaf = path[depth];
     boolean atEdge = atEnd() || atStart();
     if (leaf.usedBytes() + needed <= leaf.maxSize()) {
-      moveTo(depth, allocator.block(leafSizeFor(leaf.usedBytes(), needed, atEdge)));
+      int size = leafSizeFor(leaf.usedBytes(), needed, atEdge);
+      if (size <= leaf.size()) {
+        repack(leaf, size);
+      } else {
+        moveTo(depth, allocator.block(size));
+      }
     } else if (atEdge && hasRoomInParent(depth)) {
       addEdgeLeaf(leafSizeFor(TreeNode.HEADER_BYTES, needed, true), sortKey);
     } else {
@@ -215,8 +223,12 @@ public final class Tree extends TreeCursor {
     }
   }
 
-  /** Gives back what a node that lost slots no longer needs. */
-  private void tidy(int level) {
+  /**
+   * Gives back what a node that lost slots no longer needs.
+   *
+   * @param losesMore whether more of it is likely to go, as at the end of a queue or timeline
+   */
+  private void tidy(int level, boolean losesMore) {
     TreeNode node = path[level];
     if (level == 0 && node.count() <= (node.isLeaf() ? 0 : 1)) {
       pointerTo(0).set(node.count() == 0 ? NIL : node.child(0));
@@ -224,12 +236,31 @@ public final class Tree extends TreeCursor {
     } else if (node.count() == 0) {
       discard(node);
       path[level - 1].removeSlots(slots[level - 1], 1, 0);
-      tidy(level - 1);
+      tidy(level - 1, losesMore);
     } else if (level > 0 && node.usedBytes() < node.maxSize() / 4 && mergeWithSibling(level)) {
-      tidy(level - 1);
-    } else if (node.usedBytes() < node.size() / 2) {
+      tidy(level - 1, losesMore);
+    } else if (node.size() - node.usedBytes() > spareBytesAllowed(node, losesMore)) {
       shrink(level);
     }
+  }
+
+  /** More than growth would add, so that a leaf is not copied to and fro. */
+  private long spareBytesAllowed(TreeNode node, boolean losesMore) {
+    int used = node.usedBytes();
+    if (losesMore || !node.isLeaf()) {
+      return used;
+    }
+    return Math.min(used, used / 8 + used / node.count() + (isEdgeLeaf() ? bytes() / 64 : 0));
+  }
+
+  private boolean isEdgeLeaf() {
+    boolean first = true;
+    boolean last = true;
+    for (int level = 0; level < depth; level++) {
+      first &= slots[level] == 0;
+      last &= slots[level] == path[level].count() - 1;
+    }
+    return first || last;
   }
 
   private boolean mergeWithSibling(int level) {
@@ -260,11 +291,20 @@ public final class Tree extends TreeCursor {
     return true;
   }
 
+  /** A move frees one large hole, which is of more use than the end of a block. */
   private void shrink(int level) {
     int ref = allocator.tryBlock(path[level].usedBytes());
-    if (ref != NIL) {
+    if (ref == NIL) {
+      repack(path[level], path[level].usedBytes());
+    } else {
       moveTo(level, ref);
     }
+  }
+
+  private void repack(TreeNode node, int size) {
+    int sizeBefore = node.size();
+    node.repack(size, view, scratch);
+    addBytes(node.size() - sizeBefore);
   }
 
   /** Copies a node of the path into a new block, without its garbage. */

@@ -1,6 +1,7 @@
 package dev.virga.engine.tree;
 
 import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import java.nio.ByteBuffer;
@@ -9,17 +10,18 @@ import java.nio.ByteBuffer;
  * A movable view of one leaf or branch. A node is only as large as its content needs.
  *
  * <pre>
- * 0              8       10        12        14       16                              size
- * +--------------+-------+---------+---------+--------+----------+-----+--------------+
- * | block header | count | entries | garbage | keying | slots -> | gap | <- entries   |
- * +--------------+-------+---------+---------+--------+----------+-----+--------------+
+ * 0              8       10        12        14       15       16                            size
+ * +--------------+-------+---------+---------+--------+--------+----------+-----+------------+
+ * | block header | count | entries | garbage | keying | chains | slots -> | gap | <- entries |
+ * +--------------+-------+---------+---------+--------+--------+----------+-----+------------+
  *
  * leaf slot:   | sort key (0, 4 or 8) | distance of its entry from the node's end (2) |
  * branch slot: | sort key (8) | child (4) | elements under that child (4) |
  * </pre>
  *
  * <p>Slots are in order and lie together, so a search touches few cache lines. Entries are in no
- * order: an insert adds one at the gap, and a removal leaves garbage until the leaf is next copied.
+ * order: an insert adds one at the gap, and a removal leaves garbage until the leaf is next copied
+ * or repacked. "Chains" is 0 if no value has ever lain outside the leaf.
  *
  * <p>A branch's sort key is no larger than any under its child, and no smaller than any to the
  * left. The one in slot 0 means nothing.
@@ -29,7 +31,8 @@ final class TreeNode {
   private static final int ENTRY_BYTES_OFFSET = COUNT_OFFSET + Character.BYTES;
   private static final int GARBAGE_OFFSET = ENTRY_BYTES_OFFSET + Character.BYTES;
   private static final int KEYING_OFFSET = GARBAGE_OFFSET + Character.BYTES;
-  static final int HEADER_BYTES = KEYING_OFFSET + Character.BYTES;
+  private static final int CHAINS_OFFSET = KEYING_OFFSET + 1;
+  static final int HEADER_BYTES = CHAINS_OFFSET + 1;
 
   private static final int CHILD_OFFSET = Long.BYTES;
   private static final int WEIGHT_OFFSET = CHILD_OFFSET + Integer.BYTES;
@@ -37,7 +40,7 @@ final class TreeNode {
 
   static final int NO_GUESS = -1;
 
-  private static final int MAX_LEAF_BYTES = 2048;
+  static final int MAX_LEAF_BYTES = 2048;
   private static final int MAX_BRANCH_BYTES = HEADER_BYTES + 64 * BRANCH_SLOT_BYTES;
 
   private final Memory memory;
@@ -86,6 +89,16 @@ final class TreeNode {
 
   static int countAt(ByteBuffer page, int base) {
     return page.getChar(base + COUNT_OFFSET);
+  }
+
+  /** The first sort key of what may no longer be a leaf. */
+  static long peekFirstKey(Memory memory, int leaf, Keying keying) {
+    if (keying.keyBytes == 0 || !memory.holds(leaf, HEADER_BYTES + Long.BYTES)) {
+      return 0;
+    }
+    return keying.keyBytes == Long.BYTES
+        ? memory.page(leaf).getLong(Block.base(leaf) + HEADER_BYTES)
+        : Integer.toUnsignedLong(memory.getInt(leaf, HEADER_BYTES));
   }
 
   static int childAt(ByteBuffer page, int slot) {
@@ -244,6 +257,50 @@ final class TreeNode {
 
   /** Copies slots {@code from} up to {@code to} of a node of the same kind to the end of this. */
   void append(TreeNode source, int from, int to, EntryView view) {
+    int first = count;
+    copySlots(source, from, to, view);
+    if (source.hasChains()) {
+      page.put(base + CHAINS_OFFSET, (byte) 1);
+      adoptChains(first, view);
+    }
+  }
+
+  /** Tells a chain that an entry of this leaf points at it. */
+  void adopt(int chain) {
+    page.put(base + CHAINS_OFFSET, (byte) 1);
+    Chain.setHolder(memory, chain, ref);
+  }
+
+  /** As {@link #adopt}, for the entries from this slot on. */
+  void adoptChains(int from, EntryView view) {
+    for (int i = from; hasChains() && i < count; i++) {
+      if (view.wrap(this, i).chain() != Block.NIL) {
+        adopt(view.chain());
+      }
+    }
+  }
+
+  /** Drops the garbage where the node lies, and cuts it to a size that its content fits. */
+  void repack(int size, EntryView view, byte[] scratch) {
+    int entryBytes = 0;
+    for (int i = 0; leaf && i < count; i++) {
+      int bytes = view.wrap(this, i).encodedBytes();
+      entryBytes += bytes;
+      page.get(view.start(), scratch, scratch.length - entryBytes, bytes);
+      page.putChar(slot(i) + keyBytes, (char) entryBytes);
+    }
+    memory.trim(ref, size);
+    wrap(ref);
+    page.put(end - entryBytes, scratch, scratch.length - entryBytes, entryBytes);
+    setField(ENTRY_BYTES_OFFSET, entryBytes);
+    setField(GARBAGE_OFFSET, 0);
+  }
+
+  private boolean hasChains() {
+    return page.get(base + CHAINS_OFFSET) != 0;
+  }
+
+  private void copySlots(TreeNode source, int from, int to, EntryView view) {
     boolean whole = count == 0 && to - from == source.count && source.field(GARBAGE_OFFSET) == 0;
     if (!leaf || whole) {
       int entryBytes = source.field(ENTRY_BYTES_OFFSET);

@@ -3,7 +3,6 @@ package dev.virga.engine.tree;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.memory.Block;
-import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import java.nio.ByteBuffer;
@@ -11,47 +10,53 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the one pointer to a block of a tree, so that the block can be moved. */
 public final class TreePointers {
-  /** A piece is found only by reading every leaf, which is too slow in a tree larger than this. */
-  private static final int MAX_ELEMENTS_SEARCHED = 4096;
-
   private TreePointers() {}
 
-  /** Null if the block is not in this tree, or is too hard to find. */
-  public static @Nullable Pointer find(Memory memory, ByteBuffer page, int anchor, int wanted) {
+  /** Null if the node is not in this tree. It may have been freed, and be anything by now. */
+  public static @Nullable Pointer toNode(Memory memory, ByteBuffer page, int anchor, int wanted) {
     int root = TreeCursor.rootAt(page, anchor);
     if (root == NIL || root == wanted) {
       return root == NIL ? null : new Pointer(page, anchor);
     }
     TreeNode node = new TreeNode(memory).wrap(root);
-    if (memory.kindOf(wanted) != Block.PIECE) {
-      return node.isLeaf() ? null : findNode(memory, node, wanted);
+    if (node.isLeaf()) {
+      return null;
     }
-    return node.weightBefore(node.count()) > MAX_ELEMENTS_SEARCHED
-        ? null
-        : findPiece(memory, node, new EntryView(memory), wanted);
+    // A leaf lies where its first key does. Branches are few, so all are searched.
+    return memory.kindOf(wanted) == Block.LEAF
+        ? search(memory, node, wanted, TreeNode.peekFirstKey(memory, wanted, node.keying()), true)
+        : search(memory, node, wanted, 0, false);
   }
 
-  private static @Nullable Pointer findNode(Memory memory, TreeNode branch, int wanted) {
-    boolean hasBranches = memory.kindOf(branch.child(0)) == Block.BRANCH;
-    Pointer found = null;
-    for (int i = 0; found == null && i < branch.count(); i++) {
-      if (branch.child(i) == wanted) {
-        found = branch.childPointer(i);
-      } else if (hasBranches) {
-        found = findNode(memory, new TreeNode(memory).wrap(branch.child(i)), wanted);
+  /** The pointer in a leaf to the first piece of one of its values. */
+  public static @Nullable Pointer toChain(Memory memory, int leaf, int chain) {
+    TreeNode node = new TreeNode(memory).wrap(leaf);
+    EntryView view = new EntryView(memory);
+    for (int i = 0; i < node.count(); i++) {
+      if (view.wrap(node, i).chain() == chain) {
+        return new Pointer(node.page(), view.start() + Entry.CHAIN_OFFSET);
       }
     }
-    return found;
+    return null;
   }
 
-  private static @Nullable Pointer findPiece(
-      Memory memory, TreeNode node, EntryView view, int wanted) {
+  /** To be called once a node lies at a new ref. */
+  public static void moved(Memory memory, int node) {
+    new TreeNode(memory).wrap(node).adoptChains(0, new EntryView(memory));
+  }
+
+  private static @Nullable Pointer search(
+      Memory memory, TreeNode branch, int wanted, long key, boolean byKey) {
+    boolean hasBranches = memory.kindOf(branch.child(0)) == Block.BRANCH;
+    int first = byKey ? branch.lowerBound(key, 1) - 1 : 0;
     Pointer found = null;
-    for (int i = 0; found == null && i < node.count(); i++) {
-      if (!node.isLeaf()) {
-        found = findPiece(memory, new TreeNode(memory).wrap(node.child(i)), view, wanted);
-      } else if (view.wrap(node, i).chain() != NIL) {
-        found = Chain.pointerTo(memory, node.page(), view.start() + Entry.CHAIN_OFFSET, wanted);
+    for (int i = first; found == null && i < branch.count(); i++) {
+      if (byKey && i > first && branch.sortKey(i) != key) {
+        break;
+      } else if (branch.child(i) == wanted) {
+        found = branch.childPointer(i);
+      } else if (hasBranches) {
+        found = search(memory, new TreeNode(memory).wrap(branch.child(i)), wanted, key, byKey);
       }
     }
     return found;

@@ -8,7 +8,6 @@ import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Block;
-import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.tree.TreeInvariants;
 import java.util.ArrayList;
@@ -55,10 +54,15 @@ final class EngineInvariants {
         prefixes.merge(prefix, new PrefixInfo(prefix, usage, 0), PrefixInfo::plus);
       }
     }
-    checkQueue(shard, Item.Place.PROBATION, items);
+    checkQueue(shard, Item.Place.WRITTEN, items);
+    checkQueue(shard, Item.Place.FILLED, items);
     checkQueue(shard, Item.Place.MAIN, items);
     require(shard.stickyItems == items.stream().filter(Item::isSticky).count(), "sticky items");
-    checkPrefixes(shard.prefixes, prefixes, users);
+    checkPrefixes(shard, prefixes, users);
+    require(
+        shard.flushedBytes() + shard.prefixes.liveBytes()
+            == items.stream().mapToLong(Item::bytes).sum(),
+        "a shard's flushed bytes");
   }
 
   private void checkItem(Shard shard, Item item) {
@@ -75,9 +79,7 @@ final class EngineInvariants {
           bytes[0] += memory.sizeOf(ref);
         };
     if (item.isValue()) {
-      for (int piece = item.chain(); piece != NIL; piece = Chain.next(memory, piece)) {
-        part.accept(piece);
-      }
+      TreeInvariants.checkChain(memory, NIL, item.chain(), part);
     } else {
       TreeInvariants.check(memory, item.page, item.bodyOffset(), part);
     }
@@ -106,19 +108,37 @@ final class EngineInvariants {
     require(queue.size() == linked.size() && queue.bytes() == bytes, "a queue's totals");
   }
 
-  private void checkPrefixes(
-      PrefixTable table, Map<Slice, PrefixInfo> live, Map<Slice, Integer> users) {
-    List<Item> records = itemsOf(table.index);
-    require(records.size() == users.size(), "a record for each prefix in use");
+  private void checkPrefixes(Shard shard, Map<Slice, PrefixInfo> live, Map<Slice, Integer> users) {
+    PrefixTable table = shard.prefixes;
+    Map<Slice, Integer> listed = new HashMap<>();
+    long[] ownBytes = {0};
+    TreeInvariants.check(
+        memory, table.loose.anchor, 0, ref -> require(reachable.add(ref), "a node has one owner"));
+    table.loose.forEachBetween(
+        0,
+        Long.MAX_VALUE,
+        member -> {
+          Item item = member.item();
+          require(reachable.contains(item.ref), "a loose item is in the index");
+          int count = listed.merge(Prefixes.of(item.key()), 1, Integer::sum);
+          require(count <= PrefixTable.MAX_LOOSE_ITEMS, "few of a prefix's items are loose");
+          ownBytes[0] += table.isFlushed(item.key(), item.stamp()) ? 0 : LooseItems.ENTRY_BYTES;
+        });
+    for (Item record : itemsOf(table.records)) {
+      int count = new PrefixRecord(record).addUsers(0);
+      require(listed.put(record.key(), count) == null, "a prefix with a record has no loose item");
+      ownBytes[0] += live.containsKey(record.key()) ? record.bytes() : 0;
+    }
+    require(listed.equals(users), "each item is loose or uses a record");
+    require(table.ownBytes() == ownBytes[0], "the prefixes' own bytes");
+
+    Map<Slice, PrefixInfo> counted = new HashMap<>();
+    table.describeBetween(0, 1L << 32, part -> counted.merge(part.name(), part, PrefixInfo::plus));
+    require(counted.keySet().equals(live.keySet()), "the prefixes with live items");
     PrefixInfo.Usage total = PrefixInfo.Usage.NONE;
-    for (Item record : records) {
-      require(users.get(record.key()) == new PrefixRecord(record).addUsers(0), "a prefix's users");
-      PrefixInfo counted = table.info(record);
-      PrefixInfo actual = live.get(record.key());
-      require(
-          actual == null ? counted == null : actual.usage().equals(counted.usage()),
-          "a prefix's counts");
-      total = actual == null ? total : total.plus(actual.total());
+    for (PrefixInfo actual : live.values()) {
+      require(actual.usage().equals(counted.get(actual.name()).usage()), "a prefix's counts");
+      total = total.plus(actual.total());
     }
     require(
         total.equals(new PrefixInfo.Usage(table.liveItems(), table.liveBytes())),
@@ -147,7 +167,8 @@ final class EngineInvariants {
         ref -> {
           if (!reachable.remove(ref)) {
             require(
-                memory.kindOf(ref) == Block.PINNED && memory.sizeOf(ref) == HashIndex.SEGMENT_BYTES,
+                memory.kindOf(ref) == Block.SEGMENT
+                    && memory.sizeOf(ref) == HashIndex.SEGMENT_BYTES,
                 "no block is leaked");
             segments[0]++;
           }
@@ -156,7 +177,7 @@ final class EngineInvariants {
     require(
         segments[0]
             == engine.shards.sum(
-                shard -> shard.index.segmentCount() + shard.prefixes.index.segmentCount()),
+                shard -> shard.index.segmentCount() + shard.prefixes.records.segmentCount()),
         "no index segment is leaked");
   }
 }

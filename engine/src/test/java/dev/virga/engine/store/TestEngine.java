@@ -67,7 +67,7 @@ final class TestEngine implements AfterEachCallback, Clock {
 
   /** One step in each shard. Tells whether any had work. */
   boolean sweepOneStep() {
-    return engine.shards.sum(shard -> shard.sweeper.step() ? 1 : 0) > 0;
+    return engine.shards.sum(shard -> shard.sweeper.step(Sweeper.Effort.STEADY) ? 1 : 0) > 0;
   }
 
   Outcome set(String key, String value) {

@@ -29,6 +29,15 @@ public final class TreeInvariants {
     assertThat(tree.bytes()).as("bytes").isEqualTo(walk.bytes);
   }
 
+  public static void checkChain(Memory memory, int holder, int first, IntConsumer blocks) {
+    int previous = holder;
+    for (int piece = first; piece != NIL; piece = Chain.next(memory, piece)) {
+      require(Chain.holder(memory, piece) == previous, "a piece knows its holder");
+      blocks.accept(piece);
+      previous = piece;
+    }
+  }
+
   /** Keeps to plain checks: this runs millions of times. */
   public static void require(boolean condition, String what) {
     if (!condition) {
@@ -62,9 +71,7 @@ public final class TreeInvariants {
     for (int i = 0; i < leaf.count(); i++) {
       follow(leaf.sortKey(i));
       used += leaf.slotBytes() + view.wrap(leaf, i).encodedBytes();
-      for (int piece = view.chain(); piece != NIL; piece = Chain.next(memory, piece)) {
-        count(piece);
-      }
+      checkChain(memory, leaf.ref(), view.chain(), this::count);
     }
     require(used == leaf.usedBytes(), "garbage is accounted for");
   }
