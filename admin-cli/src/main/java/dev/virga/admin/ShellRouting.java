@@ -2,6 +2,7 @@ package dev.virga.admin;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetResult;
@@ -14,8 +15,7 @@ import dev.virga.protocol.text.ReplyShape;
 import dev.virga.protocol.text.Request;
 import dev.virga.protocol.text.SmgetText;
 import dev.virga.protocol.text.Verb;
-import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -88,17 +88,21 @@ final class ShellRouting {
 
   private static List<Answer<Slice>> merged(Command.Smget smget, List<Answer<Slice>> answers) {
     SmgetMerge merge = new SmgetMerge(smget.query(), smget.mode());
-    List<SmgetResult.Missed> missed = new ArrayList<>();
+    Map<Slice, Outcome> missed = new HashMap<>();
     for (Answer<Slice> answer : answers) {
       SmgetResult part = answer.isOk() ? SmgetText.read(answer.get(), smget.mode()) : null;
       if (part == null) {
         return List.of(answer);
       }
       merge.absorb(part);
-      missed.addAll(part.missed());
+      part.missed().forEach(tree -> missed.put(tree.key(), tree.cause()));
     }
-    missed.sort(Comparator.comparingInt(tree -> smget.keys().indexOf(tree.key())));
-    missed.forEach(tree -> merge.miss(tree.key(), tree.cause()));
+    for (Slice key : smget.keys()) {
+      Outcome cause = missed.get(key);
+      if (cause != null) {
+        merge.miss(key, cause);
+      }
+    }
     SmgetResult result = merge.result();
     Output reply = new Output();
     if (result.isFailure()) {

@@ -50,6 +50,7 @@ class SmgetEquivalenceTest {
             "TRIMMED",
             "DUPLICATED_TRIMMED",
             "OUT_OF_RANGE",
+            "CLIENT_ERROR bad data chunk",
             "TYPE_MISMATCH",
             "BKEY_MISMATCH");
   }
@@ -93,6 +94,9 @@ class SmgetEquivalenceTest {
             .collect(Collectors.toList());
     Collections.shuffle(keys, random);
     List<String> chosen = keys.subList(0, 1 + random.nextInt(1 + random.nextInt(keys.size())));
+    while (random.nextInt(4) == 0) {
+      chosen.add(random.nextInt(chosen.size()), chosen.get(random.nextInt(chosen.size())));
+    }
     String list = String.join(random.nextInt(5) == 0 ? "," : " ", chosen);
     String mode = List.of("", " duplicate", " unique").get(random.nextInt(3));
     return "bop %s %d %d %s..%s%s%s %d%s|%s"

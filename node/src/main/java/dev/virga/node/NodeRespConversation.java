@@ -83,6 +83,7 @@ final class NodeRespConversation extends RespConversation {
 
   @Override
   protected void noteDeparture(RespVerb verb) {
+    connection.endReply();
     gate.reset();
     worker.end(verb, startNanos);
   }
@@ -94,6 +95,9 @@ final class NodeRespConversation extends RespConversation {
 
   @Override
   protected boolean run(RespRequest request) {
+    if (request.mayTakeLong()) {
+      connection.expectLongWork();
+    }
     RespVerb.Kind kind = request.verb().kind();
     if (kind == RespVerb.Kind.CONNECTION) {
       return runForRouter(request);
@@ -106,6 +110,9 @@ final class NodeRespConversation extends RespConversation {
                 : gate.admit(request.keys(), kind.writes());
     if (!passes(verdict)) {
       return false;
+    }
+    if (kind != RespVerb.Kind.KEYSPACE) {
+      connection.beginReply();
     }
     boolean done = apply(request, out());
     if (!done && !connection.waitForRoom()) {
@@ -178,6 +185,8 @@ final class NodeRespConversation extends RespConversation {
     if (!passes(gate.admit(keys, true))) {
       return false;
     }
+    connection.expectLongWork();
+    connection.beginReply();
     RespWriter out = out();
     return worker.store.atomically(
         keys,

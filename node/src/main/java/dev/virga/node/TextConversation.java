@@ -1,5 +1,6 @@
 package dev.virga.node;
 
+import dev.virga.engine.api.BorrowedSmget;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
@@ -11,6 +12,7 @@ import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.Names;
 import dev.virga.protocol.text.AdminSyntax;
+import dev.virga.protocol.text.ParkedReply;
 import dev.virga.protocol.text.PipeState;
 import dev.virga.protocol.text.Rejection;
 import dev.virga.protocol.text.Replies;
@@ -23,6 +25,7 @@ import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;
 import dev.virga.transport.Conversation.Pause;
 import dev.virga.transport.Dialects;
+import dev.virga.transport.ParkedReplies;
 import dev.virga.transport.TextRequests;
 import dev.virga.transport.security.Login;
 import java.util.ArrayList;
@@ -126,11 +129,15 @@ final class TextConversation implements Conversation {
   }
 
   private boolean finish(Request request) {
+    if (request.command().mayTakeLong()) {
+      connection.expectLongWork();
+    }
     if (!run(request)) {
       unfinished = request;
       upcoming.forget();
       return false;
     }
+    connection.endReply();
     worker.end(request.verb(), startNanos);
     nextKey = 0;
     upcoming.forget();
@@ -163,10 +170,10 @@ final class TextConversation implements Conversation {
           && reply(request, Replies.of(worker.flush(flush, request.verb())));
     }
     if (command instanceof Command.Pull pull && worker.node.member != null) {
-      worker.node.member.handOver.answer(pull, connection.out());
+      worker.node.member.handOver.answer(pull, connection);
       return true;
     }
-    return runAdmin(request);
+    return request.verb() == Verb.CLUSTER_FETCH ? runFetch(request) : runAdmin(request);
   }
 
   private boolean runRejected(Request request, Rejection rejection) {
@@ -184,6 +191,7 @@ final class TextConversation implements Conversation {
     if (verdict != Gate.Verdict.RUN) {
       return refuseUnlessWaiting(request, verdict);
     }
+    connection.beginReply();
     boolean showsTrimmed = request.mode() == ReplyMode.GETRIM && !pipe.isCollecting();
     long visitedBefore = store.elementsVisited();
     Outcome outcome =
@@ -201,6 +209,7 @@ final class TextConversation implements Conversation {
   }
 
   private boolean runGet(Request request, Command.Get get) {
+    connection.beginReply();
     results.start(connection.out(), request.verb(), false);
     Expiry touch = get.touch();
     Names keys = get.keys();
@@ -226,6 +235,7 @@ final class TextConversation implements Conversation {
   }
 
   private boolean runMget(Request request, Command.BTreeMget mget) {
+    connection.beginReply();
     results.start(connection.out(), request.verb(), false);
     Names keys = mget.keys();
     while (!keys.endsAt(nextKey)) {
@@ -234,6 +244,9 @@ final class TextConversation implements Conversation {
         return refuseUnlessWaiting(request, verdict);
       }
       Slice key = upcoming.keyAt(keys, nextKey);
+      if (mget.query().filter() != null) {
+        connection.expectLongWork();
+      }
       Outcome outcome = results.mgetEntry(store, key, mget.query());
       if (outcome == Outcome.REPLY_REFUSED) {
         return giveUpUnlessWaiting();
@@ -274,8 +287,15 @@ final class TextConversation implements Conversation {
     if (verdict != Gate.Verdict.RUN) {
       return refuseUnlessWaiting(request, verdict);
     }
-    SmgetResult result =
-        store.btrees().smget(smget.keys(), smget.query(), smget.mode(), connection);
+    connection.beginReply();
+    try (BorrowedSmget answer =
+        store.btrees().smgetBorrowing(smget.keys(), smget.query(), smget.mode(), connection)) {
+      return replyToSmget(request, smget, answer);
+    }
+  }
+
+  private boolean replyToSmget(Request request, Command.Smget smget, BorrowedSmget answer) {
+    SmgetResult result = answer.result();
     if (result.outcome() == Outcome.REPLY_REFUSED && connection.waitForRoom()) {
       return false;
     }
@@ -284,7 +304,17 @@ final class TextConversation implements Conversation {
     if (result.isFailure()) {
       return reply(request, Replies.of(result.outcome()));
     }
-    SmgetText.write(connection.out(), result, smget.mode());
+    SmgetText.write(connection.out(), result, smget.mode(), answer::valueOf);
+    return true;
+  }
+
+  private boolean runFetch(Request request) {
+    ParkedReplies parked = connection.parkedReplies();
+    if (parked == null) {
+      return reply(request, Replies.of(Outcome.NOT_FOUND));
+    }
+    connection.expectLongWork();
+    parked.fetch(((Command.Admin) request.command()).arguments(), connection.out());
     return true;
   }
 
@@ -316,6 +346,7 @@ final class TextConversation implements Conversation {
     }
     isLink = true;
     dialects.allowBoth();
+    connection.serveRouter(arguments.get(0).endsWith(ParkedReply.LINK_SUFFIX));
     return worker
         .node
         .links

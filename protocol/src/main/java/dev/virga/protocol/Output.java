@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.ByteSink;
+import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import java.lang.invoke.MethodHandles;
@@ -103,6 +104,21 @@ public final class Output implements ByteSink {
     } else {
       source.get(offset, buffer, length, bytes);
       length += bytes;
+    }
+  }
+
+  @Override
+  public boolean borrows(int bytes) {
+    return drain != null && drain.borrows(bytes);
+  }
+
+  @Override
+  public void put(Loan loan) {
+    if (drain == null) {
+      ByteSink.super.put(loan);
+    } else {
+      flush();
+      drain.put(loan);
     }
   }
 

@@ -5,6 +5,7 @@ import dev.virga.protocol.Output;
 import dev.virga.protocol.text.ReplyShape;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A request on many keys: each node is asked for its own, all at once. */
@@ -58,6 +59,13 @@ abstract class FanOut extends Exchange {
     if (metrics != null) {
       metrics.fanOutWidth.accept(width);
     }
+  }
+
+  /** For a {@link Relay}: the replies, in the order of {@link #parts}. */
+  final ReplyStream[] streams() {
+    return Stream.of(parts)
+        .map(part -> part == null ? new ReplyStream(queue, Slice.EMPTY) : part.stream())
+        .toArray(ReplyStream[]::new);
   }
 
   /** Counts this reply as degraded, if a node's part is missing from it. */

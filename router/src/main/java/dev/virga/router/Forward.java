@@ -35,6 +35,13 @@ final class Forward extends Exchange {
   }
 
   @Override
+  Relay relay(Output start) {
+    ReplyStream reply = part.stream();
+    reply.select(parkedBytes);
+    return reply::pass;
+  }
+
+  @Override
   void writeReply(Output out) {
     Slice reply = part.reply();
     if (Replies.carriesValues(reply)) {

@@ -51,6 +51,22 @@ final class MultiGet extends FanOut {
         ResultWriter.writeMgetFailure(out, keyList.get(i), Outcome.NOT_FOUND);
       }
     }
+    finishReply(out);
+  }
+
+  @Override
+  Relay relay(Output start) {
+    Relay entries = new EntryRelay(this, shape);
+    return out -> {
+      boolean done = entries.proceed(out);
+      if (done) {
+        finishReply(out);
+      }
+      return done;
+    };
+  }
+
+  private void finishReply(Output out) {
     countIfDegraded();
     if (endsReply) {
       out.put(Replies.END);

@@ -19,6 +19,9 @@ final class PipeRun {
   /** A longer run is sent in parts. */
   private static final int MAX_BYTES = 1 << 20;
 
+  /** The others on the link wait for a whole run. */
+  private static final int MAX_LONG_COMMANDS = Pace.AFTER_A_BREAK;
+
   private static final Slice RESPONSE = Slice.of("RESPONSE ");
 
   private final Backend node;
@@ -30,6 +33,7 @@ final class PipeRun {
 
   private Slice lastLine = Slice.EMPTY;
   private Slice lastBlock = Slice.EMPTY;
+  private int longCommands;
 
   PipeRun(Backend node, int capacity) {
     this.node = node;
@@ -50,9 +54,13 @@ final class PipeRun {
       Request.forwardInPipe(piped, lastLine, lastBlock, false);
     }
     heads.add(request.head());
+    longCommands += request.command().mayTakeLong() ? 1 : 0;
     lastLine = request.line().copy();
     lastBlock = request.block().copy();
-    return request.mode().continuesPipe() && heads.size() < capacity && bytes() < MAX_BYTES;
+    return request.mode().continuesPipe()
+        && heads.size() < capacity
+        && longCommands < MAX_LONG_COMMANDS
+        && bytes() < MAX_BYTES;
   }
 
   void send(ReplyQueue queue, PipeState pipe) {

@@ -6,6 +6,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Operation;
 import dev.virga.transport.ClientConnection;
 import java.util.ArrayDeque;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +15,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A link is shared, so its replies must be taken whether or not their client reads. The only way
  * to bound them is not to ask for too much. So the window of keys in flight starts small, doubles
- * with each round trip, and is kept narrow for a client whose values are large.
+ * with each round trip, and is kept narrow for a client whose values are large. A reply that is
+ * very large stays parked on its node until it is first in line, and is then fetched as it is read.
  */
+@SuppressWarnings("FutureReturnValueIgnored") // Its one timer is never cancelled.
 final class ReplyQueue {
   private static final int INITIAL_WINDOW = 32;
   private static final int MAX_WINDOW = 1024;
@@ -31,6 +34,9 @@ final class ReplyQueue {
 
   private static final int LINE_BYTES = 128;
 
+  /** Well under the time for which a node keeps a reply that nobody asks for. */
+  private static final long RENEWAL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
   /** A request that is being timed. */
   record Stopwatch(Operation operation, long startNanos) {}
 
@@ -42,6 +48,12 @@ final class ReplyQueue {
   private @Nullable Stopwatch stopwatch;
   private int keysInFlight;
   private long heldBytes;
+  private final Pace pace = new Pace();
+  private boolean nextIsPaced;
+  private int parkedReplies;
+  private boolean hasParked;
+  private long renewedAtNanos;
+  private boolean advancing;
 
   ReplyQueue(RouterWorker worker, ClientConnection connection) {
     this.worker = worker;
@@ -54,6 +66,8 @@ final class ReplyQueue {
 
   boolean isFull() {
     return keysInFlight >= window
+        || pace.isFull()
+        || parkedReplies > 0
         || heldBytes >= MAX_HELD_BYTES
         || (heldBytes > TRIVIAL_BYTES && worker.router.listener.budget().isTight());
   }
@@ -73,10 +87,28 @@ final class ReplyQueue {
     }
   }
 
+  /** Has the next exchange count in the client's {@link Pace}. */
+  void expectLongWork() {
+    nextIsPaced = true;
+    connection.expectLongWork();
+  }
+
+  /** To be called when the client has no more to send. */
+  void noteInputEnd() {
+    if (exchanges.isEmpty()) {
+      pace.idle();
+    }
+  }
+
   /** Must come before the exchange asks any node, since a call can fail at once. */
   void add(Exchange exchange) {
     exchange.stopwatch = stopwatch;
     stopwatch = null;
+    if (nextIsPaced) {
+      nextIsPaced = false;
+      exchange.pacedSinceNanos = System.nanoTime() | 1;
+      pace.sent();
+    }
     exchanges.add(exchange);
     keysInFlight += exchange.keys;
     heldBytes += exchange.heldBytes;
@@ -98,10 +130,66 @@ final class ReplyQueue {
     return completesIt && exchange.equals(exchanges.peek()) ? reply : reply.copy();
   }
 
+  /** Reserves memory that an exchange holds until it is written. */
+  boolean reserve(Exchange exchange, long bytes) {
+    boolean granted = connection.reserve(bytes);
+    if (granted) {
+      exchange.heldBytes += bytes;
+      heldBytes += bytes;
+    }
+    return granted;
+  }
+
+  /** A buffer to fetch into: of the size wanted, or the least that will do if memory is short. */
+  byte[] newBuffer(Exchange.Part part, int wanted, int least) {
+    if (!worker.router.listener.budget().isTight() && reserve(part.exchange(), wanted)) {
+      return new byte[wanted];
+    }
+    part.exchange().heldBytes += least;
+    heldBytes += least;
+    return new byte[least];
+  }
+
+  void noteAnswered(Exchange exchange) {
+    if (exchange.pacedSinceNanos != 0) {
+      pace.answered(System.nanoTime() - exchange.pacedSinceNanos);
+    }
+  }
+
+  void noteParked() {
+    parkedReplies++;
+    if (!hasParked) {
+      hasParked = true;
+      connection.whenClosed(() -> worker.loop.after(0, this::advance));
+    }
+  }
+
+  /** If not, {@link #advance} is called when it can. */
+  boolean clientCanTakeMore() {
+    boolean backedUp = connection.isBackedUp();
+    if (backedUp) {
+      connection.whenWritable(this::advance);
+    }
+    return !backedUp;
+  }
+
   /** Sends the replies that are complete and have none before them. */
   void advance() {
+    if (advancing) {
+      return; // A fetch has failed at once, and its sender will see that.
+    }
+    advancing = true;
+    try {
+      writeCompleteReplies();
+    } finally {
+      advancing = false;
+    }
+    connection.resumeSoon();
+  }
+
+  private void writeCompleteReplies() {
     for (Exchange next = exchanges.peek();
-        next != null && next.isComplete();
+        next != null && next.isComplete() && write(next);
         next = exchanges.peek()) {
       exchanges.remove();
       keysInFlight -= next.keys;
@@ -113,19 +201,43 @@ final class ReplyQueue {
             .recordLatency(
                 next.stopwatch.operation(), System.nanoTime() - next.stopwatch.startNanos());
       }
-      try {
-        next.writeReply(connection.out());
-      } catch (RuntimeException | OutOfMemoryError e) {
-        connection.fail(e); // Not the link's fault, whose thread of control this is.
-      }
     }
-    connection.resumeSoon();
+  }
+
+  /** Tells whether the exchange is over. */
+  private boolean write(Exchange exchange) {
+    boolean over = true;
+    try {
+      if (exchange.parkedBytes == 0 || connection.isOpen()) {
+        over = exchange.write(connection.out());
+      }
+    } catch (RuntimeException | OutOfMemoryError e) {
+      connection.fail(e); // Not the link's fault, whose thread of control this is.
+    }
+    if (exchange.parkedBytes > 0) {
+      if (over) {
+        parkedReplies -= exchange.parkedReplies().size();
+        exchange.parkedReplies().forEach(ReplyStream::close);
+      }
+      renewParkedReplies();
+    }
+    return over;
+  }
+
+  /** While the client reads one, the others must not look abandoned to their nodes. */
+  private void renewParkedReplies() {
+    long now = System.nanoTime();
+    if (parkedReplies > 1 && Math.abs(now - renewedAtNanos) > RENEWAL_NANOS) {
+      renewedAtNanos = now;
+      exchanges.forEach(exchange -> exchange.parkedReplies().forEach(ReplyStream::renew));
+    }
   }
 
   private void adaptWindow(Exchange done) {
     window = Math.min(window + done.keys, MAX_WINDOW);
-    if (done.heldBytes * window > (long) WINDOW_BYTES * done.keys) {
-      window = (int) Math.max(1, (long) WINDOW_BYTES * done.keys / done.heldBytes);
+    long bytes = Math.max(done.heldBytes, done.parkedBytes);
+    if (bytes * window > (long) WINDOW_BYTES * done.keys) {
+      window = (int) Math.max(1, (long) WINDOW_BYTES * done.keys / bytes);
     }
   }
 }

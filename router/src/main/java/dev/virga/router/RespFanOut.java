@@ -79,6 +79,19 @@ final class RespFanOut extends FanOut {
     }
   }
 
+  @Override
+  Relay relay(Output start) {
+    Relay values = new RespRelay(streams(), owners, resp3);
+    new RespWriter(start, resp3).array(owners.length);
+    return out -> {
+      boolean done = values.proceed(out);
+      if (done) {
+        countIfDegraded();
+      }
+      return done;
+    };
+  }
+
   /** A node that fails has only misses. */
   private void mergeValues(RespWriter reply) {
     ReplyReader[] values = new ReplyReader[parts.length];

@@ -35,6 +35,11 @@ final class RespForward extends Exchange {
   }
 
   @Override
+  Relay relay(Output start) {
+    return new RespRelay(part.stream(), resp3);
+  }
+
+  @Override
   void writeReply(Output out) {
     replyWriter.accept(part, new RespWriter(out, resp3));
   }

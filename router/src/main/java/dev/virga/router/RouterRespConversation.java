@@ -3,6 +3,7 @@ package dev.virga.router;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.Output;
+import dev.virga.protocol.command.Cost;
 import dev.virga.protocol.resp.KeyspaceCommands;
 import dev.virga.protocol.resp.RespDecoder;
 import dev.virga.protocol.resp.RespError;
@@ -67,6 +68,9 @@ final class RouterRespConversation extends RespConversation {
   @Override
   protected void beginBatch(Input input) {
     ringIsCurrent = worker.router.membership.lease().isValid();
+    if (input.remaining() == 0) {
+      queue.noteInputEnd();
+    }
   }
 
   @Override
@@ -96,6 +100,9 @@ final class RouterRespConversation extends RespConversation {
     }
     if (!canRoute()) {
       return false;
+    }
+    if (request.mayTakeLong()) {
+      queue.expectLongWork();
     }
     if (verb.kind().hasOneKey()) {
       forward(
@@ -180,6 +187,9 @@ final class RouterRespConversation extends RespConversation {
     if (words.size() + 2 > RespDecoder.MAX_ARGUMENTS) {
       throw new RespError(
           "ERR a transaction may have up to " + RespDecoder.MAX_ARGUMENTS + " words");
+    }
+    if (queued.size() > Cost.FEW || queued.stream().anyMatch(RespRequest::mayTakeLong)) {
+      queue.expectLongWork();
     }
     // If the watched keys have moved meanwhile, their new node knows of no watch, and aborts.
     forward(

@@ -15,6 +15,7 @@ import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.protocol.text.Request;
 import dev.virga.protocol.text.SmgetText;
+import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -32,6 +33,8 @@ final class SortMerge extends FanOut {
   private final Request.Head head;
   private final PipeState pipe;
   private final Map<Part, SmgetResult> results = new HashMap<>();
+  private long reservedBytes;
+  private long spareBytes;
 
   SortMerge(ReplyQueue queue, PipeState pipe, Request.Head head, Command.Smget smget) {
     super(queue, smget.keys(), ReplyShape.SMGET);
@@ -56,8 +59,55 @@ final class SortMerge extends FanOut {
 
   @Override
   void writeReply(Output out) {
+    finish(mergeOfWholeReplies(), out);
+  }
+
+  /** Reads the parked replies one after the other, since each leaves less to keep of the next. */
+  @Override
+  Relay relay(Output start) {
+    SmgetMerge merge = mergeOfWholeReplies();
+    ArrayDeque<Map.Entry<Part, SmgetReader>> unread = new ArrayDeque<>();
+    for (Part part : parts) {
+      if (part != null && part.isParked()) {
+        unread.add(Map.entry(part, new SmgetReader(part.stream(), mode, merge, this::reserve)));
+      }
+    }
+    return out -> {
+      while (!unread.isEmpty() && unread.element().getValue().proceed()) {
+        SmgetResult result = unread.element().getValue().result();
+        Part part = unread.remove().getKey();
+        if (result != null) {
+          merge.absorb(result);
+          results.put(
+              part,
+              new SmgetResult(result.outcome(), List.of(), result.missed(), List.of(), false));
+          spareBytes = reservedBytes - merge.valueBytes();
+        }
+      }
+      if (unread.isEmpty()) {
+        finish(merge, out);
+      }
+      return unread.isEmpty();
+    };
+  }
+
+  /** Uses the room of elements that have dropped out of the merge first. */
+  private boolean reserve(long bytes) {
+    if (bytes <= spareBytes) {
+      spareBytes -= bytes;
+      return true;
+    }
+    reservedBytes += bytes;
+    return queue.reserve(this, bytes);
+  }
+
+  private SmgetMerge mergeOfWholeReplies() {
     SmgetMerge merge = new SmgetMerge(query, mode);
     results.values().forEach(merge::absorb);
+    return merge;
+  }
+
+  private void finish(SmgetMerge merge, Output out) {
     feedMissedKeys(merge);
     countIfDegraded();
     SmgetResult merged = merge.result();

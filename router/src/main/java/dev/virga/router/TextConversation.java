@@ -109,6 +109,7 @@ final class TextConversation implements Conversation {
   }
 
   private Pause awaitInput() {
+    queue.noteInputEnd();
     if (run != null && runTimer == null) {
       runTimer = worker.loop.after(PIPE_LINGER_NANOS, this::sendRun);
     }
@@ -186,6 +187,9 @@ final class TextConversation implements Conversation {
     }
     if (command instanceof Command.Get get) {
       return dispatchGet(request, get);
+    }
+    if (command.mayTakeLong()) {
+      queue.expectLongWork();
     }
     exchangeFor(request).start();
     return true;

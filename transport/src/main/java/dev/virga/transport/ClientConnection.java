@@ -1,7 +1,11 @@
 package dev.virga.transport;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.protocol.Output;
+import dev.virga.protocol.text.ParkedReply;
 import dev.virga.protocol.text.Replies;
 import dev.virga.transport.Conversation.Pause;
 import io.netty.buffer.ByteBuf;
@@ -16,6 +20,7 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,9 +30,10 @@ import org.slf4j.LoggerFactory;
  *
  * <ul>
  *   <li>A client that does not read its replies is not read from.
+ *   <li>After a {@link Turn} of work, the other clients of its loop are heard.
  *   <li>A large request or reply needs room in the {@link BufferBudget}. It waits a little for
  *       that, and is then refused.
- *   <li>While the budget is tight, a client that holds some and does nothing is disconnected.
+ *   <li>A client that holds memory and does nothing is disconnected, as {@link Patience} says.
  * </ul>
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty reports failures to exceptionCaught.
@@ -40,11 +46,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   /** What a connection may keep even when the budget is overdrawn. */
   private static final int GUARANTEED_BYTES = 4 << 10;
 
-  /** After producing this much, a client lets the others of its loop have their turn. */
-  private static final int TURN_BYTES = 1 << 20;
+  /** After producing this much, a client waits for its socket rather than flush it again. */
+  private static final int FLUSHED_BYTES = 1 << 20;
 
   private static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
-  private static final long STALL_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
 
@@ -59,11 +64,17 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private final Conversation conversation;
   private final Runnable catchUp = this::catchUp;
 
+  private final Turn turn = new Turn(System::nanoTime, this::awaitNextTurn);
   private Pause pause = Pause.NEEDS_INPUT;
+  private @Nullable ParkedReplies parked;
+  private @Nullable Runnable whenWritable;
+  private boolean takesAnyLength = true;
+  private boolean awaitsTurn;
   private boolean inputEnded;
   private boolean catchUpScheduled;
   private boolean retryScheduled;
   private boolean watching;
+  private boolean finishing;
   private boolean closing;
 
   /** A channel can stay open, and deliver, for a while after it was told to close. */
@@ -109,13 +120,64 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    * turn. It is resumed when that is over.
    */
   public boolean mustYield() {
-    if (givenUp || channel.isWritable()) {
-      return givenUp;
+    return givenUp || turn.isOver() || isBackedUp();
+  }
+
+  /** Has the next request timed, so that the turn can end right after it. */
+  public void expectLongWork() {
+    turn.expectLongStep();
+  }
+
+  /** Whether the client has much to read. */
+  public boolean isBackedUp() {
+    if (!outbound.spool.isEmpty()) {
+      return true;
     }
-    if (outbound.queuedBytes() - queuedBeforeTurn < TURN_BYTES) {
+    if (channel.isWritable()) {
+      return false;
+    }
+    if (outbound.queuedBytes() - queuedBeforeTurn < FLUSHED_BYTES) {
       channel.flush();
     }
     return !channel.isWritable();
+  }
+
+  /** Runs an action once, when the connection is next served and its client can take more. */
+  public void whenWritable(Runnable action) {
+    whenWritable = action;
+  }
+
+  /**
+   * Notes that the client is a router. One that cannot fetch takes each reply whole, so it gets
+   * none that is longer than the buffers.
+   */
+  public void serveRouter(boolean canFetch) {
+    parked = canFetch ? new ParkedReplies(loop) : null;
+    takesAnyLength = canFetch;
+  }
+
+  /** Null unless the client is a router that can fetch. */
+  public @Nullable ParkedReplies parkedReplies() {
+    return parked;
+  }
+
+  /** Begins a reply that may be parked, or goes on with it. {@link #endReply} must follow. */
+  public void beginReply() {
+    if (parked != null) {
+      outbound.holdReply();
+    }
+  }
+
+  public void endReply() {
+    Spool reply = parked == null ? null : outbound.releaseReply();
+    if (reply != null) {
+      ParkedReply standIn = requireNonNull(parked).park(reply);
+      if (standIn == null) {
+        outbound.send(reply);
+      } else {
+        standIn.announce(out());
+      }
+    }
   }
 
   public boolean isOpen() {
@@ -157,9 +219,16 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return false;
   }
 
+  @Override
+  public long roomFor(Payload value) {
+    return value.isLendable() && takesAnyLength ? Spool.BYTES_PER_LOAN : value.length();
+  }
+
   /** As {@link #waitUpTo}, after {@link #reserve} said no. False if room is not going to come. */
   public boolean waitForRoom() {
-    return refusedBytes <= loop.budget.limitBytes() && waitUpTo(ROOM_WAIT_NANOS);
+    return refusedBytes <= loop.budget.limitBytes()
+        && (parked == null || !parked.holdsMuch())
+        && waitUpTo(ROOM_WAIT_NANOS);
   }
 
   /**
@@ -197,6 +266,18 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
         });
   }
 
+  /**
+   * From any thread. Reads no further request, and closes once those that have begun to arrive are
+   * answered and the answers sent.
+   */
+  public void finish() {
+    loop.executor.execute(
+        () -> {
+          finishing = true;
+          resumeSoon();
+        });
+  }
+
   public void whenClosed(Runnable action) {
     channel.closeFuture().addListener(closed -> action.run());
   }
@@ -219,9 +300,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** With io_uring, Netty goes on reading for as long as anything arrives, and tasks would wait. */
   private void endTurnIfOverdue() {
-    long turn = loop.turn();
-    readsInThatTurn = turn == turnOfLastRead ? readsInThatTurn + 1 : 1;
-    turnOfLastRead = turn;
+    long loopTurn = loop.turn();
+    readsInThatTurn = loopTurn == turnOfLastRead ? readsInThatTurn + 1 : 1;
+    turnOfLastRead = loopTurn;
     if (readsInThatTurn > Loop.READS_PER_TURN) {
       channel.config().setAutoRead(false);
       resumeSoon();
@@ -246,6 +327,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   @Override
   public void channelInactive(ChannelHandlerContext context) {
     inbound.discard();
+    outbound.discard();
+    if (parked != null) {
+      parked.dropAll();
+    }
     account.settle(0);
     conversation.closed();
   }
@@ -269,6 +354,18 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     resumeSoon();
   }
 
+  /** By a timer, since Netty would run a plain task before it looks at any other socket. */
+  private void awaitNextTurn() {
+    awaitsTurn = true;
+    loop.after(
+        0,
+        () -> {
+          awaitsTurn = false;
+          turn.begin();
+          serve();
+        });
+  }
+
   private void catchUp() {
     catchUpScheduled = false;
     serve();
@@ -278,6 +375,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     try {
 
       askedToWait = false;
+      if (!awaitsTurn && isOpen()) {
+        sendOwedBytes();
+      }
       if (pause != Pause.FINISHED && isOpen()) {
         pause = converse();
       }
@@ -285,10 +385,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
         inbound.discard();
       }
       outbound.flush();
+      turn.pause();
+      if (!awaitsTurn && owesBytes() && channel.isWritable()) {
+        resumeSoon();
+      }
       loop.bytesWritten += outbound.queuedBytes() - queuedBeforeTurn;
       queuedBeforeTurn = outbound.queuedBytes();
       if (!inputEnded && channel.isActive()) {
-        channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait);
+        channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait && takesInput());
       }
       settleAccount();
       closeIfDone();
@@ -298,10 +402,29 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     }
   }
 
+  private boolean owesBytes() {
+    return !outbound.spool.isEmpty() || whenWritable != null;
+  }
+
+  private void sendOwedBytes() {
+    if (owesBytes() && channel.isWritable()) {
+      turn.expectLongStep();
+      outbound.sendMore();
+      Runnable action = whenWritable;
+      whenWritable = null;
+      if (action != null) {
+        action.run();
+      }
+    }
+  }
+
   private Pause converse() {
     while (true) {
       Pause next = conversation.serve(inbound.input);
       inbound.keep(next == Pause.SUSPENDED);
+      if (next == Pause.NEEDS_INPUT && parked != null) {
+        parked.endBurst();
+      }
       if (next != Pause.NEEDS_INPUT || findRoomForRequest()) {
         return next;
       }
@@ -326,7 +449,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   private void settleAccount() {
     long held =
-        isOpen() ? inbound.heldBytes() + outbound.backlogBytes() + conversation.heldBytes() : 0;
+        isOpen() ? inbound.heldBytes() + outbound.heldBytes() + conversation.heldBytes() : 0;
     boolean beganHolding = account.chargedBytes() <= GUARANTEED_BYTES && held > GUARANTEED_BYTES;
     account.settle(held);
     producedBytes = 0;
@@ -350,8 +473,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       lastProgressNanos = now;
     }
     watching = account.chargedBytes() > GUARANTEED_BYTES;
-    if (watching && now - lastProgressNanos > STALL_NANOS && loop.budget.isTight()) {
-      shed("it has stalled while buffer memory is short");
+    String reason = Patience.endedBy(now - lastProgressNanos, loop.budget, outbound.spool);
+    if (watching && reason != null) {
+      shed(reason);
     } else if (watching) {
       loop.after(WATCH_NANOS, this::watch);
     }
@@ -363,7 +487,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
         clientAddress(),
         account.chargedBytes(),
         reason);
-    if (channel.isWritable() && !conversation.owesReplies()) {
+    if (channel.isWritable() && !owesBytes() && !conversation.owesReplies()) {
       out().put(Replies.NO_ROOM_FOR_REQUEST);
       outbound.flush();
     }
@@ -375,10 +499,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     channel.close();
   }
 
+  private boolean takesInput() {
+    return !inputEnded && !(finishing && inbound.input.remaining() == 0);
+  }
+
   private void closeIfDone() {
     boolean done =
-        pause == Pause.FINISHED || (inputEnded && pause == Pause.NEEDS_INPUT && !askedToWait);
-    if (done && !closing && !conversation.owesReplies()) {
+        pause == Pause.FINISHED || (!takesInput() && pause == Pause.NEEDS_INPUT && !askedToWait);
+    if (done && !closing && !owesBytes() && !conversation.owesReplies()) {
       closing = true;
       channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
     }

@@ -3,6 +3,7 @@ package dev.virga.transport;
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Output;
+import dev.virga.protocol.text.ParkedReply;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.transport.Call.Failure;
 import dev.virga.transport.security.SaslLogin;
@@ -17,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,13 +58,16 @@ public final class NodeLink {
 
   private @Nullable LinkChannel connection;
   private @Nullable ScheduledFuture<?> timer;
-  private final String name = UUID.randomUUID().toString();
+  private final String name = UUID.randomUUID() + ParkedReply.LINK_SUFFIX;
   private @Nullable Call overdue;
   private long generation;
   private long batchNanos;
   private boolean flushScheduled;
   private boolean usedLately;
   private boolean down;
+  private LongSupplier reprieveNanos = () -> 0;
+  private int retainers;
+  private boolean closeWanted;
   private boolean closed;
 
   /** {@code onDownChanged} hears true when the node times out, and false when it is back. */
@@ -98,9 +103,29 @@ public final class NodeLink {
     return probe.answered;
   }
 
+  /** Names how much longer, from now, no call is to time out: 0 for the usual rules. */
+  public void reprieveBy(LongSupplier nanosLeft) {
+    reprieveNanos = nanosLeft;
+  }
+
+  /** Takes effect once the link is no longer {@link #retain}ed. */
   public void close() {
-    closed = true;
-    disconnect(Failure.DOWN);
+    closeWanted = true;
+    if (retainers == 0) {
+      closed = true;
+      disconnect(Failure.DOWN);
+    }
+  }
+
+  /** Keeps the link open until {@link #release}, so that a reply can be fetched to its end. */
+  public void retain() {
+    retainers++;
+  }
+
+  public void release() {
+    if (--retainers == 0 && closeWanted) {
+      loop.after(0, this::close); // Not in the middle of a reply.
+    }
   }
 
   /** For when a request may have been written only in part. */
@@ -193,6 +218,7 @@ public final class NodeLink {
         (down ? PROBE_PATIENCE_NANOS : timeoutNanos)
             + (connection.trafficBytes() - oldest.trafficBefore) * NANOS_PER_BYTE;
     long left = oldest.sentAtNanos + allowed - System.nanoTime();
+    left = down ? left : Math.max(left, reprieveNanos.getAsLong());
     if (left <= 0 && !oldest.equals(wasOverdue)) {
       overdue = oldest;
       left = LAST_LOOK_NANOS;

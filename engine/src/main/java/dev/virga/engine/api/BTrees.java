@@ -1,6 +1,7 @@
 package dev.virga.engine.api;
 
 import java.util.List;
+import java.util.Map;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -56,6 +57,15 @@ public interface BTrees {
   /** Reads from one position to another, each clamped to the last. Ends in {@code OK}. */
   Outcome getByPosition(Slice key, boolean descending, int from, int to, ElementSink sink);
 
-  /** Merges the elements of many trees, whose keys must differ. Each tree is read atomically. */
+  /**
+   * Merges the elements of many trees, each of which is read atomically. A key that is listed twice
+   * counts twice, but if its tree has an element to give, the answer is {@code REPEATED_KEY}.
+   */
   SmgetResult smget(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room);
+
+  /** As {@link #smget}, but large values may be borrowed. The caller must close the result. */
+  default BorrowedSmget smgetBorrowing(
+      List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    return new BorrowedSmget(smget(keys, query, mode, room), Map.of());
+  }
 }

@@ -37,5 +37,7 @@ public enum Outcome {
   TOO_LARGE,
   OUT_OF_MEMORY,
   /** The sink had no room for the result. Nothing changed, so the operation may be tried again. */
-  REPLY_REFUSED
+  REPLY_REFUSED,
+  /** An smget lists a tree twice that has an element to give. */
+  REPEATED_KEY
 }

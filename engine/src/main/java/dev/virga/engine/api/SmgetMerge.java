@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 public final class SmgetMerge {
   /** When several trees fail the whole query, the earliest of these is the answer. */
   private static final List<Outcome> FAILURES_BY_RANK =
-      List.of(Outcome.TYPE_MISMATCH, Outcome.BKEY_MISMATCH, Outcome.OUT_OF_RANGE);
+      List.of(
+          Outcome.REPEATED_KEY, Outcome.TYPE_MISMATCH, Outcome.BKEY_MISMATCH, Outcome.OUT_OF_RANGE);
 
   private final BTreeQuery query;
   private final SmgetMode mode;
@@ -109,7 +110,7 @@ public final class SmgetMerge {
     }
   }
 
-  /** Notes {@code TYPE_MISMATCH}, {@code BKEY_MISMATCH} or a legacy {@code OUT_OF_RANGE}. */
+  /** Notes {@code REPEATED_KEY}, a mismatch of type or bkey, or a legacy {@code OUT_OF_RANGE}. */
   public void fail(Outcome outcome) {
     if (failure == null || FAILURES_BY_RANK.indexOf(outcome) < FAILURES_BY_RANK.indexOf(failure)) {
       failure = outcome;

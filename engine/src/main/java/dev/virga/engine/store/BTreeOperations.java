@@ -4,6 +4,7 @@ import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.BTrees;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.BorrowedSmget;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.Delta;
 import dev.virga.engine.api.EflagFilter;
@@ -190,7 +191,13 @@ final class BTreeOperations implements BTrees {
 
   @Override
   public SmgetResult smget(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
-    return smget.run(keys, query, mode, room);
+    return smget.run(keys, query, mode, room, false).result();
+  }
+
+  @Override
+  public BorrowedSmget smgetBorrowing(
+      List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    return smget.run(keys, query, mode, room, true);
   }
 
   private static Outcome get(

@@ -21,6 +21,11 @@ final class HeadHeap {
     sources[size++] = source;
   }
 
+  /** All that have been added and not taken. */
+  int[] sources() {
+    return Arrays.copyOf(sources, size);
+  }
+
   /**
    * The sources of the {@code wanted} smallest heads, and of those that tie with the last, in
    * order.

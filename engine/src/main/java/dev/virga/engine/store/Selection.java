@@ -81,7 +81,8 @@ final class Selection {
       return room.reserve(bytes + tree.bytes() * count / tree.size());
     }
     for (int i = 0; i < count; i++) {
-      bytes += moveTo(tree, i).contentBytes();
+      EntryView entry = moveTo(tree, i);
+      bytes += entry.contentBytes() - entry.value().length() + room.roomFor(entry.value());
     }
     return room.reserve(bytes);
   }

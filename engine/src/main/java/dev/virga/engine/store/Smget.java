@@ -5,9 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.BorrowedSmget;
+import dev.virga.engine.api.BorrowedValue;
 import dev.virga.engine.api.Element;
 import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMerge;
@@ -15,7 +19,9 @@ import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.store.RangeScan.TrimContact;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.RandomAccess;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +43,11 @@ final class Smget {
 
   private static final int RESERVATION_STEP_BYTES = 64 << 10;
 
+  /** Up to this much, copies are cheaper than loans. */
+  private static final int COPIED_BYTES = 64 << 10;
+
+  private static final int BORROWED_HIT_BYTES = 3 * Loan.OVERHEAD_BYTES;
+
   /** What a tree has to say apart from its elements. */
   private interface Verdict {
     void tell(SmgetMerge merge);
@@ -53,10 +64,13 @@ final class Smget {
     this.tree = tree;
   }
 
-  SmgetResult run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
-    SmgetResult result = new Run(keys, query, mode, room).merge(true);
+  BorrowedSmget run(
+      List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
+    BorrowedSmget result = new Run(keys, query, mode, room, borrows).answer(true);
     // The bound falls short only if elements were deleted between the passes.
-    return result != null ? result : requireNonNull(new Run(keys, query, mode, room).merge(false));
+    return result != null
+        ? result
+        : requireNonNull(new Run(keys, query, mode, room, borrows).answer(false));
   }
 
   private final class Run {
@@ -69,9 +83,13 @@ final class Smget {
     private final SmgetMerge merge;
     private final RangeScan scan;
     private final boolean descending;
+    private final boolean borrows;
+    private Map<SmgetResult.Hit, BorrowedValue> borrowed = Map.of();
+    private long copiedBytes;
     private long reservedBytes;
 
-    Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
+      this.borrows = borrows;
       this.keys = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
       this.verdicts = new Verdict[keys.size()];
       this.headElements = new int[keys.size()];
@@ -84,10 +102,25 @@ final class Smget {
     }
 
     /** Null if the bound turned out to be too tight. */
-    @Nullable SmgetResult merge(boolean bounded) {
+    @Nullable BorrowedSmget answer(boolean bounded) {
+      SmgetResult result = null;
+      try {
+        result = merge(bounded);
+        return result == null ? null : new BorrowedSmget(result, borrowed);
+      } finally {
+        if (result == null) {
+          borrowed.values().forEach(BorrowedValue::close);
+        }
+      }
+    }
+
+    private @Nullable SmgetResult merge(boolean bounded) {
       HeadHeap heads = new HeadHeap(keys.size());
       for (int from = 0; from < keys.size(); from += Lookahead.BATCH) {
         findHeads(from, heads);
+      }
+      if (Repeats.among(keys, heads.sources())) {
+        return SmgetResult.failure(Outcome.REPEATED_KEY);
       }
       int wanted = bounded ? query.offset() + query.count() : Integer.MAX_VALUE;
       int[] sources = heads.takeBest(wanted, mode == SmgetMode.UNIQUE);
@@ -126,7 +159,7 @@ final class Smget {
     }
 
     private SmgetResult finish() {
-      long bytes = merge.valueBytes();
+      long bytes = heldBytes();
       for (int i = 0; i < keys.size(); i++) {
         Verdict verdict = verdicts[i];
         if (verdict != null) {
@@ -149,17 +182,8 @@ final class Smget {
         for (Bkey bkey = judge(source);
             bkey != null && scanPosition(bkey.head()) <= bound && merge.wants(bkey, key);
             bkey = scan.next()) {
-          Element element = tree.tree.entry();
-          Slice eflag = element.eflag();
-          merge.offer(
-              new SmgetResult.Hit(
-                  key,
-                  tree.flags(),
-                  bkey,
-                  eflag.isEmpty() ? Slice.EMPTY : eflag.copy(),
-                  element.value().toSlice()));
-          if (merge.valueBytes() > reservedBytes + RESERVATION_STEP_BYTES
-              && !reserveUpTo(merge.valueBytes())) {
+          merge.offer(hitOf(key, bkey, tree.tree.entry()));
+          if (heldBytes() > reservedBytes + RESERVATION_STEP_BYTES && !reserveUpTo(heldBytes())) {
             return false;
           }
         }
@@ -167,6 +191,29 @@ final class Smget {
       } finally {
         access.leave();
       }
+    }
+
+    private SmgetResult.Hit hitOf(Slice key, Bkey bkey, Element element) {
+      Slice eflag = element.eflag();
+      Payload value = element.value();
+      boolean lent = borrows && copiedBytes > COPIED_BYTES && value.isLendable();
+      copiedBytes += value.length();
+      var hit =
+          new SmgetResult.Hit(
+              key,
+              tree.flags(),
+              bkey,
+              eflag.isEmpty() ? Slice.EMPTY : eflag.copy(),
+              lent ? Slice.EMPTY : value.toSlice());
+      if (lent) {
+        borrowed = borrowed.isEmpty() ? new IdentityHashMap<>() : borrowed;
+        borrowed.put(hit, new BorrowedValue(value));
+      }
+      return hit;
+    }
+
+    private long heldBytes() {
+      return merge.valueBytes() + (long) borrowed.size() * BORROWED_HIT_BYTES;
     }
 
     /**

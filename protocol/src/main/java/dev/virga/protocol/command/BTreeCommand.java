@@ -42,12 +42,22 @@ public interface BTreeCommand extends KeyCommand {
 
   record Delete(Slice key, BTreeQuery query, Removal removal) implements BTreeCommand {
     @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(query);
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().delete(key, query, removal);
     }
   }
 
   record Read(Slice key, BTreeQuery query, Removal removal) implements BTreeCommand, ElementRead {
+    @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(query);
+    }
+
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().get(key, query, removal, results);
@@ -56,6 +66,11 @@ public interface BTreeCommand extends KeyCommand {
 
   record Count(Slice key, BkeyRange range, @Nullable EflagFilter filter)
       implements BTreeCommand, ElementRead {
+    @Override
+    public boolean mayTakeLong() {
+      return filter != null;
+    }
+
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().count(key, range, filter, results);
@@ -72,6 +87,11 @@ public interface BTreeCommand extends KeyCommand {
   record ReadAround(Slice key, Bkey bkey, boolean descending, int neighbours)
       implements BTreeCommand, ElementRead {
     @Override
+    public boolean mayTakeLong() {
+      return neighbours > Cost.FEW / 2;
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().getAround(key, bkey, descending, neighbours, results);
     }
@@ -79,6 +99,11 @@ public interface BTreeCommand extends KeyCommand {
 
   record ReadByPosition(Slice key, boolean descending, int from, int to)
       implements BTreeCommand, ElementRead {
+    @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(from, to);
+    }
+
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().getByPosition(key, descending, from, to, results);

@@ -18,6 +18,11 @@ public interface ItemCommand extends KeyCommand {
   record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Slice value)
       implements ItemCommand {
     @Override
+    public boolean mayTakeLong() {
+      return mode == Values.Mode.APPEND || mode == Values.Mode.PREPEND;
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.values().store(mode, key, flags, expiry, value, cas);
     }

@@ -19,12 +19,22 @@ public interface ListCommand extends KeyCommand {
 
   record Delete(Slice key, int from, int to, Removal removal) implements ListCommand {
     @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(from, to);
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.lists().delete(key, from, to, removal);
     }
   }
 
   record Read(Slice key, int from, int to, Removal removal) implements ListCommand, ElementRead {
+    @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(from, to);
+    }
+
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.lists().get(key, from, to, removal, results);

@@ -28,12 +28,22 @@ public interface MapCommand extends KeyCommand {
 
   record Delete(Slice key, Removal removal, List<Slice> fields) implements MapCommand {
     @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(fields.size());
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.maps().delete(key, fields, removal);
     }
   }
 
   record Read(Slice key, Removal removal, List<Slice> fields) implements MapCommand, ElementRead {
+    @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(fields.size());
+    }
+
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.maps().get(key, fields, removal, results);

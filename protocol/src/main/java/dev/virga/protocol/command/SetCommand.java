@@ -32,6 +32,11 @@ public interface SetCommand extends KeyCommand {
 
   record Read(Slice key, int count, Removal removal) implements SetCommand, ElementRead {
     @Override
+    public boolean mayTakeLong() {
+      return Cost.mayBeMany(count);
+    }
+
+    @Override
     public Outcome applyTo(Store store, Results results) {
       return store.sets().get(key, count, removal, results);
     }

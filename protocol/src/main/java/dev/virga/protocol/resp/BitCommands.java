@@ -13,13 +13,7 @@ final class BitCommands {
     long offset = offset(call);
     int index = (int) (offset / Byte.SIZE);
     call.onString(
-        value ->
-            Step.integer(
-                Edit.KEEP,
-                index < value.length()
-                        && (value.toSlice(index, index + 1).at(0) & maskOf(offset)) != 0
-                    ? 1
-                    : 0));
+        value -> Step.integer(Edit.KEEP, (byteAt(value, index) & maskOf(offset)) == 0 ? 0 : 1));
   }
 
   static void set(RespCall call) {
@@ -31,11 +25,11 @@ final class BitCommands {
     int index = (int) (offset / Byte.SIZE);
     call.onString(
         value -> {
-          byte[] bytes = StringCommands.padded(call, value, index + 1L);
-          int old = bytes[index];
-          bytes[index] = (byte) (bit == 1 ? old | maskOf(offset) : old & ~maskOf(offset));
+          int old = byteAt(value, index);
+          byte[] changed = {(byte) (bit == 1 ? old | maskOf(offset) : old & ~maskOf(offset))};
           return Step.integer(
-              new Edit.Put(Slice.of(bytes), null), (old & maskOf(offset)) == 0 ? 0 : 1);
+              StringCommands.overwriting(call, value, index, Slice.of(changed)),
+              (old & maskOf(offset)) == 0 ? 0 : 1);
         });
   }
 
@@ -47,16 +41,16 @@ final class BitCommands {
 
   private static long countIn(Payload value, RespCall call) {
     Span bits = bitsToCount(call, value.length());
-    Slice bytes =
-        value.toSlice(
-            (int) (bits.from() / Byte.SIZE), (int) ((bits.to() + Byte.SIZE - 1) / Byte.SIZE));
-    long count = 0;
-    for (int i = 0; i < bytes.length(); i++) {
-      int fromMask = i == 0 ? 0xFF >> (bits.from() % Byte.SIZE) : 0xFF;
-      int toMask = i == bytes.length() - 1 ? 0xFF << (-bits.to() & 7) : 0xFF;
-      count += Integer.bitCount(bytes.at(i) & fromMask & toMask);
+    if (bits.from() >= bits.to()) {
+      return 0;
     }
-    return count;
+    int first = (int) (bits.from() / Byte.SIZE);
+    int last = (int) ((bits.to() - 1) / Byte.SIZE);
+    int bitsBefore = byteAt(value, first) & 0xFF & ~(0xFF >> (bits.from() % Byte.SIZE));
+    int bitsAfter = byteAt(value, last) & ~(-1 << (-bits.to() & 7));
+    return BitCounter.count(value, first, last + 1)
+        - Integer.bitCount(bitsBefore)
+        - Integer.bitCount(bitsAfter);
   }
 
   private static Span bitsToCount(RespCall call, long length) {
@@ -85,6 +79,10 @@ final class BitCommands {
       throw new RespError("ERR bit offset is not an integer or out of range");
     }
     return offset;
+  }
+
+  private static int byteAt(Payload value, int index) {
+    return index < value.length() ? value.toSlice(index, index + 1).at(0) : 0;
   }
 
   private static int maskOf(long offset) {

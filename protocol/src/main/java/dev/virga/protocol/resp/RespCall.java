@@ -103,6 +103,11 @@ public final class RespCall implements ValueSink {
   }
 
   @Override
+  public long roomFor(Payload value) {
+    return room.roomFor(value);
+  }
+
+  @Override
   public void value(Slice key, int flags, long cas, Payload value) {
     out().bulk(value);
   }

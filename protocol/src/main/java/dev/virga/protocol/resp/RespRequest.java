@@ -7,9 +7,11 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.Spellings;
+import dev.virga.protocol.command.Cost;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +25,10 @@ public record RespRequest(RespVerb verb, List<Slice> arguments, Slice raw, @Null
   private static final int MAX_NAME_BYTES = 16;
   private static final int MAX_QUOTED_BYTES = 128;
   private static final Spellings<RespVerb> VERBS = new Spellings<>();
+
+  /** These may go through a whole value, and still have a short reply. */
+  private static final Set<RespVerb> PASS_OVER_VALUE =
+      EnumSet.of(RespVerb.APPEND, RespVerb.SETRANGE, RespVerb.SETBIT, RespVerb.BITCOUNT);
 
   static {
     for (RespVerb verb : EnumSet.complementOf(EnumSet.of(RespVerb.UNKNOWN))) {
@@ -89,6 +95,16 @@ public record RespRequest(RespVerb verb, List<Slice> arguments, Slice raw, @Null
               .mapToObj(pair -> arguments.get(2 * pair + 1))
               .toList();
       case KEYSPACE, CONNECTION -> List.of();
+    };
+  }
+
+  /** See {@link Cost}. */
+  public boolean mayTakeLong() {
+    return switch (verb.kind()) {
+      case READ, WRITE -> PASS_OVER_VALUE.contains(verb);
+      case READ_EACH, WRITE_EACH, WRITE_PAIRS -> arguments.size() > Cost.FEW;
+      case KEYSPACE -> true;
+      case CONNECTION -> false;
     };
   }
 

@@ -5,7 +5,6 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.resp.RespCall.Step;
-import java.util.Arrays;
 import java.util.List;
 
 /** The commands that read a string, or change it and keep its lifetime. */
@@ -35,7 +34,7 @@ final class StringCommands {
           long[] bytes = {(long) keys.size() * REPLY_OVERHEAD_BYTES};
           Edit.Editor measure =
               item -> {
-                bytes[0] += item == null ? 0 : item.value().length();
+                bytes[0] += item == null ? 0 : call.roomFor(item.value());
                 return Edit.KEEP;
               };
           keys.forEach(key -> call.store.values().edit(key, measure));
@@ -94,9 +93,9 @@ final class StringCommands {
           if (offset > RespDecoder.MAX_BULK_BYTES - patch.length()) {
             throw new RespError("ERR string exceeds maximum allowed size (proto-max-bulk-len)");
           }
-          byte[] bytes = padded(call, value, offset + patch.length());
-          System.arraycopy(patch.array(), patch.offset(), bytes, (int) offset, patch.length());
-          return Step.integer(new Edit.Put(Slice.of(bytes), null), bytes.length);
+          return Step.integer(
+              overwriting(call, value, (int) offset, patch),
+              Math.max(value.length(), offset + patch.length()));
         });
   }
 
@@ -124,10 +123,16 @@ final class StringCommands {
         });
   }
 
-  /** A copy of a value, with zeros added if it is shorter than this. */
-  static byte[] padded(RespCall call, Payload value, long length) {
-    call.checkSize(call.argument(1), Math.max(length, value.length()));
-    byte[] bytes = value.toSlice().array();
-    return length <= bytes.length ? bytes : Arrays.copyOf(bytes, (int) length);
+  /** Puts bytes at an offset of a value. One that is too short is copied, with zeros added. */
+  static Edit overwriting(RespCall call, Payload value, int offset, Slice patch) {
+    int end = offset + patch.length();
+    if (end <= value.length()) {
+      return new Edit.Patch(offset, patch);
+    }
+    call.checkSize(call.argument(1), end);
+    byte[] bytes = new byte[end];
+    value.copyInto(bytes, 0);
+    patch.copyInto(bytes, offset);
+    return new Edit.Put(Slice.of(bytes), null);
   }
 }

@@ -138,9 +138,6 @@ final class BTreeSyntax {
     boolean sized =
         query.count() > 0 && (long) query.offset() + query.count() <= MAX_SMGET_ELEMENTS;
     List<Slice> keys = keys(in, length, count, MAX_SMGET_KEYS, sized).toList((int) count);
-    if (Repeats.among(keys)) {
-      throw Refusal.BAD_CHUNK;
-    }
     return new Command.Smget(keys, query, mode);
   }
 

@@ -51,6 +51,7 @@ public final class Replies {
     BY_OUTCOME.put(Outcome.INVALID_PREFIX, line("CLIENT_ERROR invalid prefix name"));
     BY_OUTCOME.put(Outcome.TOO_LARGE, line("CLIENT_ERROR too large value"));
     BY_OUTCOME.put(Outcome.OUT_OF_MEMORY, line("SERVER_ERROR out of memory"));
+    BY_OUTCOME.put(Outcome.REPEATED_KEY, line("CLIENT_ERROR bad data chunk"));
     BY_OUTCOME.put(Outcome.BAD_VALUE, BAD_VALUE);
     BY_OUTCOME.put(Outcome.REPLY_REFUSED, NO_ROOM_FOR_REPLY);
   }

@@ -53,6 +53,10 @@ public final class ReplyFramer {
 
   /** Tells whether that was the last part. The counts change only once a part is complete. */
   private boolean readPart(ReplyReader in, ReplyShape shape) {
+    if (elementsLeft == 0 && linesLeft == 0 && in.sees(ParkedReply.MARK)) {
+      in.restOfLine();
+      return true;
+    }
     if (shape == ReplyShape.RESP) {
       int nested = in.skipRespHead();
       elementsLeft = Math.max(elementsLeft, 1) - 1 + nested;

@@ -3,7 +3,9 @@ package dev.virga.protocol.text;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads the parts of a reply in order. It throws {@link MalformedReply} at what cannot be right,
@@ -28,6 +30,15 @@ public final class ReplyReader {
     at = start;
   }
 
+  /** Reads a part of a reply that is still arriving. Null if the part has not all come. */
+  public <T> @Nullable T ifComplete(Function<ReplyReader, T> part) {
+    try {
+      return part.apply(this);
+    } catch (Refusal incomplete) {
+      return null;
+    }
+  }
+
   /** How many bytes have been read; after running out in a data block, how many it takes. */
   public int position() {
     return at - start;
@@ -44,6 +55,10 @@ public final class ReplyReader {
 
   public boolean sees(Slice text) {
     return new Slice(array, at, limit - at).startsWith(text);
+  }
+
+  boolean sees(char first) {
+    return at < limit && array[at] == first;
   }
 
   public boolean take(Slice text) {

@@ -83,6 +83,11 @@ public final class ResultWriter implements Results, ValueSink {
   }
 
   @Override
+  public long roomFor(Payload value) {
+    return room.roomFor(value);
+  }
+
+  @Override
   public void value(Slice key, int flags, long cas, Payload value) {
     out.put(Replies.VALUE)
         .put(key)

@@ -1,6 +1,7 @@
 package dev.virga.protocol.text;
 
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
@@ -10,6 +11,7 @@ import dev.virga.engine.api.SmgetResult.Trimmed;
 import dev.virga.protocol.Output;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The reply to {@code bop smget}: written by nodes and routers, and read back by routers. */
@@ -26,12 +28,19 @@ public final class SmgetText {
 
   /** The result must not be a failure. */
   public static void write(Output out, SmgetResult result, SmgetMode mode) {
+    write(out, result, mode, Hit::value);
+  }
+
+  /** For a result whose values lie elsewhere. */
+  public static void write(
+      Output out, SmgetResult result, SmgetMode mode, Function<Hit, Payload> valueOf) {
     boolean legacy = mode == SmgetMode.LEGACY;
     out.put(legacy ? Replies.VALUE : ELEMENTS).unsigned(result.elements().size()).endLine();
     for (Hit hit : result.elements()) {
       out.put(hit.key()).space().unsigned(Integer.toUnsignedLong(hit.flags())).space();
       ResultWriter.writeBkeyAndEflag(out, hit.bkey(), hit.eflag());
-      out.unsigned(hit.value().length()).space().put(hit.value()).endLine();
+      Payload value = valueOf.apply(hit);
+      out.unsigned(value.length()).space().put(value).endLine();
     }
     out.put(MISSED_KEYS).unsigned(result.missed().size()).endLine();
     for (Missed missed : result.missed()) {
@@ -57,6 +66,9 @@ public final class SmgetText {
   /** Reads a whole reply, whose bytes the result points into. Null if it is an error. */
   public static @Nullable SmgetResult read(Slice reply, SmgetMode mode) {
     boolean legacy = mode == SmgetMode.LEGACY;
+    if (reply.equals(Replies.of(Outcome.REPEATED_KEY))) {
+      return SmgetResult.failure(Outcome.REPEATED_KEY);
+    }
     if (Replies.isError(reply)) {
       return null;
     }
@@ -66,10 +78,14 @@ public final class SmgetText {
     }
     List<Hit> elements = new ArrayList<>();
     for (int left = in.lastNumber(); left > 0; left--) {
-      Slice key = in.word();
-      int flags = in.flags();
-      elements.add(new Hit(key, flags, in.bkey(in.word()), in.optionalEflag(), in.sizedData()));
+      elements.add(readHit(in));
     }
+    return readTail(in, elements, mode);
+  }
+
+  /** Reads what follows the elements. */
+  public static SmgetResult readTail(ReplyReader in, List<Hit> elements, SmgetMode mode) {
+    boolean legacy = mode == SmgetMode.LEGACY;
     List<Missed> missed = new ArrayList<>();
     for (int left = in.expect(MISSED_KEYS).lastNumber(); left > 0; left--) {
       missed.add(
@@ -88,6 +104,17 @@ public final class SmgetText {
         missed,
         trimmed,
         last.startsWith("DUPLICATED"));
+  }
+
+  /** Reads the first line of a reply that has elements, and gives their number. */
+  public static int readHead(ReplyReader in, SmgetMode mode) {
+    return in.expect(mode == SmgetMode.LEGACY ? Replies.VALUE : ELEMENTS).lastNumber();
+  }
+
+  public static Hit readHit(ReplyReader in) {
+    Slice key = in.word();
+    int flags = in.flags();
+    return new Hit(key, flags, in.bkey(in.word()), in.optionalEflag(), in.sizedData());
   }
 
   private static Outcome outcome(ReplyReader in, List<Outcome> possible) {

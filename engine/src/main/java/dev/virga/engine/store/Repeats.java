@@ -1,4 +1,4 @@
-package dev.virga.protocol.text;
+package dev.virga.engine.store;
 
 import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
@@ -11,10 +11,11 @@ final class Repeats {
 
   private Repeats() {}
 
-  static boolean among(List<Slice> keys) {
-    int mask = 4 * Integer.highestOneBit(keys.size()) - 1;
+  /** Looks only at the keys with these indexes. */
+  static boolean among(List<Slice> keys, int[] indexes) {
+    int mask = 4 * Integer.highestOneBit(indexes.length | 1) - 1;
     long[] seen = new long[mask + 1];
-    for (int i = 0; i < keys.size(); i++) {
+    for (int i : indexes) {
       long hash = HASHER.hash(keys.get(i));
       int slot = (int) hash & mask;
       // A slot has the top half of a key's hash, and one more than the key's index.
