@@ -7,7 +7,9 @@ import dev.virga.transport.security.Tls;
 import java.io.Console;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ScopeType;
@@ -28,7 +30,7 @@ public final class LoginOptions {
       names = "--password-file",
       paramLabel = "FILE",
       scope = ScopeType.INHERIT,
-      description = "A file whose first line is the password.")
+      description = "A file whose first line is the password. A server follows changes to it.")
   @Nullable Path passwordFile;
 
   @Option(
@@ -49,7 +51,7 @@ public final class LoginOptions {
       names = "--tls-key",
       paramLabel = "FILE",
       scope = ScopeType.INHERIT,
-      description = "The certificate's key (PEM, PKCS#8).")
+      description = "The certificate's key (PEM, not encrypted), unless it is in the same file.")
   @Nullable Path key;
 
   @Option(
@@ -72,10 +74,22 @@ public final class LoginOptions {
 
   /** {@code requireClientCertificates} is for a server. */
   public Security toSecurity(boolean requireClientCertificates) {
-    return new Security(
-        null,
-        tls(requireClientCertificates),
-        user == null ? null : new Credentials(user, password("Password for " + user, false)));
+    try {
+      Tls tls = tls(requireClientCertificates);
+      if (user == null) {
+        return new Security(null, tls, null);
+      }
+      if (passwordFile != null) {
+        return new Security(null, tls, null, Credentials.follow(user, passwordFile));
+      }
+      String given = variable(PASSWORD_VARIABLE);
+      return new Security(
+          null,
+          tls,
+          new Credentials(user, given != null ? given : ask("Password for " + user, false)));
+    } catch (IOException e) {
+      throw new AdminException(String.valueOf(e.getMessage()));
+    }
   }
 
   public @Nullable String zooKeeperDigest() {
@@ -84,15 +98,24 @@ public final class LoginOptions {
         : variable("VIRGA_ZK_AUTH");
   }
 
-  /** From the file, the environment or a prompt; a new one is typed twice. */
-  String password(String prompt, boolean isNew) {
-    String given =
-        passwordFile != null
-            ? readSecret("--password-file", passwordFile)
-            : variable(PASSWORD_VARIABLE);
-    if (given != null) {
-      return given;
+  /** The passwords that are at hand without asking. */
+  List<NewPassword.Offer> offers(boolean fileIsFromFlag) throws IOException {
+    List<NewPassword.Offer> offers = new ArrayList<>();
+    if (passwordFile != null) {
+      offers.add(
+          new NewPassword.Offer(
+              fileIsFromFlag ? NewPassword.Source.FLAG : NewPassword.Source.FILE_VARIABLE,
+              Credentials.readPassword(passwordFile)));
     }
+    String given = variable(PASSWORD_VARIABLE);
+    if (given != null) {
+      offers.add(new NewPassword.Offer(NewPassword.Source.VARIABLE, given));
+    }
+    return offers;
+  }
+
+  /** A new password is typed twice. */
+  static String ask(String prompt, boolean isNew) {
     Console console = Screen.console();
     char[] typed = console == null ? null : console.readPassword("%s: ", prompt);
     if (console == null || typed == null || typed.length == 0) {
@@ -105,23 +128,19 @@ public final class LoginOptions {
     return new String(typed);
   }
 
-  private @Nullable Tls tls(boolean requireClientCertificates) {
-    if ((certificate == null) != (key == null)) {
-      throw new IllegalArgumentException("--tls-cert and --tls-key go together");
+  private @Nullable Tls tls(boolean requireClientCertificates) throws IOException {
+    if (certificate == null && key != null) {
+      throw new IllegalArgumentException("--tls-key needs its certificate, in --tls-cert");
     }
     if (requireClientCertificates && authority == null) {
       throw new IllegalArgumentException(
           "--tls-client-auth needs --tls-ca, or any public certificate would do");
     }
-    try {
-      Tls.Identity identity =
-          certificate == null || key == null ? null : new Tls.Identity(certificate, key);
-      return identity == null && authority == null
-          ? null
-          : new Tls(identity, authority, requireClientCertificates, nodeName);
-    } catch (IOException e) {
-      throw new AdminException(String.valueOf(e.getMessage()));
-    }
+    Tls.Identity identity =
+        certificate == null ? null : new Tls.Identity(certificate, key == null ? certificate : key);
+    return identity == null && authority == null
+        ? null
+        : new Tls(identity, authority, requireClientCertificates, nodeName);
   }
 
   private static String readSecret(String flag, Path file) {

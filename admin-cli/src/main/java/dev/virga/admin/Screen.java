@@ -54,6 +54,12 @@ public final class Screen {
     out.flush();
   }
 
+  /** On standard error, so that it never mixes with a result. */
+  void note(String line) {
+    err.println(line);
+    err.flush();
+  }
+
   void print(Table table) {
     table.lines(coloured).forEach(out::println);
   }

@@ -15,15 +15,17 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParseResult;
 
 @Command(
     name = "user",
     description = "Manages a file of users. Servers follow it without a restart.",
     footer =
-        "%nThe rights are kv, list, set, map, btree, attr, scan, flush and admin, which together are 'all'; and cluster, for routers and nodes.",
+        "%nThe rights are kv, list, set, map, btree, attr, scan, flush and admin, which together are 'all'; read, to read any item and change none; and cluster, for routers and nodes.",
     subcommands = {
       UserCommand.Add.class,
       UserCommand.Password.class,
+      UserCommand.Retire.class,
       UserCommand.Rights.class,
       UserCommand.Remove.class,
       UserCommand.Listing.class
@@ -31,7 +33,7 @@ import picocli.CommandLine.Parameters;
 final class UserCommand {
   private static final String RIGHTS_HELP = "A list such as kv,btree or all,cluster.";
 
-  private record Shown(String name, List<String> rights) {}
+  private record Shown(String name, List<String> rights, boolean rotating) {}
 
   /** Reads the file, perhaps changes it, and lists the users. */
   @SuppressWarnings("NullAway.Init") // picocli sets the option.
@@ -44,25 +46,26 @@ final class UserCommand {
     Path path;
 
     /** Tells whether it changed anything. */
-    abstract boolean change(UserFile file);
+    abstract boolean change(UserFile file, Screen screen) throws IOException;
 
     @Override
     final boolean run(Screen screen) {
       try {
         UserFile file =
             this instanceof Add && !Files.exists(path) ? UserFile.empty() : UserFile.read(path);
-        if (change(file)) {
+        if (change(file, screen)) {
           file.write(path);
         }
         Table table = new Table("USER", "RIGHTS");
-        file.users().values().forEach(user -> table.add(user.name(), user.rightsList()));
+        file.users().values().forEach(user -> table.add(user.name(), describe(user)));
         List<Shown> users =
             file.users().values().stream()
                 .map(
                     user ->
                         new Shown(
                             user.name(),
-                            user.rights().stream().sorted().map(Right::toString).toList()))
+                            user.rights().stream().sorted().map(Right::toString).toList(),
+                            user.verifier().hasOldPassword()))
                 .toList();
         screen.show(Map.of("users", users), () -> screen.print(table));
         return true;
@@ -71,6 +74,10 @@ final class UserCommand {
       } catch (IOException e) {
         throw new AdminException(String.valueOf(e.getMessage()));
       }
+    }
+
+    private static String describe(User user) {
+      return user.rightsList() + (user.verifier().hasOldPassword() ? " (old password kept)" : "");
     }
   }
 
@@ -88,28 +95,44 @@ final class UserCommand {
       return user;
     }
 
-    final Verifier newVerifier() {
-      return Verifier.of(options().login.password("New password for " + name, true));
+    final String newPassword(UserFile file, Screen screen) throws IOException {
+      LoginOptions login = options().login;
+      String given =
+          new NewPassword(file, name, login.user)
+              .among(
+                  login.offers(wasTyped("--password-file")),
+                  Screen.console() != null,
+                  screen::note);
+      return given != null ? given : LoginOptions.ask("New password for " + name, true);
+    }
+
+    /** As opposed to set by a variable. An option may stand after any of the command's words. */
+    private boolean wasTyped(String option) {
+      ParseResult level = spec.root().commandLine().getParseResult();
+      while (level != null && !level.hasMatchedOption(option)) {
+        level = level.subcommand();
+      }
+      return level != null;
     }
   }
 
   @Command(
       name = "add",
       description =
-          "Adds a user. The password comes from --password-file, VIRGA_PASSWORD or a prompt.",
+          "Adds a user. The password comes from --password-file, VIRGA_PASSWORD or a prompt; but not from a variable that holds the login of another user.",
       footer = "%nExample:%n  virga admin user add web --rights kv,btree --users users.txt")
   static final class Add extends OnUser {
     @Option(names = "--rights", paramLabel = "LIST", description = RIGHTS_HELP + " (default: all)")
     String rights = "all";
 
     @Override
-    boolean change(UserFile file) {
+    boolean change(UserFile file, Screen screen) throws IOException {
       if (file.users().containsKey(name)) {
         throw new AdminException(
             "the user " + name + " exists; use 'user password' or 'user rights'");
       }
       Set<Right> granted = User.parseRights(rights);
-      file.put(new User(name, newVerifier(), granted));
+      file.put(new User(name, Verifier.of(newPassword(file, screen)), granted));
       return true;
     }
   }
@@ -117,14 +140,50 @@ final class UserCommand {
   @Command(
       name = "password",
       aliases = "passwd",
-      description = "Changes a user's password.",
+      description = "Changes a user's password, which ends the connections that used the old one.",
       footer = "%nExample:%n  virga admin user password web --users users.txt")
   static final class Password extends OnUser {
+    @Option(
+        names = "--keep-old",
+        description = "Let the old password work too, until 'user retire'.")
+    boolean keepOld;
+
     @Override
-    boolean change(UserFile file) {
-      Set<Right> rights = existing(file).rights();
-      file.put(new User(name, newVerifier(), rights));
+    boolean change(UserFile file, Screen screen) throws IOException {
+      User user = existing(file);
+      Verifier next = successorOf(user.verifier(), newPassword(file, screen));
+      if (next.equals(user.verifier())) {
+        screen.note("That is the password of " + name + " already; nothing was changed.");
+        return false;
+      }
+      file.put(user.with(next));
       return true;
+    }
+
+    /** A password that stays keeps its verifier, and thereby its connections. */
+    private Verifier successorOf(Verifier present, String password) {
+      Verifier known = present.matching(password);
+      if (!keepOld) {
+        return known != null ? known : Verifier.of(password);
+      }
+      if (known == null && present.hasOldPassword()) {
+        throw new AdminException(
+            name + " has two passwords already; end that rotation with 'user retire' first");
+      }
+      return present.newest().equals(known) ? present : present.rotatedTo(password);
+    }
+  }
+
+  @Command(
+      name = "retire",
+      description = "Drops the old password that --keep-old kept, and ends its connections.",
+      footer = "%nExample:%n  virga admin user retire web --users users.txt")
+  static final class Retire extends OnUser {
+    @Override
+    boolean change(UserFile file, Screen screen) {
+      User user = existing(file);
+      file.put(user.with(user.verifier().newest()));
+      return user.verifier().hasOldPassword();
     }
   }
 
@@ -138,7 +197,7 @@ final class UserCommand {
     String rights;
 
     @Override
-    boolean change(UserFile file) {
+    boolean change(UserFile file, Screen screen) {
       file.put(new User(name, existing(file).verifier(), User.parseRights(rights)));
       return true;
     }
@@ -146,13 +205,13 @@ final class UserCommand {
 
   @Command(
       name = "remove",
-      description = "Removes a user, whose open connections lose all rights.",
+      description = "Removes a user, and ends the connections that logged in as it.",
       footer = "%nExample:%n  virga admin user remove web --users users.txt")
   static final class Remove extends OnUser {
     @Mixin Confirmation confirmation = new Confirmation();
 
     @Override
-    boolean change(UserFile file) {
+    boolean change(UserFile file, Screen screen) {
       confirmation.require("remove the user " + existing(file).name() + " from " + path);
       file.remove(name);
       return true;
@@ -165,7 +224,7 @@ final class UserCommand {
       footer = "%nExample:%n  virga admin user list --users users.txt")
   static final class Listing extends OnFile {
     @Override
-    boolean change(UserFile file) {
+    boolean change(UserFile file, Screen screen) {
       return false;
     }
   }

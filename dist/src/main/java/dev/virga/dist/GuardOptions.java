@@ -41,7 +41,7 @@ final class GuardOptions {
         LoggerFactory.getLogger(GuardOptions.class)
             .warn("Without --user this server cannot log in to nodes that have --users");
       }
-      return new Security(users, asClient.tls(), asClient.credentials());
+      return asClient.admitting(users);
     } catch (IOException e) {
       throw new StartupException(String.valueOf(e.getMessage()), e);
     }

@@ -39,15 +39,12 @@ class RightsTest {
   /** A harmless request for each verb, by the rights of which it needs one. */
   private static final Map<String, List<String>> REQUESTS =
       Map.ofEntries(
+          Map.entry("kv,read", List.of("get arcus:k", "gets k", "mget 1 1|k", "mgets 1 1|k")),
           Map.entry(
               "kv",
               List.of(
-                  "get arcus:k",
-                  "gets k",
                   "gat 0 k",
                   "gats 0 k",
-                  "mget 1 1|k",
-                  "mgets 1 1|k",
                   "set arcus:k 0 0 9|flush_all",
                   "add k 0 0 1|v",
                   "replace k 0 0 1|v",
@@ -57,17 +54,25 @@ class RightsTest {
                   "incr n 1",
                   "decr n 1",
                   "touch k 0")),
+          Map.entry("list,read", List.of("lop get l 0")),
           Map.entry(
               "list",
-              List.of("lop create l 0 0 0", "lop insert l 0 1|v", "lop delete l 0", "lop get l 0")),
+              List.of(
+                  "lop create l 0 0 0",
+                  "lop insert l 0 1|v",
+                  "lop delete l 0",
+                  "lop get l 0 delete",
+                  "lop get l 0 drop")),
+          Map.entry("set,read", List.of("sop get s 0", "sop exist s 1|v")),
           Map.entry(
               "set",
               List.of(
                   "sop create s 0 0 0",
                   "sop insert s 1|v",
                   "sop delete s 1|v",
-                  "sop get s 0",
-                  "sop exist s 1|v")),
+                  "sop get s 0 delete",
+                  "sop get s 0 drop")),
+          Map.entry("map,read", List.of("mop get m 0 0")),
           Map.entry(
               "map",
               List.of(
@@ -76,7 +81,18 @@ class RightsTest {
                   "mop upsert m f 1|v",
                   "mop update m f 1|v",
                   "mop delete m 1 1|f",
-                  "mop get m 0 0")),
+                  "mop get m 0 0 delete",
+                  "mop get m 1 1 drop|f")),
+          Map.entry(
+              "btree,read",
+              List.of(
+                  "bop get t 1",
+                  "bop count t 1",
+                  "bop position t 1 asc",
+                  "bop pwg t 1 asc",
+                  "bop gbp t asc 0",
+                  "bop mget 1 1 1 1|t",
+                  "bop smget 1 1 1 1|t")),
           Map.entry(
               "btree",
               List.of(
@@ -87,18 +103,36 @@ class RightsTest {
                   "bop incr t 1 1",
                   "bop decr t 1 1",
                   "bop delete t 1",
-                  "bop get t 1",
-                  "bop count t 1",
-                  "bop position t 1 asc",
-                  "bop pwg t 1 asc",
-                  "bop gbp t asc 0",
-                  "bop mget 1 1 1 1|t",
-                  "bop smget 1 1 1 1|t")),
+                  "bop get t 1 delete",
+                  "bop get t 0..9 0 5 drop")),
           Map.entry("kv,list,set,map,btree", List.of("delete k")),
-          Map.entry("attr", List.of("getattr k", "setattr k expiretime=0", "sizeof k")),
+          Map.entry("attr,read", List.of("getattr k", "sizeof k")),
+          Map.entry("attr", List.of("setattr k expiretime=0")),
           Map.entry(
-              "scan", List.of("scan key 0", "largest 0 1", "stats hotkeys", "stats cachedump 0 1")),
+              "scan",
+              List.of(
+                  "scan key 0",
+                  "scan prefix 0",
+                  "largest 0 1",
+                  "stats hotkeys",
+                  "stats cachedump 0 1",
+                  "stats prefixes",
+                  "stats  prefixlist  item ",
+                  "stats prefixlist operation")),
+          Map.entry("scan,flush", List.of("stats prefixlist item p")),
           Map.entry("flush", List.of("flush_all", "flush_prefix p")),
+          Map.entry(
+              "kv,list,set,map,btree,attr,scan,flush,admin,read,cluster",
+              List.of(
+                  "stats",
+                  "stats settings",
+                  "stats zookeeper",
+                  "stats items",
+                  "stats slabs",
+                  "stats sizes",
+                  "stats scrub",
+                  "stats handover",
+                  "stats nonsense")),
           Map.entry(
               "admin",
               List.of(
@@ -112,6 +146,8 @@ class RightsTest {
                   "verbosity 0",
                   "stats reset",
                   "stats detail off",
+                  "stats detail dump",
+                  "stats dump",
                   "drain now")),
           Map.entry(
               "cluster",
@@ -189,14 +225,18 @@ class RightsTest {
   void everyRedisCommandNeedsALoginAndItsRight(InetSocketAddress server) {
     Map<String, String> needs =
         Map.of(
+            "kv,read",
+                "GET k|MGET k|STRLEN k|GETRANGE k 0 1|SUBSTR k 0 1|GETBIT k 0|BITCOUNT k|EXISTS k|TYPE k|TTL k|PTTL k|WATCH k",
             "kv",
-                "GET k|MGET k|STRLEN k|GETRANGE k 0 1|SUBSTR k 0 1|GETDEL k|GETEX k|SET k 1|SETNX k 1|SETEX k 9 1|PSETEX k 9 1|GETSET k 1|MSET k 1|APPEND k 1|SETRANGE k 0 1|INCR k|DECR k|INCRBY k 1|DECRBY k 1|SETBIT k 0 0|GETBIT k 0|BITCOUNT k|EXISTS k|TYPE k|EXPIRE k 9|PEXPIRE k 9|PERSIST k|TTL k|PTTL k|WATCH k",
+                "GETDEL k|GETEX k|SET k 1|SETNX k 1|SETEX k 9 1|PSETEX k 9 1|GETSET k 1|MSET k 1|APPEND k 1|SETRANGE k 0 1|INCR k|DECR k|INCRBY k 1|DECRBY k 1|SETBIT k 0 0|EXPIRE k 9|PEXPIRE k 9|PERSIST k",
+            "kv,list,set,map,btree,attr,scan,flush,admin,read,cluster",
+                "PING|ECHO x|SELECT 0|HELLO 2|CLIENT ID|COMMAND COUNT|INFO cluster|UNWATCH|MULTI|DISCARD|EXEC",
             "kv,list,set,map,btree", "DEL k|UNLINK k",
             "scan", "SCAN 0|DBSIZE",
             "flush", "FLUSHALL|FLUSHDB",
             "cluster", "VIRGA_WATCH 1 k|VIRGA_UNWATCH 1|VIRGA_EXEC 1 0");
     assertThat(EnumSet.allOf(RespVerb.class))
-        .filteredOn(verb -> verb.like() != null)
+        .filteredOn(verb -> !Set.of(RespVerb.AUTH, RespVerb.QUIT, RespVerb.UNKNOWN).contains(verb))
         .allMatch(
             verb ->
                 needs.values().stream()
@@ -293,7 +333,7 @@ class RightsTest {
         .doesNotContain("SCRAM", "s3cret");
 
     Admin.run(cluster.config, "user remove web --yes" + file).ok();
-    Await.until("the user is gone", () -> client.ask("lop get l 0").equals(UNAUTHORIZED));
+    assertThat(client.rest()).as("closed by the server").isEmpty();
     String good = Files.readString(userFile);
     Files.writeString(userFile, "damaged");
     Client member = loggedIn(cluster.routers.get(0).address(), "member");

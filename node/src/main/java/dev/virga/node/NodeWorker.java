@@ -35,7 +35,7 @@ final class NodeWorker implements Listener.Worker {
 
   @Override
   public Conversation converseWith(ClientConnection connection) {
-    Login login = new Login(node.config.listen().security().users());
+    Login login = node.listener.loginFor(connection);
     return new Dialects(
         dialects -> new TextConversation(this, connection, dialects, login),
         dialects -> new NodeRespConversation(this, connection, dialects, login));

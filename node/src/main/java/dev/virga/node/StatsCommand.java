@@ -108,6 +108,10 @@ final class StatsCommand {
     if (node.member != null) {
       stats.add(node.member.handOverStats());
     }
+    Users users = node.listener.security().users();
+    if (users != null) {
+      stats.put("old_password_connections", users.oldPasswordConnections());
+    }
     return stats
         .put("sockets", node.listener.socketKind())
         .put("virga_version", ProcessStats.VERSION);
@@ -123,7 +127,7 @@ final class StatsCommand {
         "requests", node.workers.stream().mapToLong(worker -> worker.requests.requests()).sum());
     counters.put("read_hits", CommandStats.reads(node.workers, true));
     counters.put("read_misses", CommandStats.reads(node.workers, false));
-    Users users = node.config.listen().security().users();
+    Users users = node.listener.security().users();
     if (users != null) {
       counters.put("cmd_auth", users.logins());
       counters.put("auth_errors", users.failedLogins());

@@ -3,7 +3,7 @@ package dev.virga.protocol;
 import java.util.Locale;
 import java.util.Set;
 
-/** What a user can be allowed to do. All but the last are ARCUS's. */
+/** What a user can be allowed to do. All but the last two are ARCUS's. */
 public enum Right {
   KV,
   LIST,
@@ -14,6 +14,8 @@ public enum Right {
   SCAN,
   FLUSH,
   ADMIN,
+  /** To read any item, and change none. */
+  READ,
   /** The commands that members of a cluster send each other. */
   CLUSTER;
 

@@ -7,10 +7,13 @@ import dev.virga.protocol.text.StatLines;
 import dev.virga.transport.Call;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.TrafficStats;
+import dev.virga.transport.security.Users;
 import java.util.List;
 
 /** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */
 final class ClusterStats {
+  private static final String OLD_PASSWORDS = "old_password_connections";
+
   private ClusterStats() {}
 
   static Slice of(Router router, List<Slice> nodeStats, List<Slice> nodePrefixes) {
@@ -19,6 +22,13 @@ final class ClusterStats {
     nodes.forEach(stats::add);
     router.process.identity().asMap().forEach(stats::put);
     ProcessStats.putCpuTimes(stats);
+    Users users = router.listener.security().users();
+    if (users != null) {
+      stats
+          .put("cmd_auth", users.logins())
+          .put("auth_errors", users.failedLogins())
+          .put(OLD_PASSWORDS, stats.number(OLD_PASSWORDS) + users.oldPasswordConnections());
+    }
     TrafficStats traffic = router.listener.stats();
     return stats
         .put("curr_connections", traffic.openConnections())

@@ -41,7 +41,7 @@ final class RouterWorker implements Listener.Worker {
 
   @Override
   public Conversation converseWith(ClientConnection connection) {
-    Login login = new Login(router.config.listen().security().users());
+    Login login = router.listener.loginFor(connection);
     return new Dialects(
         dialects -> new TextConversation(this, connection, login),
         dialects -> new RouterRespConversation(this, connection, dialects, login));

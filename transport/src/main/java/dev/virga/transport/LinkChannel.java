@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,6 +38,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
   private final Inbound inbound;
   private final BufferBudget.Account account;
   private final ReplyFramer framer = new ReplyFramer();
+  private final @Nullable LoginRenewal renewal;
   private long receivedBytes;
 
   /** Whether the reply that is arriving is being thrown away for lack of room. */
@@ -50,6 +52,10 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     this.link = link;
     inbound = new Inbound(loop);
     account = loop.budget.new Account();
+    renewal =
+        security.passwordFile() == null
+            ? null
+            : new LoginRenewal(loop, link, security.passwordFile());
     ChannelInitializer<Channel> pipeline =
         new ChannelInitializer<>() {
           @Override
@@ -90,6 +96,9 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
 
   void close() {
     givenUp = true;
+    if (renewal != null) {
+      renewal.stop();
+    }
     if (channel.isRegistered()) {
       channel.close();
     }

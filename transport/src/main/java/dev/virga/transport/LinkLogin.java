@@ -2,7 +2,6 @@ package dev.virga.transport;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import com.google.common.base.Throwables;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.Output;
@@ -17,11 +16,8 @@ import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.PendingWriteQueue;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.channels.ClosedChannelException;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Logs a link in to its node, holds the link's requests back meanwhile, and then steps aside. */
@@ -63,8 +59,8 @@ final class LinkLogin extends ChannelDuplexHandler {
     if (new ReplyFramer().frame(Input.of(received.written()), ReplyShape.SASL) > 0) {
       Slice reply = received.written().copy();
       received.clear();
-      // Off the event loop: stretching the password takes milliseconds, by design.
-      CompletableFuture.supplyAsync(() -> step(reply))
+      login
+          .nextOffThread(reply)
           .whenCompleteAsync(
               (next, failure) -> proceed(context, next, failure), context.executor());
     } else if (received.length() > MAX_REPLY_BYTES) {
@@ -77,25 +73,13 @@ final class LinkLogin extends ChannelDuplexHandler {
     held.removeAndFailAll(new ClosedChannelException());
   }
 
-  private Optional<Slice> step(Slice reply) {
-    try {
-      return Optional.ofNullable(login.next(reply));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
   private void proceed(
       ChannelHandlerContext context, Optional<Slice> next, @Nullable Throwable failure) {
     if (context.isRemoved()) {
       return;
     }
     if (failure != null) {
-      context.fireExceptionCaught(
-          Throwables.getCausalChain(failure).stream()
-              .filter(IOException.class::isInstance)
-              .findFirst()
-              .orElse(failure));
+      context.fireExceptionCaught(failure);
     } else if (next.isPresent()) {
       send(context, next.get());
     } else {

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.transport.http.HttpPort;
+import dev.virga.transport.security.Login;
+import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Tls;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.ByteBufAllocator;
@@ -22,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
@@ -39,6 +42,10 @@ public final class Listener implements AutoCloseable {
   private static final byte[] TOO_MANY =
       "SERVER_ERROR too many open connections\r\n".getBytes(US_ASCII);
 
+  /** Time for the replies that a revoked connection is owed. It can do nothing meanwhile. */
+  private static final Executor AFTER_LAST_REPLIES =
+      CompletableFuture.delayedExecutor(500, TimeUnit.MILLISECONDS);
+
   /** A server's state on one event loop. */
   public interface Worker {
     Conversation converseWith(ClientConnection connection);
@@ -48,7 +55,7 @@ public final class Listener implements AutoCloseable {
   private final Map<EventExecutor, Loop> loops = new LinkedHashMap<>();
   private final Map<Loop, Worker> workers = new ConcurrentHashMap<>();
   private final BufferBudget budget;
-  private final @Nullable Tls tls;
+  private final Security security;
   private @Nullable HttpPort httpPort;
   private final Channel serverChannel;
   private final AtomicInteger openConnections = new AtomicInteger();
@@ -59,7 +66,7 @@ public final class Listener implements AutoCloseable {
   /** Binds the port, or throws a {@link StartupException}. Clients wait until {@link #accept}. */
   public Listener(ListenConfig config, BufferBudget budget, String threadName) {
     this.budget = budget;
-    tls = config.security().tls();
+    security = config.security();
     maxConnections = config.maxConnections();
     sockets = Sockets.open(config.threads(), threadName);
     ByteBufAllocator allocator = Sockets.newAllocator(config.threads());
@@ -98,7 +105,7 @@ public final class Listener implements AutoCloseable {
       close();
       throw e;
     }
-    if (!config.address().getAddress().isLoopbackAddress() && config.security().users() == null) {
+    if (!config.address().getAddress().isLoopbackAddress() && security.users() == null) {
       log.warn(
           "Listening on {} without --users: anyone who can reach this port can read and change everything",
           config.address().getHostString());
@@ -115,6 +122,21 @@ public final class Listener implements AutoCloseable {
     }
     serverChannel.config().setAutoRead(true);
     return created;
+  }
+
+  /** A new connection's login, which closes it if it is revoked. */
+  public Login loginFor(ClientConnection connection) {
+    Login login =
+        new Login(
+            security.users(),
+            connection.clientAddress(),
+            () -> AFTER_LAST_REPLIES.execute(connection::close));
+    connection.whenClosed(login::end);
+    return login;
+  }
+
+  public Security security() {
+    return security;
   }
 
   public InetSocketAddress address() {
@@ -194,6 +216,7 @@ public final class Listener implements AutoCloseable {
     }
     totalConnections.increment();
     channel.closeFuture().addListener(closed -> openConnections.decrementAndGet());
+    Tls tls = security.tls();
     if (tls != null) {
       channel.pipeline().addLast(tls.newServerHandler(loop.allocator));
     }

@@ -7,6 +7,7 @@ import dev.virga.protocol.text.MalformedReply;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyFramer;
 import dev.virga.protocol.text.ReplyShape;
+import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;
 import java.io.EOFException;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** A blocking connection to one server, for tools and background threads. Not thread-safe. */
 public final class NodeSocket implements AutoCloseable {
@@ -21,8 +23,10 @@ public final class NodeSocket implements AutoCloseable {
   private static final int MAX_REPLY_BYTES = 160 << 20;
 
   private final Socket socket;
+  private final Security security;
   private final Input input = new Input();
   private final ReplyFramer framer = new ReplyFramer();
+  private @Nullable Credentials tried;
 
   /**
    * Connects, and logs in if there are credentials.
@@ -30,6 +34,7 @@ public final class NodeSocket implements AutoCloseable {
    * @param timeout for connecting, and for each wait for more of a reply
    */
   public NodeSocket(String address, Duration timeout, Security security) throws IOException {
+    this.security = security;
     HostAndPort server = HostAndPort.fromString(address);
     Socket plain = new Socket();
     try {
@@ -38,12 +43,22 @@ public final class NodeSocket implements AutoCloseable {
       plain.setSoTimeout((int) timeout.toMillis());
       plain.setTcpNoDelay(true);
       socket = security.tls() == null ? plain : security.tls().wrap(plain, server);
-      if (security.credentials() != null) {
-        logIn(new SaslLogin(security.credentials()));
-      }
+      logIn();
     } catch (IOException | RuntimeException e) {
       plain.close();
       throw e;
+    }
+  }
+
+  /**
+   * Logs in again if the password has changed, so that a long conversation outlasts the old one. No
+   * reply may be owed. If the server does not know the new password yet, the old login stays.
+   */
+  public void renewLogin() throws IOException {
+    try {
+      logIn();
+    } catch (SaslLogin.Refused notYet) {
+      // The server has logged it.
     }
   }
 
@@ -96,7 +111,13 @@ public final class NodeSocket implements AutoCloseable {
     }
   }
 
-  private void logIn(SaslLogin login) throws IOException {
+  private void logIn() throws IOException {
+    Credentials credentials = security.credentials();
+    if (credentials == null || credentials.equals(tried)) {
+      return;
+    }
+    tried = credentials;
+    SaslLogin login = new SaslLogin(credentials);
     for (Slice request = login.firstRequest();
         request != null;
         request = login.next(receive(ReplyShape.SASL))) {

@@ -15,8 +15,10 @@ import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.resp.RespWriter;
 import dev.virga.transport.Conversation.Pause;
 import dev.virga.transport.security.Login;
+import dev.virga.transport.security.Verifier;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -45,7 +47,7 @@ public abstract class RespConversation implements Conversation {
   private final Login login;
   private final RequestCounts counts;
   private @Nullable RespRequest unfinished;
-  private @Nullable CompletableFuture<Boolean> passwordCheck;
+  private @Nullable CompletableFuture<Optional<Verifier>> passwordCheck;
   private @Nullable List<RespRequest> transaction;
   private boolean transactionFailed;
   private long queuedBytes;
@@ -173,8 +175,7 @@ public abstract class RespConversation implements Conversation {
     if (request.error() != null) {
       throw new RespError(request.error());
     }
-    Set<Right> needed = login.isRequired() ? request.verb().rightsNeeded() : null;
-    if (needed != null && !login.hasAnyOf(needed)) {
+    if (!isAllowed(request)) {
       throw new RespError(
           login.isLoggedIn()
               ? "NOPERM this user has no permissions to run the '"
@@ -182,6 +183,11 @@ public abstract class RespConversation implements Conversation {
                   + "' command"
               : NO_LOGIN);
     }
+  }
+
+  private boolean isAllowed(RespRequest request) {
+    Set<Right> needed = login.isRequired() ? request.verb().rightsNeeded() : null;
+    return needed == null || login.hasAnyOf(needed);
   }
 
   private boolean dispatch(RespRequest request) {
@@ -240,6 +246,8 @@ public abstract class RespConversation implements Conversation {
         reply(RespWriter::ok);
       } else if (transactionFailed) {
         throw new RespError("EXECABORT Transaction discarded because of previous errors.");
+      } else if (login.isRequired() && !queued.stream().allMatch(this::isAllowed)) {
+        throw new RespError("NOPERM this user has lost the right to a command of the transaction");
       } else if (!execute(queued)) {
         return false;
       }
@@ -306,17 +314,20 @@ public abstract class RespConversation implements Conversation {
     if (!login.isRequired()) {
       return true;
     }
-    CompletableFuture<Boolean> check = passwordCheck;
+    String name = new String(user.toArray(), UTF_8);
+    CompletableFuture<Optional<Verifier>> check = passwordCheck;
     if (check == null) {
-      check = login.checkPassword(user.toString(), new String(password.toArray(), UTF_8));
+      check = login.checkPassword(name, new String(password.toArray(), UTF_8));
+      if (check == null) {
+        throw new RespError("ERR too many logins at once; try again");
+      }
       connection.resumeWhenDone(check);
     }
     passwordCheck = check.isDone() ? null : check;
     if (passwordCheck != null) {
       return false;
     }
-    login.conclude(user.toString(), check.join());
-    if (!check.join()) {
+    if (!login.conclude(name, check.join().orElse(null))) {
       throw new RespError("WRONGPASS invalid username-password pair or user is disabled.");
     }
     return true;

@@ -71,8 +71,9 @@ public final class TextRequests {
       return null;
     }
     if (request.command() instanceof Command.Sasl step) {
+      Slice reply = sasl.answer(step);
       exhausted = !login.tolerates(consumed, 0);
-      return answered(request, sasl.answer(step));
+      return answered(request, reply);
     }
     Set<Right> needed = request.rightsNeeded();
     boolean allowed = needed == null || login.hasAnyOf(needed);

@@ -138,7 +138,7 @@ public enum RespVerb implements Operation {
   /** Any one of these will do. Empty if a login is enough, and null if not even that is needed. */
   public @Nullable Set<Right> rightsNeeded() {
     if (like != null) {
-      return like.rightsNeeded();
+      return like.rightsNeeded(kind.writes());
     }
     return this == AUTH || this == HELLO || this == QUIT ? null : Set.of();
   }

@@ -192,9 +192,9 @@ public enum Verb implements Operation {
     return replyShape;
   }
 
-  /** See {@link Request#rightsNeeded}. */
-  public @Nullable Set<Right> rightsNeeded() {
-    return TextRights.of(this);
+  /** See {@link Request#rightsNeeded}. {@code writes} is for a read that also changes the item. */
+  public @Nullable Set<Right> rightsNeeded(boolean writes) {
+    return TextRights.of(this, writes);
   }
 
   public boolean canBePiped() {

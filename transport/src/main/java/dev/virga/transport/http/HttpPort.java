@@ -35,6 +35,7 @@ import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -50,7 +51,7 @@ public final class HttpPort implements AutoCloseable {
   /** Pages may load nothing from elsewhere, and run no script that is not a file of ours. */
   private static final String POLICY = "default-src 'self'; img-src data:; frame-ancestors 'none'";
 
-  private final Map<String, Supplier<CompletableFuture<HttpResponse>>> routes =
+  private final Map<String, Function<FullHttpRequest, CompletableFuture<HttpResponse>>> routes =
       new ConcurrentHashMap<>();
   private final AtomicInteger connections = new AtomicInteger();
   private final Sockets sockets = Sockets.open(1, "virga-http");
@@ -88,14 +89,19 @@ public final class HttpPort implements AutoCloseable {
   }
 
   public void routeLater(String path, Supplier<CompletableFuture<HttpResponse>> answer) {
-    routes.put(path, answer);
+    routes.put(path, request -> answer.get());
   }
 
   /** Adds what every server has, and starts to serve. */
   public void accept(Metrics metrics, BooleanSupplier ready) {
-    route(
+    routes.put(
         "/metrics",
-        () -> new HttpResponse(200, "text/plain; version=0.0.4; charset=utf-8", metrics.scrape()));
+        request ->
+            CompletableFuture.completedFuture(
+                new HttpResponse(
+                    200,
+                    "text/plain; version=0.0.4; charset=utf-8",
+                    metrics.scrape(request.headers().get(HttpHeaderNames.ACCEPT, "")))));
     route("/healthz", () -> HttpResponse.text(200, "ok"));
     route(
         "/readyz",
@@ -135,7 +141,7 @@ public final class HttpPort implements AutoCloseable {
   }
 
   private CompletableFuture<HttpResponse> answer(FullHttpRequest request) {
-    Supplier<CompletableFuture<HttpResponse>> route =
+    Function<FullHttpRequest, CompletableFuture<HttpResponse>> route =
         routes.get(new QueryStringDecoder(request.uri()).rawPath());
     if (!request.decoderResult().isSuccess()) {
       return CompletableFuture.completedFuture(HttpResponse.text(400, "bad request"));
@@ -146,7 +152,7 @@ public final class HttpPort implements AutoCloseable {
     return route == null
         ? CompletableFuture.completedFuture(
             HttpResponse.text(404, "try one of " + new TreeSet<>(routes.keySet())))
-        : route.get();
+        : route.apply(request);
   }
 
   private static FullHttpResponse encode(HttpResponse answer) {

@@ -1,8 +1,13 @@
 package dev.virga.transport.http;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.protocol.Operation;
 import dev.virga.transport.Listener;
 import dev.virga.transport.RequestCounts;
+import dev.virga.transport.security.Security;
+import dev.virga.transport.security.Tls;
+import dev.virga.transport.security.Users;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -50,6 +55,7 @@ public final class Metrics implements AutoCloseable {
   public Metrics(Listener listener) {
     registry
         .config()
+        .meterFilter(MeterFilter.deny(ProcessorNames::isMisnamed))
         .meterFilter(
             new MeterFilter() {
               @Override
@@ -81,6 +87,30 @@ public final class Metrics implements AutoCloseable {
         "Memory held for slow clients and large messages",
         listener.budget()::usedBytes);
     gauge("buffers.limit.bytes", "The budget for that memory", listener.budget()::limitBytes);
+    security(listener.security());
+  }
+
+  private void security(Security security) {
+    flag(
+        "security.files.refused",
+        "Whether a changed users, password or TLS file is unusable, so that the old one is in force",
+        security::isRefusingFiles);
+    Users users = security.users();
+    if (users != null) {
+      counter("logins", "Attempts to log in", users::logins);
+      counter("login.failures", "Attempts to log in that failed", users::failedLogins);
+      gauge(
+          "old.password.connections",
+          "Connections that logged in with a password that is being rotated out",
+          users::oldPasswordConnections);
+    }
+    Tls tls = security.tls();
+    if (tls != null && tls.expiry() != null) {
+      gauge(
+          "tls.certificate.expiry.timestamp.seconds",
+          "When the certificate in use, or one of its chain, expires",
+          () -> requireNonNull(tls.expiry()).getEpochSecond());
+    }
   }
 
   /** Tags are names and values in turn. */
@@ -149,8 +179,9 @@ public final class Metrics implements AutoCloseable {
         .record(nanos, TimeUnit.NANOSECONDS);
   }
 
-  String scrape() {
-    return registry.scrape();
+  /** {@code accept} is the request's header of that name. */
+  String scrape(String accept) {
+    return registry.scrape() + ProcessorNames.lines(accept);
   }
 
   @Override

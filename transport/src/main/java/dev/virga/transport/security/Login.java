@@ -4,11 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.protocol.Right;
 import java.util.Collections;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Who one connection is. Rights are looked up at each request, so a change applies at once. */
+/**
+ * Who one connection is. A login lasts as long as the password that it was made with is the user's,
+ * and has the rights that the user has at each moment.
+ */
 public final class Login {
   /** The longest request from a stranger. */
   private static final int MAX_STRANGERS_REQUEST_BYTES = 8 << 10;
@@ -16,15 +20,27 @@ public final class Login {
   /** What a stranger may send that leads nowhere. */
   private static final int STRANGERS_ALLOWANCE_BYTES = 64 << 10;
 
-  /** So that eight wrong guesses end a connection. */
-  private static final int FAILURE_COST_BYTES = 8 << 10;
+  private static final int MAX_WRONG_GUESSES = 8;
+
+  /** A user as the file now has it, and which of its passwords was shown. */
+  private record Grant(User user, Verifier proven) {}
 
   private final @Nullable Users users;
-  private @Nullable String name;
+  private final String address;
+  private final Runnable onRevoked;
+  private volatile @Nullable Grant grant;
+  private volatile boolean revoked;
   private long wastedBytes;
+  private int wrongGuesses;
 
-  public Login(@Nullable Users users) {
+  /**
+   * @param address the client's, for the log
+   * @param onRevoked called on another thread when the password is no longer the user's
+   */
+  public Login(@Nullable Users users, String address, Runnable onRevoked) {
     this.users = users;
+    this.address = address;
+    this.onRevoked = onRevoked;
   }
 
   public boolean isRequired() {
@@ -32,7 +48,7 @@ public final class Login {
   }
 
   public boolean isLoggedIn() {
-    return hasAnyOf(Set.of());
+    return users == null || grant != null;
   }
 
   /** The empty set asks only for a login. */
@@ -40,17 +56,21 @@ public final class Login {
     if (users == null) {
       return true;
     }
-    User user = name == null ? null : users.named(name);
-    return user != null && (rights.isEmpty() || !Collections.disjoint(rights, user.rights()));
+    Grant present = grant;
+    return present != null
+        && (rights.isEmpty() || !Collections.disjoint(rights, present.user().rights()));
   }
 
   /**
-   * Tells whether the connection may stay. One that has logged in always may.
+   * Tells whether the connection may stay.
    *
    * @param wasted bytes that it has just sent to no purpose
    * @param requestBytes the size of its present request, as far as that is known
    */
   public boolean tolerates(int wasted, int requestBytes) {
+    if (revoked || wrongGuesses >= MAX_WRONG_GUESSES) {
+      return false;
+    }
     if (isLoggedIn()) {
       return true;
     }
@@ -58,19 +78,64 @@ public final class Login {
     return wastedBytes <= STRANGERS_ALLOWANCE_BYTES && requestBytes <= MAX_STRANGERS_REQUEST_BYTES;
   }
 
-  /** Completes on another thread. Pass the result to {@link #conclude}. */
-  public CompletableFuture<Boolean> checkPassword(String user, String password) {
+  /**
+   * Completes on another thread, with what to pass to {@link #conclude}. Null if too many checks
+   * are waiting.
+   */
+  public @Nullable CompletableFuture<Optional<Verifier>> checkPassword(
+      String user, String password) {
     return users().checkPassword(user, password);
   }
 
-  /** Ends an attempt. A failure leaves an earlier login as it is. */
-  public void conclude(String user, boolean proven) {
-    users().countLogin(proven);
-    name = proven ? user : name;
-    wastedBytes += proven ? 0 : FAILURE_COST_BYTES;
+  /**
+   * Ends an attempt, and tells whether it succeeded. A failure leaves an earlier login as it is.
+   *
+   * @param proven that of the password which the client has shown; null if it was wrong
+   */
+  public boolean conclude(String user, @Nullable Verifier proven) {
+    boolean admitted = proven != null && users().admit(this, user, proven);
+    if (!admitted) {
+      users().failures.note(user, address);
+      // A member may try its next password before this server has heard of it.
+      Grant present = grant;
+      wrongGuesses += present != null && present.user().name().equals(user) ? 0 : 1;
+    }
+    return admitted;
+  }
+
+  /** To be called when the connection has closed. */
+  public void end() {
+    if (users != null) {
+      users.forget(this);
+    }
   }
 
   Users users() {
     return requireNonNull(users);
+  }
+
+  /** This and the two below are called under the lock of the users. */
+  boolean grantIfValid(@Nullable User user, Verifier proven) {
+    if (revoked || user == null || !user.verifier().includes(proven)) {
+      return false;
+    }
+    grant = new Grant(user, proven);
+    return true;
+  }
+
+  /** Takes the user's present rights. Tells whether the login still holds. */
+  boolean review(UserFile file) {
+    Grant present = requireNonNull(grant);
+    if (!grantIfValid(file.users().get(present.user().name()), present.proven())) {
+      revoked = true;
+      grant = null;
+      onRevoked.run();
+    }
+    return !revoked;
+  }
+
+  boolean usesOldPassword() {
+    Grant present = requireNonNull(grant);
+    return !present.proven().equals(present.user().verifier().newest());
   }
 }

@@ -95,7 +95,7 @@ final class PemFile {
     List<Block> found = blocks.stream().filter(block -> block.label().endsWith(kind)).toList();
     if (found.isEmpty()) {
       throw fault(
-          "it has a " + blocks.get(0).label() + " but no " + kind + "; is it the right file?");
+          "it has a " + blocks.get(0).label() + " but no " + kind + "; give the file that has it");
     }
     return found;
   }

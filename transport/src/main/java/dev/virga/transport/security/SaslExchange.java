@@ -12,9 +12,10 @@ public final class SaslExchange {
   static final String MECHANISM = "SCRAM-SHA-256";
   static final Slice DONE = Replies.line("SASL_OK");
 
+  private static final String WRONG = "wrong user or password";
+
   private final Login login;
   private @Nullable ScramServer scram;
-  private boolean proven;
 
   public SaslExchange(Login login) {
     this.login = login;
@@ -29,34 +30,35 @@ public final class SaslExchange {
     }
     String message = new String(step.data().toArray(), UTF_8);
     if (step.mechanism() != null) {
-      proven = false;
       scram =
           step.mechanism().equals(MECHANISM)
               ? ScramServer.begin(message, login.users()::verifierOf)
               : null;
       return scram == null
-          ? fail("expected the first message of " + MECHANISM)
+          ? fail("", "expected the first message of " + MECHANISM)
           : proceed(scram.serverFirst());
     }
     ScramServer exchange = scram;
     if (exchange == null) {
-      return fail("no exchange has been started");
+      return fail("", "no exchange has been started");
     }
-    if (proven) {
+    if (exchange.proven() != null) {
       // The client has had the server's signature, and says with an empty message that it is
       // content.
       scram = null;
-      login.conclude(exchange.user(), true);
-      return DONE;
+      return login.conclude(exchange.user(), exchange.proven()) ? DONE : refusal(WRONG);
     }
     String signature = exchange.serverFinal(message);
-    proven = signature != null;
-    return signature == null ? fail("wrong user or password") : proceed(signature);
+    return signature == null ? fail(exchange.user(), WRONG) : proceed(signature);
   }
 
-  private Slice fail(String reason) {
+  private Slice fail(String user, String reason) {
     scram = null;
-    login.conclude("", false);
+    login.conclude(user, null);
+    return refusal(reason);
+  }
+
+  private static Slice refusal(String reason) {
     return Replies.line("AUTH_ERROR " + reason);
   }
 

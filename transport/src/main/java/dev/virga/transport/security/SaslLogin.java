@@ -7,6 +7,9 @@ import dev.virga.protocol.Printable;
 import dev.virga.protocol.text.Replies;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ForkJoinPool;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,6 +69,24 @@ public final class SaslLogin {
     } catch (ScramException | IllegalArgumentException e) {
       throw new Refused(user, "the exchange failed");
     }
+  }
+
+  /**
+   * As {@link #next}, for an event loop: stretching the password takes milliseconds, by design. A
+   * failure is the exception itself, unwrapped.
+   */
+  public CompletableFuture<Optional<Slice>> nextOffThread(Slice reply) {
+    CompletableFuture<Optional<Slice>> next = new CompletableFuture<>();
+    ForkJoinPool.commonPool()
+        .execute(
+            () -> {
+              try {
+                next.complete(Optional.ofNullable(next(reply)));
+              } catch (Refused | RuntimeException e) {
+                next.completeExceptionally(e);
+              }
+            });
+    return next;
   }
 
   private static Slice request(String mechanism, String message) {

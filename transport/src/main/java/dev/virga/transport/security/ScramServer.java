@@ -24,6 +24,7 @@ final class ScramServer {
   private final String header;
   private final String clientFirstBare;
   private final String nonce;
+  private @Nullable Verifier proven;
 
   private ScramServer(Matcher first, Verifier verifier, String serverNonce) {
     this.user = first.group(4);
@@ -51,6 +52,11 @@ final class ScramServer {
     return user;
   }
 
+  /** That of the password which the client has shown in its final message; null until it has. */
+  @Nullable Verifier proven() {
+    return proven;
+  }
+
   String serverFirst() {
     return "r=" + nonce + "," + verifier.challenge();
   }
@@ -64,8 +70,7 @@ final class ScramServer {
       return null;
     }
     String authMessage = clientFirstBare + "," + serverFirst() + "," + last.group(1);
-    return verifier.acceptsProof(Base64.getDecoder().decode(last.group(4)), authMessage)
-        ? "v=" + verifier.sign(authMessage)
-        : null;
+    proven = verifier.provenBy(Base64.getDecoder().decode(last.group(4)), authMessage);
+    return proven == null ? null : "v=" + proven.sign(authMessage);
   }
 }

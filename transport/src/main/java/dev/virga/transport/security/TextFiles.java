@@ -12,13 +12,13 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** Reads the small text files that operators edit. */
-final class TextFiles {
+public final class TextFiles {
   private static final int MAX_BYTES = 4 << 20;
 
   private TextFiles() {}
 
   /** As UTF-8, or as UTF-16 if a byte-order mark says so. The mark is dropped. */
-  static String read(Path file) throws IOException {
+  public static String read(Path file) throws IOException {
     if (Files.isDirectory(file)) {
       throw new IOException("it is a directory");
     }

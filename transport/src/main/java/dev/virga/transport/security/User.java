@@ -21,14 +21,15 @@ public record User(String name, Verifier verifier, Set<Right> rights) {
   }
 
   /**
-   * Reads a list such as {@code kv,btree}. {@code all} is every right but that of cluster members.
+   * Reads a list such as {@code kv,btree}. {@code all} is every right but that of cluster members,
+   * and {@code read}, which would add nothing.
    */
   public static Set<Right> parseRights(String list) {
     Set<Right> rights = EnumSet.noneOf(Right.class);
     for (String word :
         Splitter.on(',').trimResults().omitEmptyStrings().split(list.toLowerCase(Locale.ROOT))) {
       if (word.equals(ALL)) {
-        rights.addAll(EnumSet.complementOf(EnumSet.of(Right.CLUSTER)));
+        rights.addAll(EnumSet.complementOf(EnumSet.of(Right.READ, Right.CLUSTER)));
       } else if (!word.equals(NONE)) {
         rights.add(
             Stream.of(Right.values())
@@ -43,6 +44,10 @@ public record User(String name, Verifier verifier, Set<Right> rights) {
       }
     }
     return rights;
+  }
+
+  public User with(Verifier another) {
+    return new User(name, another, rights);
   }
 
   public String rightsList() {

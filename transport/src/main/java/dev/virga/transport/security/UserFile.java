@@ -29,16 +29,19 @@ import java.util.Map;
 public final class UserFile {
   private static final String FORMAT_LINE = "format 1";
 
+  /** As it was read. */
+  private final String text;
+
   private final List<String> lines;
   private final Map<String, User> users = new LinkedHashMap<>();
 
-  private UserFile(List<String> lines) {
-    this.lines = new ArrayList<>(lines);
+  private UserFile(String text) {
+    this.text = text;
+    this.lines = new ArrayList<>(text.lines().toList());
   }
 
   public static UserFile empty() {
-    return new UserFile(
-        List.of("# Virga's users. Change them with `virga admin user`.", FORMAT_LINE));
+    return new UserFile("# Virga's users. Change them with `virga admin user`.\n" + FORMAT_LINE);
   }
 
   /** The message of a failure names the file, and the line if one is at fault. */
@@ -46,12 +49,26 @@ public final class UserFile {
     try {
       return parse(TextFiles.read(path));
     } catch (IOException | IllegalArgumentException e) {
-      throw new IOException("cannot use the user file " + path + ": " + e.getMessage(), e);
+      throw new IOException(cannotUse(path) + e.getMessage(), e);
     }
   }
 
+  /** As {@link #read}, but it also refuses what looks like this file in the middle of a save. */
+  UserFile readAgain(Path path) throws IOException {
+    UserFile next = read(path);
+    if (next.isBlank()) {
+      throw new IOException(
+          cannotUse(path) + "it is empty; to let nobody in, leave the line '" + FORMAT_LINE + "'");
+    }
+    if (isCutInALine(next.text)) {
+      throw new IOException(
+          cannotUse(path) + "it stops short in line " + next.lines.size() + "; end that line");
+    }
+    return next;
+  }
+
   static UserFile parse(String text) {
-    UserFile file = new UserFile(text.lines().toList());
+    UserFile file = new UserFile(text);
     for (int i = 0; i < file.lines.size(); i++) {
       try {
         file.parseLine(wordsOf(file.lines.get(i)));
@@ -83,6 +100,9 @@ public final class UserFile {
   public void remove(String name) {
     users.remove(name);
     lines.removeIf(line -> isLineOf(name, line));
+    if (isBlank()) {
+      lines.add(FORMAT_LINE); // Or servers would take the file for one that is being saved.
+    }
   }
 
   /** Replaces the file in one step, so that no server reads half of it. A new one is private. */
@@ -102,6 +122,20 @@ public final class UserFile {
     } finally {
       Files.deleteIfExists(draft);
     }
+  }
+
+  private boolean isBlank() {
+    return lines.stream().allMatch(line -> wordsOf(line).isEmpty());
+  }
+
+  private boolean isCutInALine(String shorter) {
+    return text.startsWith(shorter)
+        && !shorter.endsWith("\n")
+        && !text.substring(shorter.length()).lines().findFirst().orElse("").isBlank();
+  }
+
+  private static String cannotUse(Path path) {
+    return "cannot use the user file " + path + ": ";
   }
 
   private void parseLine(List<String> words) {

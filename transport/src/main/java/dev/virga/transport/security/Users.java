@@ -4,61 +4,70 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.util.Map;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.slf4j.event.Level;
 
-/** The users of a running server. It follows their file, and keeps the last good one. */
+/**
+ * The users of a running server, and their open logins. It follows their file, and keeps the last
+ * good one.
+ */
 public final class Users implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Users.class);
 
-  private static final long POLL_MILLIS = 500;
-  private static final int MAX_WAITING_CHECKS = 256;
+  private static final int MAX_WAITING_CHECKS = 1024;
 
-  private final Path path;
+  final Followed<UserFile> file;
+  final FailedLogins failures = new FailedLogins();
+
   private final byte[] decoySecret = new byte[32];
-  private final LongAdder logins = new LongAdder();
-  private final LongAdder failures = new LongAdder();
-  private final Semaphore waitingChecks = new Semaphore(MAX_WAITING_CHECKS);
-  private final ScheduledExecutorService thread =
-      Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("virga-users", true));
-  private volatile Map<String, User> byName;
-  private String lastText;
+  private final Set<Login> open = new HashSet<>();
+  private final ExecutorService checker =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          TimeUnit.SECONDS,
+          new ArrayBlockingQueue<>(MAX_WAITING_CHECKS),
+          new DefaultThreadFactory("virga-users", true));
+  private long successes;
 
   /** The message of a failure is one line for the operator. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The task catches what it can throw.
   public Users(Path path) throws IOException {
-    this.path = path;
-    lastText = "";
-    byName = UserFile.read(path).users();
     new SecureRandom().nextBytes(decoySecret);
-    thread.scheduleWithFixedDelay(this::reload, 0, POLL_MILLIS, TimeUnit.MILLISECONDS);
+    file = new Followed<>("the users", List.of(path), present -> read(path, present));
+    file.addListener(this::reviewLogins);
+    file.start();
   }
 
   /** Attempts to log in, successful or not. */
-  public long logins() {
-    return logins.sum();
+  public synchronized long logins() {
+    return successes + failures.count();
   }
 
   public long failedLogins() {
-    return failures.sum();
+    return failures.count();
+  }
+
+  /** The connections that retiring the old passwords would end. */
+  public synchronized long oldPasswordConnections() {
+    return open.stream().filter(Login::usesOldPassword).count();
   }
 
   @Override
   public void close() {
-    thread.shutdownNow();
-  }
-
-  @Nullable User named(String name) {
-    return byName.get(name);
+    file.close();
+    checker.shutdownNow();
   }
 
   /** An unknown name gets a decoy, so that an attempt does not tell which names exist. */
@@ -68,36 +77,46 @@ public final class Users implements AutoCloseable {
   }
 
   /** Off the event loops, on one thread, so that guessing cannot take the server's time. */
-  CompletableFuture<Boolean> checkPassword(String name, String password) {
-    if (!waitingChecks.tryAcquire()) {
-      return CompletableFuture.completedFuture(false);
-    }
-    return CompletableFuture.supplyAsync(() -> verifierOf(name).acceptsPassword(password), thread)
-        .whenComplete((accepted, failure) -> waitingChecks.release());
-  }
-
-  void countLogin(boolean succeeded) {
-    logins.increment();
-    failures.add(succeeded ? 0 : 1);
-  }
-
-  private void reload() {
-    String text;
+  @Nullable CompletableFuture<Optional<Verifier>> checkPassword(String name, String password) {
     try {
-      text = TextFiles.read(path);
-    } catch (IOException e) {
-      text = "";
+      return CompletableFuture.supplyAsync(
+          () -> Optional.ofNullable(verifierOf(name).matching(password)), checker);
+    } catch (RejectedExecutionException tooMany) {
+      return null;
     }
-    if (!text.equals(lastText)) {
-      boolean first = lastText.isEmpty();
-      lastText = text;
-      try {
-        byName = UserFile.read(path).users();
-        log.atLevel(first ? Level.DEBUG : Level.INFO)
-            .log("Read {} users from {}", byName.size(), path);
-      } catch (IOException e) {
-        log.error("Keeping the users as they were: {}", e.getMessage());
-      }
+  }
+
+  /** False if the password was taken away while it was being checked. */
+  synchronized boolean admit(Login login, String name, Verifier proven) {
+    if (!login.grantIfValid(named(name), proven)) {
+      return false;
     }
+    open.add(login);
+    successes++;
+    return true;
+  }
+
+  synchronized void forget(Login login) {
+    open.remove(login);
+  }
+
+  private @Nullable User named(String name) {
+    return file.get().users().get(name);
+  }
+
+  private synchronized void reviewLogins() {
+    int before = open.size();
+    open.removeIf(login -> !login.review(file.get()));
+    if (open.size() < before) {
+      log.info("Ending {} connections whose user or password is gone", before - open.size());
+    }
+  }
+
+  private static UserFile read(Path path, @Nullable UserFile present) throws IOException {
+    UserFile next = present == null ? UserFile.read(path) : present.readAgain(path);
+    if (next.users().isEmpty()) {
+      log.warn("{} has no users, so nobody can log in; see 'virga admin user add'", path);
+    }
+    return next;
   }
 }
