@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Item.Place;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Chooses what to evict, by S3-FIFO with queues that fit the workload. A new item waits on
@@ -22,8 +23,11 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p>Thread-safe. Callers hold no lock.
  */
 final class Evictor {
-  /** A main queue that nobody reads gives up a byte for this many evicted from probation. */
-  private static final int AGEING_DIVISOR = 2;
+  /**
+   * A main queue that nobody reads goes round once while probation evicts this many times the
+   * memory. At a fixed pace instead, a short one would be too quick for any hit, and stay short.
+   */
+  private static final int FILLS_PER_AGEING_LAP = 2;
 
   /** An item found in use counts this many times over, so a queue in use is hardly pushed. */
   private static final int IN_USE_WEIGHT = 16;
@@ -38,12 +42,14 @@ final class Evictor {
 
   private final Shard[] shards;
   private final QueueSizer sizer;
+  private final long ageingLapBytes;
   private final AtomicLong mainBytesOwed = new AtomicLong();
 
   /** Threads race for it, which only blurs the limit. */
   private int requeuesInARow;
 
-  Evictor(Shard[] shards, QueueSizer sizer) {
+  Evictor(Shard[] shards, QueueSizer sizer, long memoryBytes) {
+    this.ageingLapBytes = FILLS_PER_AGEING_LAP * memoryBytes;
     this.shards = shards;
     this.sizer = sizer;
   }
@@ -55,12 +61,9 @@ final class Evictor {
    * @return false if there is nothing left to evict
    */
   boolean step(Slice spared) {
-    long writtenExcess = excessBytes(Place.WRITTEN);
-    long filledExcess = excessBytes(Place.FILLED);
-    Place probation = writtenExcess > filledExcess ? Place.WRITTEN : Place.FILLED;
-    boolean mainsTurn = Math.max(writtenExcess, filledExcess) <= 0 || mainBytesOwed.get() > 0;
-    if ((mainsTurn && visit(mostInMain(), Place.MAIN, spared))
-        || visit(longestWaiting(probation), probation, spared)) {
+    Place probation = probationToShorten();
+    if (((probation == null || mainBytesOwed.get() > 0) && visit(mostInMain(), Place.MAIN, spared))
+        || (probation != null && visit(longestWaiting(probation), probation, spared))) {
       return true;
     }
     for (Place place : QUEUES) {
@@ -73,13 +76,27 @@ final class Evictor {
     return false;
   }
 
-  /** The least there is for an empty queue, which has nothing to give. */
-  private long excessBytes(Place probation) {
+  /** The one that is over its target; of two, the one with the older item. */
+  private @Nullable Place probationToShorten() {
+    boolean writtenIsOver = bytesIn(Place.WRITTEN) > sizer.targetBytes(Place.WRITTEN);
+    if (bytesIn(Place.FILLED) <= sizer.targetBytes(Place.FILLED)) {
+      return writtenIsOver ? Place.WRITTEN : null;
+    }
+    return writtenIsOver && waitingSince(Place.WRITTEN) < waitingSince(Place.FILLED)
+        ? Place.WRITTEN
+        : Place.FILLED;
+  }
+
+  private long waitingSince(Place probation) {
+    return longestWaiting(probation).queue(probation).waitingSince();
+  }
+
+  private long bytesIn(Place place) {
     long bytes = 0;
     for (Shard shard : shards) {
-      bytes += shard.queue(probation).bytes();
+      bytes += shard.queue(place).bytes();
     }
-    return bytes == 0 ? Long.MIN_VALUE : bytes - sizer.targetBytes(probation);
+    return bytes;
   }
 
   private Shard mostInMain() {
@@ -129,7 +146,7 @@ final class Evictor {
       // Credit lasts for one visit, and an idle queue owes nothing.
       mainBytesOwed.updateAndGet(owed -> paid == 0 ? 0 : Math.max(owed, 0) - paid);
     } else {
-      mainBytesOwed.addAndGet(evicted / AGEING_DIVISOR);
+      mainBytesOwed.addAndGet(evicted * bytesIn(Place.MAIN) / ageingLapBytes);
     }
     return moved > 0;
   }

@@ -31,6 +31,12 @@ final class QueueSizer {
   /** Fewer bins of the main queue's histogram would be mostly noise. */
   private static final int MIN_PRICED_BINS = 4;
 
+  /** A main queue that is this much too long will go round quickly until it has shrunk. */
+  private static final int SQUEEZE_BINS = 8;
+
+  /** What was learnt halves this many times while as much comes in as the memory holds. */
+  private static final double HALF_LIVES_PER_FILL = 4;
+
   private final Memory memory;
   private final Shard[] shards;
   private final ReuseSamples written = new ReuseSamples();
@@ -41,6 +47,7 @@ final class QueueSizer {
   private int sampleMask;
   private volatile long writtenBytes;
   private volatile long filledBytes;
+  private volatile boolean squeezingMain;
 
   /** The shards may still be null, until the first item comes. */
   QueueSizer(Memory memory, Shard[] shards) {
@@ -50,6 +57,11 @@ final class QueueSizer {
 
   long targetBytes(Place probation) {
     return probation == Place.WRITTEN ? writtenBytes : filledBytes;
+  }
+
+  /** While the main queue gives way to probation, a newcomer would not last there. */
+  boolean isSqueezingMain() {
+    return squeezingMain;
   }
 
   /** Notes a new item. */
@@ -96,7 +108,7 @@ final class QueueSizer {
     }
     long clock = writtenSoFar + filledSoFar + inflow(Place.MAIN);
     if (clock - reviewedAt >= binBytes() / 2) {
-      fade(Math.pow(0.5, (double) (clock - reviewedAt) / memory.limitBytes()));
+      fade(Math.pow(0.5, HALF_LIVES_PER_FILL * (clock - reviewedAt) / memory.limitBytes()));
       reviewedAt = clock;
       resize();
       adjustSampling();
@@ -130,6 +142,8 @@ final class QueueSizer {
     }
     writtenBytes = (writtenBins + MARGIN_BINS) * binBytes();
     filledBytes = (filledBins + MARGIN_BINS) * binBytes();
+    long left = memory.limitBytes() - writtenBytes - filledBytes;
+    squeezingMain = sum(shard -> shard.main.bytes()) > left + SQUEEZE_BINS * binBytes();
   }
 
   /** The most hits for each bin that the main queue could gain by growing. */

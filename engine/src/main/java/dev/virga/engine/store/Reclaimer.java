@@ -40,7 +40,7 @@ final class Reclaimer {
     this.timeline = timeline;
     this.limits = limits;
     this.compactor = compactor;
-    this.evictor = evict ? new Evictor(shards.all, shards.sizer) : null;
+    this.evictor = evict ? new Evictor(shards.all, shards.sizer, memory.limitBytes()) : null;
   }
 
   boolean evicts() {

@@ -289,7 +289,8 @@ final class Shard {
   /** Picks a new item's queue. */
   private void admit(Item item, long hash) {
     Place place = misses.take(hash) ? Place.FILLED : Place.WRITTEN;
-    item.setPlace(evictions > 0 && index.takeGhost(hash) ? Place.MAIN : place);
+    boolean cameBack = evictions > 0 && index.takeGhost(hash);
+    item.setPlace(cameBack && !sizer.isSqueezingMain() ? Place.MAIN : place);
     queueOf(item).countInflow(item.bytes());
     sizer.entered(item.place(), hash);
   }

@@ -58,6 +58,21 @@ class FullMemoryTest {
   }
 
   @Test
+  void aWriteDoesNotWaitForLapsOfACacheWhereAllIsHot() {
+    int items = 0;
+    while (cache.engine.memory.freeBytes() > 2000) {
+      String key = "k" + items++;
+      cache.set(key, "v".repeat(100));
+      Stream.of(key, key, key).forEach(cache::get);
+    }
+
+    assertThat(cache.set("new", bytes(random, 3000), Expiry.NEVER)).isEqualTo(Outcome.STORED);
+
+    assertThat(cache.engine.stats().evictions()).isPositive();
+    assertThat(cache.engine.shards.sum(shard -> shard.main.size())).isLessThan(items / 2);
+  }
+
+  @Test
   void aLargeValueReplacesAnotherWhenBothDoNotFit() {
     cache.restart(EngineConfig.ofMegabytes(1));
     cache.set("k", bytes(random, 700_000), Expiry.NEVER);

@@ -10,6 +10,7 @@ import dev.virga.engine.api.Values;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -139,6 +140,18 @@ class LifetimeTest {
     assertThat(cache.engine.stats().purging()).isFalse();
     assertThat(Stream.of("kept", "lost", "rewritten").map(cache::get))
         .containsExactly("old", null, "new");
+  }
+
+  @Test
+  void anyNumberOfRingChangesTakesOnlyTheKeysThatWereGivenUp() {
+    IntStream.range(0, 300).forEach(i -> cache.set("k" + i, "v"));
+
+    IntStream.range(0, 200)
+        .mapToObj(i -> Slice.of("k" + i))
+        .forEach(lost -> cache.engine.retainOnly(key -> !key.equals(lost)));
+
+    assertThat(IntStream.range(0, 300).filter(i -> cache.get("k" + i) != null))
+        .containsExactlyElementsOf(IntStream.range(200, 300).boxed().toList());
   }
 
   @Test

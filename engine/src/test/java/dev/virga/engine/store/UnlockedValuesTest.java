@@ -35,6 +35,21 @@ class UnlockedValuesTest {
     assertThat(shard.wasFreeSince(version)).isTrue();
   }
 
+  @Test
+  void alsoWhileAnotherPrefixAwaitsItsPurge() {
+    prefetchHot();
+    for (int i = 0; i < 1000; i++) {
+      cache.set("other:" + i, "v");
+    }
+    cache.engine.flushPrefix(Slice.of("other"), Expiry.NOW);
+    Shard shard = cache.engine.shards.of(cache.engine.hasher.hash(KEYS.get(1)));
+    assertThat(shard.call(locked -> locked.sweeper.isPurging()).booleanValue()).isTrue();
+    long version = shard.lockVersion();
+
+    assertThat(cache.get("p:b")).isEqualTo("b");
+    assertThat(shard.wasFreeSince(version)).isTrue();
+  }
+
   @ParameterizedTest
   @MethodSource("ends")
   void whatWentAfterThePrefetchIsAMiss(String how, boolean direct) {
