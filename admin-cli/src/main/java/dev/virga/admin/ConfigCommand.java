@@ -9,6 +9,7 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.TypeConversionException;
 
 @Command(
     name = "config",
@@ -82,7 +83,7 @@ final class ConfigCommand {
   @Command(
       name = "set",
       description = "Changes a setting, until the node restarts.",
-      footer = "%nExample:%n  virga admin config set memlimit 2048")
+      footer = "%nExample:%n  virga admin config set memlimit 2g")
   @SuppressWarnings("NullAway.Init") // picocli sets the parameters.
   static final class Change extends ClusterCommand {
     @Parameters(
@@ -92,18 +93,39 @@ final class ConfigCommand {
         description = "One of ${COMPLETION-CANDIDATES}.")
     String name;
 
-    @Parameters(index = "1", paramLabel = "VALUE", description = "Its new value.")
+    @Parameters(
+        index = "1",
+        paramLabel = "VALUE",
+        description = "Its new value. A size or a time may have a unit.")
     String value;
 
     @Mixin NodeChoice nodes = new NodeChoice();
 
     @Override
     boolean run(Cluster cluster, Screen screen) {
-      String setting = ProtocolWords.join(List.of(checked(name), value));
+      String setting = ProtocolWords.join(List.of(checked(name), inItsOwnUnit()));
       return screen.showEach(
           cluster.visit(
               nodes.among(cluster),
               node -> node.askLine("config " + setting).replace("END", setting)));
+    }
+
+    /** Nodes take bare numbers only, each setting in a unit of its own. */
+    private String inItsOwnUnit() {
+      if (value.matches("[0-9]+")) {
+        return value;
+      }
+      try {
+        return switch (name) {
+          case "memlimit", "sticky_limit" -> new Units.Megabytes().convert(value).toString();
+          case "handover_rate" -> new Units.MegabytesPerSecond().convert(value).toString();
+          case "max_element_bytes" -> new Units.Size().convert(value).toString();
+          case "hbtimeout", "hbfailstop" -> Long.toString(Units.duration(value).toMillis());
+          default -> value;
+        };
+      } catch (TypeConversionException e) {
+        throw new IllegalArgumentException(name + ": " + e.getMessage(), e);
+      }
     }
   }
 }
