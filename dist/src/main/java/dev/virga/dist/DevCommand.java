@@ -1,5 +1,6 @@
 package dev.virga.dist;
 
+import dev.virga.admin.Units;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
@@ -10,7 +11,6 @@ import dev.virga.transport.ListenConfig;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -44,29 +44,31 @@ final class DevCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Units.within("--nodes", nodeCount, 1, MAX_NODES);
-    Router router;
+    ListenConfig routerPort =
+        listen
+            .toConfig()
+            .withHttpPort(listen.httpPort == null ? Integer.valueOf(0) : listen.httpPort);
+    EngineConfig engine = store.toConfig();
+    Logging.leaveTheRingToTheRouter();
     // Until the cluster is up, too: Ctrl-C must not leave ZooKeeper's directory behind.
     Runtime.getRuntime().addShutdownHook(new Thread(this::stop, "virga-cleanup"));
+    EmbeddedZooKeeper zooKeeper;
+    Router router;
     synchronized (this) {
-      router =
-          start(
-              listen
-                  .toConfig()
-                  .withHttpPort(listen.httpPort == null ? Integer.valueOf(0) : listen.httpPort),
-              store.toConfig());
+      zooKeeper =
+          EmbeddedZooKeeper.start(
+              ListenOptions.address(ListenOptions.LOOPBACK, "--zk-port", zooKeeperPort),
+              "--zk-port",
+              null,
+              null);
+      stops.push(zooKeeper::close);
+      router = startMembers(zooKeeper, routerPort, engine);
     }
-    return Serving.run(
-        "router", router.address(), router.ready(), new CompletableFuture<>(), this::stop);
+    return Serving.run("router", router.address(), router.ready(), zooKeeper.failure(), this::stop);
   }
 
-  private Router start(ListenConfig routerPort, EngineConfig engine) {
-    EmbeddedZooKeeper zooKeeper =
-        EmbeddedZooKeeper.start(
-            ListenOptions.address(ListenOptions.LOOPBACK, "--zk-port", zooKeeperPort),
-            "--zk-port",
-            null,
-            null);
-    stops.push(zooKeeper::close);
+  private Router startMembers(
+      EmbeddedZooKeeper zooKeeper, ListenConfig routerPort, EngineConfig engine) {
     ClusterConfig cluster = new ClusterConfig(Serving.name(zooKeeper.address()), SERVICE);
     NodeConfig config =
         new NodeConfig(
@@ -78,7 +80,7 @@ final class DevCommand implements Callable<Integer> {
             .joining(new NodeConfig.Joining(cluster, null, false));
     List<Node> nodes = Stream.generate(() -> Node.start(config)).limit(nodeCount).toList();
     stops.push(() -> Node.closeAll(nodes));
-    nodes.forEach(node -> node.ready().join());
+    nodes.forEach(node -> zooKeeper.await(node.ready()));
     Router router =
         Router.start(new RouterConfig(routerPort, cluster, RouterConfig.DEFAULT_NODE_TIMEOUT));
     stops.push(router::close);

@@ -1,29 +1,32 @@
 package dev.virga.dist;
 
+import com.google.common.base.Throwables;
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.transport.StartupException;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
-import org.apache.zookeeper.client.FourLetterWordMain;
-import org.apache.zookeeper.common.X509Exception;
-import org.apache.zookeeper.server.embedded.ExitHandler;
-import org.apache.zookeeper.server.embedded.ZooKeeperServerEmbedded;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
+import org.apache.zookeeper.server.DatadirCleanupManager;
+import org.apache.zookeeper.server.quorum.QuorumPeerConfig;
+import org.apache.zookeeper.util.ServiceUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A real ZooKeeper server in this process. */
+/** A real ZooKeeper server in this process, which says so when it can serve no more. */
 final class EmbeddedZooKeeper implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(EmbeddedZooKeeper.class);
 
@@ -32,66 +35,79 @@ final class EmbeddedZooKeeper implements AutoCloseable {
    */
   private static final int TICK_MILLIS = 250;
 
-  private static final long START_MILLIS = 60_000;
-  private static final long POLL_MILLIS = 50;
+  private static final Duration POLL = Duration.ofMillis(50);
+  private static final int POLLS_PER_DISK_CHECK = 20;
+  private static final int DISK_CHECK_BYTES = 64 << 10;
+  private static final Duration STOP_PATIENCE = Duration.ofSeconds(5);
 
-  /** The servers as {@code host[:port:port]}, and this one's place among them, from 1. */
-  record Ensemble(List<String> servers, int id) {
-    Ensemble {
-      for (String server : servers) {
-        if (!server.matches("[\\w.-]+(:[0-9]{1,5}:[0-9]{1,5})?")) {
-          throw new IllegalArgumentException(
-              "each server of --ensemble must be HOST or HOST:PORT:PORT, not " + server);
-        }
-      }
-    }
-  }
-
-  private final ZooKeeperServerEmbedded server;
+  private final ZooKeeperMain main;
+  private final DatadirCleanupManager purger;
+  private final Thread runner = new Thread(this::run, "virga-zookeeper");
   private final InetSocketAddress address;
-  private final Path scratch;
+  private final Path data;
+  private final boolean durable;
+  private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
+  private final CompletableFuture<Boolean> failure = new CompletableFuture<>();
   private volatile boolean closed;
 
   private EmbeddedZooKeeper(
-      ZooKeeperServerEmbedded server, InetSocketAddress address, Path scratch) {
-    this.server = server;
+      QuorumPeerConfig config, InetSocketAddress address, Path data, boolean durable) {
     this.address = address;
-    this.scratch = scratch;
+    this.data = data;
+    this.durable = durable;
+    main = ZooKeeperMain.of(config);
+    purger =
+        new DatadirCleanupManager(
+            config.getDataDir(), config.getDataLogDir(), config.getSnapRetainCount(), 1);
   }
 
-  /** Without a data directory, nothing outlasts {@link #close}. */
   static EmbeddedZooKeeper start(
       InetSocketAddress wanted,
       String portFlag,
       @Nullable Path dataDirectory,
       @Nullable Ensemble ensemble) {
+    return start(wanted, portFlag, dataDirectory, ensemble, settings -> {});
+  }
+
+  /**
+   * Returns once it listens. Without a data directory, nothing outlasts {@link #close}.
+   *
+   * @param amendments has the last word on ZooKeeper's configuration
+   */
+  static EmbeddedZooKeeper start(
+      InetSocketAddress wanted,
+      String portFlag,
+      @Nullable Path dataDirectory,
+      @Nullable Ensemble ensemble,
+      Consumer<Properties> amendments) {
     InetSocketAddress address = checkFree(wanted, portFlag);
-    Path scratch = null;
-    try {
-      // ZooKeeper writes a new config file at each start, so those stay out of the data directory.
-      scratch = Files.createTempDirectory("virga-zookeeper");
-      Path data =
-          Files.createDirectories(
-              dataDirectory == null ? scratch.resolve("data") : dataDirectory.toAbsolutePath());
-      Properties settings = settings(address, data, dataDirectory != null);
-      if (ensemble != null) {
-        join(ensemble, settings, data);
-      }
-      ZooKeeperServerEmbedded server =
-          ZooKeeperServerEmbedded.builder()
-              .baseDir(scratch)
-              .configuration(settings)
-              .exitHandler(ExitHandler.LOG_ONLY)
-              .build();
-      server.start(START_MILLIS);
-      return new EmbeddedZooKeeper(server, address, scratch);
-    } catch (Exception e) {
-      if (scratch != null) {
-        delete(scratch);
-      }
-      throw new StartupException(
-          "ZooKeeper did not start: " + e + "; check --data-dir and the ports", e);
+    boolean durable = dataDirectory != null;
+    Properties settings = settings(address, durable);
+    if (ensemble != null && ensemble.servers().size() > 1) {
+      join(ensemble, address, settings);
     }
+    amendments.accept(settings);
+    Path data = null;
+    QuorumPeerConfig config = new QuorumPeerConfig();
+    try {
+      data =
+          dataDirectory == null
+              ? Files.createTempDirectory("virga-zookeeper")
+              : Files.createDirectories(dataDirectory.toAbsolutePath());
+      settings.setProperty("dataDir", data.toString());
+      if (ensemble != null) {
+        Files.writeString(data.resolve("myid"), ensemble.id() + "\n");
+      }
+      config.parseProperties(settings);
+    } catch (IOException | QuorumPeerConfig.ConfigException e) {
+      if (data != null && !durable) {
+        delete(data);
+      }
+      throw new StartupException("ZooKeeper did not start: " + e + "; check --data-dir", e);
+    }
+    EmbeddedZooKeeper server = new EmbeddedZooKeeper(config, address, data, durable);
+    server.launch();
+    return server;
   }
 
   InetSocketAddress address() {
@@ -100,72 +116,151 @@ final class EmbeddedZooKeeper implements AutoCloseable {
 
   /** Completes when it serves clients, which in an ensemble takes a majority. */
   CompletableFuture<?> ready() {
-    return CompletableFuture.runAsync(
-        () -> {
-          while (!closed && !isServing()) {
-            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(POLL_MILLIS));
-          }
-        });
+    return ready.copy();
+  }
+
+  /** Only ever completes with a {@link StartupException}, upon which the process must end. */
+  CompletableFuture<Boolean> failure() {
+    return failure.copy();
+  }
+
+  /** Waits for something that needs this server, and throws its failure if that comes first. */
+  void await(CompletableFuture<?> work) {
+    try {
+      CompletableFuture.anyOf(work, failure).join();
+    } catch (CompletionException e) {
+      throw Serving.causeOf(e);
+    }
   }
 
   @Override
   public void close() {
     closed = true;
-    server.close();
-    delete(scratch);
-  }
-
-  private boolean isServing() {
-    InetAddress host =
-        address.getAddress().isAnyLocalAddress()
-            ? InetAddress.getLoopbackAddress()
-            : address.getAddress();
-    try {
-      return FourLetterWordMain.send4LetterWord(host.getHostAddress(), address.getPort(), "srvr")
-          .contains("Mode:");
-    } catch (IOException | X509Exception notYet) {
-      return false;
+    purger.shutdown();
+    if (!failure.isDone()) { // Or it could wait for the very thread that failed.
+      main.stop();
+      Uninterruptibles.joinUninterruptibly(runner, STOP_PATIENCE);
+    }
+    if (!durable) {
+      delete(data);
     }
   }
 
-  private static Properties settings(InetSocketAddress address, Path data, boolean durable) {
-    Properties settings = new Properties();
-    Map.ofEntries(
-            Map.entry("clientPortAddress", address.getAddress().getHostAddress()),
-            Map.entry("clientPort", address.getPort()),
-            Map.entry("dataDir", data),
-            Map.entry("tickTime", TICK_MILLIS),
-            Map.entry("minSessionTimeout", 1000),
-            Map.entry("maxSessionTimeout", 2_000_000),
-            Map.entry("maxClientCnxns", 1000),
-            Map.entry("preAllocSize", 1024),
-            Map.entry("forceSync", durable ? "yes" : "no"),
-            Map.entry("autopurge.purgeInterval", 1),
-            Map.entry("admin.enableServer", false),
-            Map.entry("4lw.commands.whitelist", "ruok,srvr,mntr"))
-        .forEach((name, value) -> settings.setProperty(name, value.toString()));
-    return settings;
-  }
-
-  private static void join(Ensemble ensemble, Properties settings, Path data) throws IOException {
-    settings.setProperty("initLimit", Integer.toString(20_000 / TICK_MILLIS));
-    settings.setProperty("syncLimit", Integer.toString(2000 / TICK_MILLIS));
-    for (int i = 0; i < ensemble.servers().size(); i++) {
-      String server = ensemble.servers().get(i);
-      settings.setProperty(
-          "server." + (i + 1), server.contains(":") ? server : server + ":2888:3888");
-    }
-    Files.writeString(data.resolve("myid"), ensemble.id() + "\n");
-  }
-
-  /** ZooKeeper reports a taken port only in its log, and only after a long wait. */
-  private static InetSocketAddress checkFree(InetSocketAddress address, String portFlag) {
+  /** ZooKeeper reports a taken port only in its log, or tries it for ever. */
+  static InetSocketAddress checkFree(InetSocketAddress address, String portFlag) {
     try (ServerSocket socket = new ServerSocket()) {
       socket.setReuseAddress(true);
       socket.bind(address);
       return new InetSocketAddress(address.getAddress(), socket.getLocalPort());
     } catch (IOException e) {
       throw StartupException.cannotListen(address, portFlag, e);
+    }
+  }
+
+  private void launch() {
+    ServiceUtils.setSystemExitProcedure(this::exitRequested);
+    purger.start();
+    if (diskFault() == null) {
+      runner.start();
+    } else {
+      fail("it cannot keep its data");
+    }
+    try {
+      await(main.listening());
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+    Thread watcher = new Thread(this::watch, "virga-zookeeper-watch");
+    watcher.setDaemon(true);
+    watcher.start();
+  }
+
+  private void run() {
+    try {
+      main.run();
+      fail("it met an error that it cannot recover from");
+    } catch (Exception | Error e) {
+      fail(Throwables.getRootCause(e).toString());
+    }
+  }
+
+  /**
+   * A member of an ensemble that cannot write does not give up: it stands for election for ever.
+   */
+  private void watch() {
+    for (long idlePolls = 0; !closed && !failure.isDone(); ) {
+      if (main.isServing()) {
+        ready.complete(true);
+      } else if (++idlePolls % POLLS_PER_DISK_CHECK == 0 && diskFault() != null) {
+        fail("it cannot keep its data");
+      }
+      Uninterruptibles.sleepUninterruptibly(POLL);
+    }
+  }
+
+  /** The caller counts on not coming back, and could damage the data if it did. */
+  private void exitRequested(int status) {
+    if (!closed) {
+      fail("it asked to exit with status " + status);
+      Uninterruptibles.awaitUninterruptibly(new CountDownLatch(1));
+    }
+  }
+
+  private void fail(String reason) {
+    if (!closed) {
+      String fault = diskFault();
+      failure.completeExceptionally(
+          new StartupException(
+              fault == null
+                  ? "ZooKeeper has stopped: " + reason + "; see its log, and check " + data
+                  : "ZooKeeper has stopped: it cannot write to %s (%s); make room there, or mend the disk"
+                      .formatted(data, fault),
+              null));
+    }
+  }
+
+  private synchronized @Nullable String diskFault() {
+    Path probe = data.resolve("disk-check");
+    try {
+      try {
+        Files.write(probe, new byte[DISK_CHECK_BYTES]);
+      } finally {
+        Files.deleteIfExists(probe);
+      }
+      return null;
+    } catch (IOException e) {
+      return e instanceof FileSystemException fault
+          ? Objects.toString(fault.getReason(), fault.getClass().getSimpleName())
+          : e.getMessage();
+    }
+  }
+
+  private static Properties settings(InetSocketAddress address, boolean durable) {
+    Properties settings = new Properties();
+    Map.ofEntries(
+            Map.entry("clientPortAddress", address.getAddress().getHostAddress()),
+            Map.entry("clientPort", address.getPort()),
+            Map.entry("tickTime", TICK_MILLIS),
+            Map.entry("minSessionTimeout", 1000),
+            Map.entry("maxSessionTimeout", 2_000_000),
+            Map.entry("maxClientCnxns", 1000),
+            Map.entry("preAllocSize", 1024),
+            Map.entry("forceSync", durable ? "yes" : "no"),
+            Map.entry("admin.enableServer", false),
+            Map.entry("4lw.commands.whitelist", "ruok,srvr,mntr"))
+        .forEach((name, value) -> settings.setProperty(name, value.toString()));
+    return settings;
+  }
+
+  private static void join(Ensemble ensemble, InetSocketAddress forClients, Properties settings) {
+    boolean everywhere = ensemble.awaitOwnAddress(forClients.getAddress()).isAnyLocalAddress();
+    settings.setProperty("quorumListenOnAllIPs", Boolean.toString(everywhere));
+    settings.setProperty("electionPortBindRetry", "0"); // For ever, in place of three times.
+    settings.setProperty("initLimit", Integer.toString(20_000 / TICK_MILLIS));
+    settings.setProperty("syncLimit", Integer.toString(2000 / TICK_MILLIS));
+    for (int i = 0; i < ensemble.servers().size(); i++) {
+      settings.setProperty("server." + (i + 1), ensemble.servers().get(i).toString());
     }
   }
 

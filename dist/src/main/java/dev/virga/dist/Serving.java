@@ -2,9 +2,11 @@ package dev.virga.dist;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.net.InetAddresses;
+import dev.virga.cluster.ClusterException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jline.utils.Signals;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,7 @@ final class Serving {
   private Serving() {}
 
   /**
-   * Returns the exit status.
+   * Returns the exit status, or throws what the server failed with.
    *
    * @param stopped completes if the server stops by itself: with true if that was in good order
    * @param stop called on SIGTERM or Ctrl-C
@@ -37,13 +39,31 @@ final class Serving {
             "virga-stop");
     Runtime.getRuntime().addShutdownHook(hook);
     ready.thenRun(() -> System.out.println(what + " ready on " + name(address)));
-    boolean orderly = stopped.join();
+    CompletableFuture<Boolean> ended = stopped.copy();
+    ready.exceptionally(
+        failure -> {
+          if (failure.getCause() instanceof ClusterException refusal) {
+            ended.completeExceptionally(refusal);
+          }
+          return null;
+        });
     try {
-      Runtime.getRuntime().removeShutdownHook(hook);
-    } catch (IllegalStateException alreadyRunning) {
-      // A signal is what stopped the server, and the hook ends the process.
+      return ended.join() ? 0 : 1;
+    } catch (CompletionException e) {
+      stop.run();
+      throw causeOf(e);
+    } finally {
+      try {
+        Runtime.getRuntime().removeShutdownHook(hook);
+      } catch (IllegalStateException alreadyRunning) {
+        // A signal is what stopped the server, and the hook ends the process.
+      }
     }
-    return orderly ? 0 : 1;
+  }
+
+  /** What a future failed with. */
+  static RuntimeException causeOf(RuntimeException failure) {
+    return failure.getCause() instanceof RuntimeException cause ? cause : failure;
   }
 
   /** The JVM itself ignores signals once it has begun to stop. */

@@ -4,9 +4,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -46,19 +46,22 @@ final class ZooKeeperCommand implements Callable<Integer> {
       description = "This server's place in --ensemble, from 1.")
   int id;
 
+  @Mixin ZooKeeperGuardOptions guard = new ZooKeeperGuardOptions();
+
   @Override
   public Integer call() {
     if (servers.isEmpty() && id != 0) {
       throw new IllegalArgumentException("--id is for an ensemble; add --ensemble");
     }
-    EmbeddedZooKeeper.Ensemble ensemble =
-        servers.isEmpty()
-            ? null
-            : new EmbeddedZooKeeper.Ensemble(servers, Units.within("--id", id, 1, servers.size()));
+    Ensemble ensemble = servers.isEmpty() ? null : Ensemble.parse(servers, id);
     EmbeddedZooKeeper server =
         EmbeddedZooKeeper.start(
-            ListenOptions.address(host, "-p", port), "-p", dataDirectory, ensemble);
+            ListenOptions.address(host, "-p", port),
+            "-p",
+            dataDirectory,
+            ensemble,
+            guard.toSettings(ensemble != null));
     return Serving.run(
-        "zookeeper", server.address(), server.ready(), new CompletableFuture<>(), server::close);
+        "zookeeper", server.address(), server.ready(), server.failure(), server::close);
   }
 }
