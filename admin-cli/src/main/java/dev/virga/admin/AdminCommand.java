@@ -40,6 +40,7 @@ import picocli.CommandLine.ScopeType;
       RejoinCommand.class,
       ShardKeysCommand.class,
       UserCommand.class,
+      ZkAuthCommand.class,
       ShellCommand.class
     })
 public final class AdminCommand {
@@ -47,7 +48,8 @@ public final class AdminCommand {
       names = {"-z", "--zookeeper"},
       paramLabel = "HOST:PORT,...",
       scope = ScopeType.INHERIT,
-      description = "ZooKeeper's servers (default: 127.0.0.1:2181).")
+      description =
+          "ZooKeeper's servers, and at the end a /chroot if any (default: 127.0.0.1:2181).")
   String ensemble = "127.0.0.1:2181";
 
   @Option(
@@ -71,9 +73,12 @@ public final class AdminCommand {
   Duration timeout = Duration.ofSeconds(2);
 
   @Mixin LoginOptions login = new LoginOptions();
+  @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
   ClusterConfig clusterConfig() {
-    return new ClusterConfig(
-        ensemble, service, ClusterConfig.DEFAULT_SESSION_TIMEOUT, login.zooKeeperDigest());
+    if (timeout.isZero() || timeout.toMillis() > Integer.MAX_VALUE) {
+      throw new IllegalArgumentException("--timeout must be 1ms to 24d");
+    }
+    return zooKeeper.toConfig(ensemble, service, ClusterConfig.DEFAULT_SESSION_TIMEOUT);
   }
 }

@@ -61,13 +61,6 @@ public final class LoginOptions {
       description = "The name in the nodes' certificates, if they do not hold their IP addresses.")
   @Nullable String nodeName;
 
-  @Option(
-      names = "--zk-auth-file",
-      paramLabel = "FILE",
-      scope = ScopeType.INHERIT,
-      description = "A file with USER:PASSWORD for ZooKeeper; or set VIRGA_ZK_AUTH.")
-  @Nullable Path zooKeeperAuthFile;
-
   public boolean hasCertificate() {
     return certificate != null;
   }
@@ -90,12 +83,6 @@ public final class LoginOptions {
     } catch (IOException e) {
       throw new AdminException(String.valueOf(e.getMessage()));
     }
-  }
-
-  public @Nullable String zooKeeperDigest() {
-    return zooKeeperAuthFile != null
-        ? readSecret("--zk-auth-file", zooKeeperAuthFile)
-        : variable("VIRGA_ZK_AUTH");
   }
 
   /** The passwords that are at hand without asking. */
@@ -141,14 +128,6 @@ public final class LoginOptions {
     return identity == null && authority == null
         ? null
         : new Tls(identity, authority, requireClientCertificates, nodeName);
-  }
-
-  private static String readSecret(String flag, Path file) {
-    try {
-      return Credentials.readSecret(file);
-    } catch (IOException e) {
-      throw new AdminException("cannot use " + flag + " " + file + ": " + e.getMessage());
-    }
   }
 
   private static @Nullable String variable(String name) {

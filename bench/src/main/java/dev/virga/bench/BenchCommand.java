@@ -5,6 +5,7 @@ import com.google.common.net.HostAndPort;
 import dev.virga.admin.AdminException;
 import dev.virga.admin.LoginOptions;
 import dev.virga.admin.Screen;
+import dev.virga.admin.Units;
 import dev.virga.transport.NodeSocket;
 import dev.virga.transport.security.Security;
 import java.io.IOException;
@@ -97,8 +98,12 @@ public final class BenchCommand implements Callable<Integer> {
       description = "In each tree: by default 50 posts or 5000 scores.")
   @Nullable Integer elements;
 
-  @Option(names = "--value-bytes", paramLabel = "N", description = "Of each value or element.")
-  int valueBytes = 100;
+  @Option(
+      names = "--value-bytes",
+      paramLabel = "SIZE",
+      converter = Units.Size.class,
+      description = "Of each value or element.")
+  long valueBytes = 100;
 
   @Option(
       names = "--writes",
@@ -117,6 +122,10 @@ public final class BenchCommand implements Callable<Integer> {
 
   @Option(names = "--json", description = "Prints the result as JSON.")
   boolean json;
+
+  /** Scripts give every command the same login flags, and this one needs no ZooKeeper. */
+  @Option(names = "--zk-auth-file", hidden = true)
+  @Nullable String unusedAuthFile;
 
   private final List<Driver> drivers = new ArrayList<>();
   private Screen screen;
@@ -156,8 +165,8 @@ public final class BenchCommand implements Callable<Integer> {
 
   private Dataset dataset() {
     inRange("--connections", connections, 1, 1000);
-    inRange("--value-bytes", valueBytes, 1, MAX_BATCH_BYTES);
-    inRange("--depth", depth, 1, Math.min(1000, MAX_BATCH_BYTES / valueBytes));
+    int bytes = inRange("--value-bytes", valueBytes, 1, MAX_BATCH_BYTES);
+    inRange("--depth", depth, 1, Math.min(1000, MAX_BATCH_BYTES / bytes));
     inRange("--rate", rate, 0, 100_000_000);
     inRange("--writes", writes, 0, 100);
     if (!prefix.matches("[A-Za-z0-9_][A-Za-z0-9_.+-]{0,99}")
@@ -165,8 +174,12 @@ public final class BenchCommand implements Callable<Integer> {
       throw new IllegalArgumentException(
           "--server must be HOST:PORT, and --prefix up to 100 letters, digits and _.+-");
     }
+    if (duration.isZero()) {
+      throw new IllegalArgumentException("--duration must be at least 1ms");
+    }
     if (duration.plus(warmUp).toHours() >= 24) {
-      throw new IllegalArgumentException("a run must be shorter than a day");
+      throw new IllegalArgumentException(
+          "--duration and --warm-up together must be shorter than a day");
     }
     boolean boards = workloadName.equals("leaderboard");
     return new Dataset(
@@ -177,7 +190,7 @@ public final class BenchCommand implements Callable<Integer> {
             1,
             1_000_000_000),
         inRange("--elements", elements != null ? elements : boards ? 5000 : 50, 1, 50_000),
-        valueBytes,
+        bytes,
         AFTERLIFE.plus(warmUp).plus(duration).toSeconds());
   }
 
@@ -258,10 +271,10 @@ public final class BenchCommand implements Callable<Integer> {
     return tally.report(Duration.ofNanos(System.nanoTime() - start));
   }
 
-  private static int inRange(String flag, int value, int least, int most) {
+  private static int inRange(String flag, long value, int least, int most) {
     if (value < least || value > most) {
       throw new IllegalArgumentException(flag + " must be from " + least + " to " + most);
     }
-    return value;
+    return (int) value;
   }
 }

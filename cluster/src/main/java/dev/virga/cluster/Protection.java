@@ -137,7 +137,8 @@ final class Protection {
             + (passwords.isEmpty()
                 ? " without a password; give the one that its servers have"
                 : " with this password; give the one that its servers have")
-            + " in --zk-auth-file or VIRGA_ZK_AUTH, or if it is lost see 'virga admin zk-auth --help'",
+            + " in --zk-auth-file or VIRGA_ZK_AUTH. To change it, give the old and the new one, each on"
+            + " a line; if it is lost, see 'virga admin zk-auth --help'",
         null);
   }
 
@@ -234,7 +235,8 @@ final class Protection {
     Map<Long, Server> present = new HashMap<>();
     for (Map.Entry<Long, String> znode : paths.entrySet()) {
       Server known = servers.get(znode.getKey());
-      present.put(znode.getKey(), known != null ? known : readServer(handle, znode.getValue()));
+      present.put(
+          znode.getKey(), known != null ? known : readServer(handle, znode.getValue(), state));
     }
     if (!servers.keySet().containsAll(present.keySet())) {
       seenClosed.clear();
@@ -246,9 +248,12 @@ final class Protection {
   }
 
   /** Fails if the znode has just gone, and then the step is taken again. */
-  private static Server readServer(ZooKeeper handle, String path)
+  private Server readServer(ZooKeeper handle, String path, ClusterState state)
       throws KeeperException, InterruptedException {
-    return new Server(ZKPaths.getNodeFromPath(path), Holders.of(handle.getACL(path, new Stat())));
+    // A node that is about to join has no znode yet but the turn.
+    String name =
+        path.startsWith(znodes.handOvers()) ? Turn.holderIn(state) : ZKPaths.getNodeFromPath(path);
+    return new Server(name, Holders.of(handle.getACL(path, new Stat())));
   }
 
   private static void addSessions(

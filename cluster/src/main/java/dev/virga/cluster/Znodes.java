@@ -11,8 +11,6 @@ import org.jspecify.annotations.Nullable;
  *     which a client that is confined to it could not do.
  */
 record Znodes(String root, String service) {
-  static final String LOG = "/arcus/cache_server_log";
-
   String services() {
     return root + "/arcus/cache_list";
   }

@@ -143,10 +143,6 @@ final class ZooKeeperClient implements AutoCloseable {
     }
   }
 
-  void guardParents(ZooKeeper handle) throws KeeperException, InterruptedException {
-    protection.follow(handle, read(handle));
-  }
-
   Op create(String path, byte[] data, CreateMode mode) {
     return Op.create(path, data, protection.aclOfOwn(path), mode);
   }

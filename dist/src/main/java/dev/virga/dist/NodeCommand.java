@@ -1,6 +1,8 @@
 package dev.virga.dist;
 
 import com.google.common.net.HostAndPort;
+import dev.virga.admin.Units;
+import dev.virga.admin.ZooKeeperOptions;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
 import dev.virga.cluster.Directory;
@@ -29,7 +31,8 @@ final class NodeCommand implements Callable<Integer> {
   @Option(
       names = {"-z", "--zookeeper"},
       paramLabel = "HOST:PORT,...",
-      description = "ZooKeeper's servers. Without this the node stands alone.")
+      description =
+          "ZooKeeper's servers, and at the end a /chroot if any. Without this the node stands alone.")
   @Nullable String ensemble;
 
   @Option(
@@ -67,8 +70,10 @@ final class NodeCommand implements Callable<Integer> {
 
   @Option(
       names = "--handover-rate",
-      paramLabel = "MB",
-      description = "Megabytes a second at which to take items over; 0 for no limit (default: 32).")
+      paramLabel = "SIZE",
+      converter = Units.MegabytesPerSecond.class,
+      description =
+          "How much to take over each second; a bare number is MB, and 0 is no limit (default: 32m).")
   long handOverRate = NodeConfig.Joining.DEFAULT_MEGABYTES_PER_SECOND;
 
   @Option(
@@ -78,6 +83,7 @@ final class NodeCommand implements Callable<Integer> {
   @Nullable Path dumpDirectory;
 
   @Mixin GuardOptions guard = new GuardOptions();
+  @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
   @Override
   public Integer call() {
@@ -108,19 +114,21 @@ final class NodeCommand implements Callable<Integer> {
       throw new IllegalArgumentException(
           "--advertise must be HOST or HOST:PORT, not " + advertise, e);
     }
-    String name = service != null ? service : mappedService(servers, listening, advertised);
+    ClusterConfig cluster =
+        zooKeeper.toConfig(servers, service == null ? "unknown" : service, sessionTimeout);
     return new NodeConfig.Joining(
-        new ClusterConfig(servers, name, sessionTimeout, guard.login.zooKeeperDigest()),
+        service == null
+            ? cluster.withService(mappedService(cluster, listening, advertised))
+            : cluster,
         advertised,
         fenced,
         cold,
         drainTimeout,
-        Units.within("--handover-rate", handOverRate, 0, 1_000_000));
+        Units.within("--handover-rate, in MB,", handOverRate, 0, 1_000_000));
   }
 
   private String mappedService(
-      String servers, ListenConfig listening, @Nullable HostAndPort advertised) {
-    ClusterConfig unnamed = new ClusterConfig(servers, "unknown", sessionTimeout);
+      ClusterConfig unnamed, ListenConfig listening, @Nullable HostAndPort advertised) {
     String address = OwnAddress.of(listening.address(), advertised, unnamed);
     try (Directory directory = new Directory(unnamed, sessionTimeout)) {
       String mapped =

@@ -1,5 +1,6 @@
 package dev.virga.dist;
 
+import dev.virga.admin.ZooKeeperOptions;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
@@ -22,7 +23,7 @@ final class RouterCommand implements Callable<Integer> {
       names = {"-z", "--zookeeper"},
       required = true,
       paramLabel = "HOST:PORT,...",
-      description = "ZooKeeper's servers.")
+      description = "ZooKeeper's servers, and at the end a /chroot if any.")
   String ensemble;
 
   @Option(
@@ -45,11 +46,11 @@ final class RouterCommand implements Callable<Integer> {
   Duration sessionTimeout = ClusterConfig.DEFAULT_SESSION_TIMEOUT;
 
   @Mixin GuardOptions guard = new GuardOptions();
+  @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
   @Override
   public Integer call() {
-    ClusterConfig cluster =
-        new ClusterConfig(ensemble, service, sessionTimeout, guard.login.zooKeeperDigest());
+    ClusterConfig cluster = zooKeeper.toConfig(ensemble, service, sessionTimeout);
     Router router =
         Router.start(
             new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout));

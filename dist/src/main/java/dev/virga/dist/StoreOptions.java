@@ -1,5 +1,6 @@
 package dev.virga.dist;
 
+import dev.virga.admin.Units;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.store.EngineConfig;
 import picocli.CommandLine.Option;
@@ -10,13 +11,16 @@ final class StoreOptions {
 
   @Option(
       names = {"-m", "--memory"},
-      paramLabel = "MB",
-      description = "Memory for items, on each node (default: 64).")
+      paramLabel = "SIZE",
+      converter = Units.Megabytes.class,
+      description =
+          "Memory for items, on each node, as 512m or 8g; a bare number is MB (default: 64m).")
   long megabytes = 64;
 
   @Option(
       names = {"-g", "--sticky-memory"},
-      paramLabel = "MB",
+      paramLabel = "SIZE",
+      converter = Units.Megabytes.class,
       description = "The part of it that sticky items may use (default: 0).")
   long stickyMegabytes;
 
@@ -33,8 +37,11 @@ final class StoreOptions {
   long itemBytes = SizeLimits.DEFAULT.itemBytes();
 
   EngineConfig toConfig() {
-    Units.within("-m", megabytes, 1, EngineConfig.MAX_MEMORY_BYTES >> MEGABYTE_SHIFT);
-    Units.within("-g, being a part of -m,", stickyMegabytes, 0, megabytes);
+    if (megabytes < 1 || megabytes > EngineConfig.MAX_MEMORY_BYTES >> MEGABYTE_SHIFT) {
+      throw new IllegalArgumentException(
+          "-m must be 1 to 32768, not " + megabytes + "; it counts megabytes, so the most is 32g");
+    }
+    Units.within("-g, being a part of -m in MB,", stickyMegabytes, 0, megabytes);
     if (itemBytes < EngineConfig.MIN_ITEM_BYTES || itemBytes > EngineConfig.MAX_ITEM_BYTES) {
       throw new IllegalArgumentException("-I must be 20k to 128m, not " + itemBytes + " bytes");
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.admin.AdminCommand;
 import dev.virga.admin.AdminException;
+import dev.virga.admin.Units;
 import dev.virga.bench.BenchCommand;
 import dev.virga.cluster.ClusterException;
 import dev.virga.transport.ProcessStats;
@@ -53,7 +54,8 @@ public final class Virga {
         commandLine(arguments.length == 0 ? "" : arguments[0], System.getenv()).execute(arguments));
   }
 
-  static CommandLine commandLine(String first, Map<String, String> environment) {
+  static CommandLine commandLine(String first, Map<String, String> variables) {
+    Environment environment = new Environment(variables);
     CommandLine line = new CommandLine(new Virga());
     COMMANDS.forEach(
         (name, command) -> {
@@ -64,20 +66,22 @@ public final class Virga {
     return line.setOut(new PrintWriter(new OutputStreamWriter(System.out, UTF_8), true))
         .setExpandAtFiles(false)
         .setOverwrittenOptionsAllowed(true)
+        .setCaseInsensitiveEnumValuesAllowed(true)
         .registerConverter(Duration.class, Units::duration)
-        .setDefaultValueProvider(argument -> Environment.valueFor(argument, environment))
-        .setParameterExceptionHandler((failure, unused) -> reportUsage(failure))
-        .setExecutionExceptionHandler((failure, command, unused) -> report(failure, command));
+        .setDefaultValueProvider(environment)
+        .setParameterExceptionHandler((failure, unused) -> reportUsage(failure, environment))
+        .setExecutionExceptionHandler(
+            (failure, command, unused) -> report(failure, command, environment));
   }
 
-  private static int reportUsage(ParameterException failure) {
+  private static int reportUsage(ParameterException failure, Environment environment) {
     CommandLine command = failure.getCommandLine();
     if (String.valueOf(failure.getMessage()).startsWith("Missing required subcommand")) {
       command.usage(command.getErr());
     } else {
       printLine(
           command,
-          failure.getMessage()
+          environment.explain(String.valueOf(failure.getMessage()), command)
               + " (see '"
               + command.getCommandSpec().qualifiedName()
               + " --help')");
@@ -85,14 +89,16 @@ public final class Virga {
     return CommandLine.ExitCode.USAGE;
   }
 
-  private static int report(Exception failure, CommandLine command) throws Exception {
+  private static int report(Exception failure, CommandLine command, Environment environment)
+      throws Exception {
     if (failure instanceof IllegalArgumentException) {
-      return reportUsage(new ParameterException(command, String.valueOf(failure.getMessage())));
+      return reportUsage(
+          new ParameterException(command, String.valueOf(failure.getMessage())), environment);
     }
     if (failure instanceof StartupException
         || failure instanceof ClusterException
         || failure instanceof AdminException) {
-      printLine(command, String.valueOf(failure.getMessage()));
+      printLine(command, environment.explain(String.valueOf(failure.getMessage()), command));
       return CommandLine.ExitCode.SOFTWARE;
     }
     throw failure;

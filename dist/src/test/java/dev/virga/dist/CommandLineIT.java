@@ -27,8 +27,8 @@ class CommandLineIT {
   @CsvSource(
       delimiter = ';',
       value = {
-        "node -m lots; 'lots' is not a long", "node -m 0; -m must be 1 to 32768, not 0",
-            "node -m 8 -g 9; must be 0 to 8", "node -I 1g; write it as 65536, 512k or 2m",
+        "node -m lots; 'lots' is no size", "node -m 0; -m must be 1 to 32768, not 0",
+            "node -m 8 -g 9; must be 0 to 8", "node -I 1g; must be 20k to 128m",
         "node --service s; add -z", "router; Missing required option",
             "router -z host:port --service s; must be HOST:PORT", "dev --nodez 3; Unknown option"
       })
@@ -95,7 +95,7 @@ class CommandLineIT {
 
       dev.signal("TERM");
       assertThat(dev.awaitExit()).isZero();
-      assertThat(dev.errors()).doesNotContain("WARN", "ERROR");
+      assertThat(dev.errors()).doesNotContain("WARN", "ERROR").containsOnlyOnce("The ring is now");
     }
     assertThat(scratch).isEmptyDirectory();
   }
