@@ -54,6 +54,8 @@ services:
   router:
     <<: *member
     command: router --node-timeout ${VIRGA_NODE_TIMEOUT:-700ms}
+    # A router that is stopped serves on for up to 5 s, and then ends the requests in flight.
+    stop_grace_period: 15s
     ports:
       - 127.0.0.1:11211:11211
       - 127.0.0.1:${VIRGA_STATUS_PORT:-8211}:8080

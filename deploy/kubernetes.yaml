@@ -28,7 +28,12 @@ spec:
   template:
     metadata: {labels: {app: virga-zookeeper}}
     spec:
-      enableServiceLinks: false # They would set VIRGA_PORT.
+      enableServiceLinks: false
+      affinity:
+        podAntiAffinity: # Two on one machine would take the majority with them. This needs three.
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - labelSelector: {matchLabels: {app: virga-zookeeper}}
+              topologyKey: kubernetes.io/hostname
       securityContext: {fsGroup: 10001}
       containers:
         - name: zookeeper
@@ -37,6 +42,7 @@ spec:
           env:
             - {name: VIRGA_ENSEMBLE, value: "zookeeper-0.zookeeper,zookeeper-1.zookeeper,zookeeper-2.zookeeper"}
             - {name: VIRGA_DATA_DIR, value: /data/zookeeper}
+          resources: {requests: {memory: 256Mi}, limits: {memory: 1Gi}}
           readinessProbe: {exec: {command: [bash, /opt/virga/bin/healthcheck]}, timeoutSeconds: 3}
           volumeMounts: [{name: data, mountPath: /data}]
   volumeClaimTemplates:
@@ -55,33 +61,50 @@ spec:
     spec:
       enableServiceLinks: false
       terminationGracePeriodSeconds: 25 # A node hands its items over for up to 20 s.
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                labelSelector: {matchLabels: {app: virga-node}}
+                topologyKey: kubernetes.io/hostname
       containers:
         - name: node
           image: virga:local
-          args: [node, -m, "1024"]
+          args: [node, -m, 1g]
           envFrom: [{configMapRef: {name: virga}}]
-          resources: {requests: {memory: 1400Mi}, limits: {memory: 1600Mi}}
+          resources: {requests: {memory: 1400Mi}, limits: {memory: 2Gi}}
           livenessProbe: {httpGet: {path: /healthz, port: 8080}, initialDelaySeconds: 20}
-          readinessProbe: {httpGet: {path: /readyz, port: 8080}}
+          readinessProbe: {httpGet: {path: /readyz, port: 8080}, periodSeconds: 2}
 ---
 apiVersion: apps/v1
 kind: Deployment
 metadata: {name: virga-router}
 spec:
   replicas: 2
+  strategy: {rollingUpdate: {maxSurge: 1, maxUnavailable: 0}}
   selector: {matchLabels: {app: virga-router}}
   template:
     metadata: {labels: {app: virga-router}}
     spec:
       enableServiceLinks: false
+      terminationGracePeriodSeconds: 20 # The stop delay, and then the requests in flight.
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                labelSelector: {matchLabels: {app: virga-router}}
+                topologyKey: kubernetes.io/hostname
       containers:
         - name: router
           image: virga:local
-          args: [router]
+          args: [router, --stop-delay, 5s] # Until no machine sends it new connections.
           envFrom: [{configMapRef: {name: virga}}]
-          resources: {requests: {memory: 256Mi}, limits: {memory: 1Gi}}
+          # The heap may grow to 1 GB, and the sockets' buffers and the JVM itself come on top.
+          resources: {requests: {memory: 512Mi}, limits: {memory: 2Gi}}
           livenessProbe: {httpGet: {path: /healthz, port: 8080}, initialDelaySeconds: 20}
-          readinessProbe: {httpGet: {path: /readyz, port: 8080}}
+          readinessProbe: {httpGet: {path: /readyz, port: 8080}, periodSeconds: 2}
 ---
 apiVersion: v1
 kind: Service
@@ -89,3 +112,24 @@ metadata: {name: virga}
 spec:
   selector: {app: virga-router}
   ports: [{name: cache, port: 11211}]
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: virga-zookeeper}
+spec:
+  maxUnavailable: 1
+  selector: {matchLabels: {app: virga-zookeeper}}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: virga-node}
+spec:
+  maxUnavailable: 1
+  selector: {matchLabels: {app: virga-node}}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: {name: virga-router}
+spec:
+  maxUnavailable: 1
+  selector: {matchLabels: {app: virga-router}}

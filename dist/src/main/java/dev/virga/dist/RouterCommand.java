@@ -7,6 +7,7 @@ import dev.virga.router.RouterConfig;
 import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -45,6 +46,13 @@ final class RouterCommand implements Callable<Integer> {
       description = "The router's ZooKeeper session timeout (default: 6s).")
   Duration sessionTimeout = ClusterConfig.DEFAULT_SESSION_TIMEOUT;
 
+  @Option(
+      names = "--stop-delay",
+      paramLabel = "TIME",
+      description =
+          "How long to serve on after SIGTERM, while unready (default: 5s, or until nobody has used the router for 1s).")
+  @Nullable Duration stopDelay;
+
   @Mixin GuardOptions guard = new GuardOptions();
   @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
@@ -54,8 +62,16 @@ final class RouterCommand implements Callable<Integer> {
     Router router =
         Router.start(
             new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout));
+    Serving.onSecondSignal(router::hurry);
     Serving.announceHttp(router.httpAddress());
     return Serving.run(
-        "router", router.address(), router.ready(), new CompletableFuture<>(), router::close);
+        "router",
+        router.address(),
+        router.ready(),
+        new CompletableFuture<>(),
+        () -> {
+          router.drain(stopDelay);
+          router.close();
+        });
   }
 }

@@ -14,6 +14,7 @@ import dev.virga.transport.Listener;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.http.HttpPort;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -39,6 +40,7 @@ public final class Router implements AutoCloseable {
 
   final @Nullable RouterMetrics metrics;
 
+  private final Farewell farewell;
   private final LongAdder ringChanges = new LongAdder();
   private volatile Ring ring = Ring.EMPTY;
   private final CountDownLatch accepting = new CountDownLatch(1);
@@ -47,6 +49,7 @@ public final class Router implements AutoCloseable {
   private Router(RouterConfig config, Listener listener, String name) {
     this.config = config;
     this.listener = listener;
+    farewell = new Farewell(listener);
     Fields facts =
         Fields.NONE
             .with(ClusterState.VERSION, ProcessStats.VERSION)
@@ -54,11 +57,16 @@ public final class Router implements AutoCloseable {
     membership = new RouterMembership(config.cluster(), name, facts, new Follower());
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new RouterMetrics(this);
-    workers.addAll(listener.accept(loop -> new RouterWorker(this, loop)));
+    listener.accept(
+        loop -> {
+          RouterWorker worker = new RouterWorker(this, loop);
+          workers.add(worker);
+          return farewell.watching(worker);
+        });
     accepting.countDown();
     if (httpPort != null && metrics != null) {
       StatusPage.serve(this, httpPort);
-      httpPort.accept(metrics.metrics, this::isReady);
+      httpPort.accept(metrics.metrics, this::answerProbe);
     }
   }
 
@@ -87,6 +95,21 @@ public final class Router implements AutoCloseable {
     return membership.firstRead().copy();
   }
 
+  /**
+   * Turns unready and serves on for a while, then answers what has been asked and closes the
+   * clients' connections. Follow with {@link #close}.
+   *
+   * @param delay how long to serve on; null for a few seconds, or one if nobody uses the router
+   */
+  public void drain(@Nullable Duration delay) {
+    farewell.take(delay);
+  }
+
+  /** Has {@link #drain} return now. From any thread. */
+  public void hurry() {
+    farewell.hurry();
+  }
+
   /** Lets the requests that are with the nodes end, and stops. */
   @Override
   public void close() {
@@ -101,7 +124,12 @@ public final class Router implements AutoCloseable {
   }
 
   boolean isReady() {
-    return !ring.isEmpty() && membership.lease().isValid();
+    return !farewell.hasBegun() && !ring.isEmpty() && membership.lease().isValid();
+  }
+
+  private boolean answerProbe() {
+    farewell.noteProbe();
+    return isReady();
   }
 
   Ring ring() {

@@ -19,7 +19,9 @@ public record RouterConfig(ListenConfig listen, ClusterConfig cluster, Duration 
     if (nodeTimeout.compareTo(MIN_NODE_TIMEOUT) < 0
         || nodeTimeout.compareTo(MAX_NODE_TIMEOUT) > 0) {
       throw new IllegalArgumentException(
-          "the node timeout must be 10ms to 600s, not " + nodeTimeout.toMillis() + "ms");
+          "the node timeout (--node-timeout) must be 10ms to 600s, not "
+              + nodeTimeout.toMillis()
+              + "ms");
     }
   }
 }

@@ -1,0 +1,74 @@
+package dev.virga.dist;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.virga.router.Router;
+import dev.virga.router.RouterConfig;
+import java.io.IOException;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+
+/** A router that is told to stop fails no request that was sent to it in good faith. */
+class RouterStopTest {
+  private static final TestCluster cluster = TestCluster.of(1);
+
+  @AfterAll
+  static void stop() {
+    cluster.close();
+  }
+
+  @Test
+  void itTurnsUnreadyAndServesNewClientsUntilItIsHurried() {
+    Router router = newRouter();
+    assertThat(HttpTest.fetch(router.httpAddress(), "/readyz")).startsWith("200 ");
+
+    CompletableFuture<?> drained = drain(router, Duration.ofHours(1));
+    Await.until(
+        "unready", () -> HttpTest.fetch(router.httpAddress(), "/readyz").startsWith("503 "));
+
+    assertThat(HttpTest.fetch(router.httpAddress(), "/healthz")).startsWith("200 ");
+    assertThat(cluster.client(router.address()).set("k", "v")).isEqualTo("STORED");
+    assertThat(drained).isNotDone();
+    router.hurry();
+    Await.result(drained);
+  }
+
+  @Test
+  void itThenAnswersARequestThatHadBegunAndClosesBetweenRequests() {
+    Router router = newRouter();
+    Client idle = cluster.client(router.address());
+    Client writing = cluster.client(router.address());
+    assertThat(idle.set("k", "v")).isEqualTo("STORED");
+    writing.sendRaw("delete none\r\nset half 0 0 4\r\nab");
+    assertThat(writing.line()).isEqualTo("NOT_FOUND");
+
+    CompletableFuture<?> drained = drain(router, Duration.ZERO);
+    assertThat(idle.rest()).isEmpty();
+    Await.until("its port is closed", () -> !accepts(router));
+    writing.sendRaw("cd\r\n");
+
+    assertThat(writing.rest()).isEqualTo("STORED\r\n");
+    Await.result(drained);
+  }
+
+  private static Router newRouter() {
+    return cluster.addRouter(
+        new RouterConfig(
+            TestCluster.listenOn(0).withHttpPort(0), cluster.config, TestCluster.PATIENT));
+  }
+
+  private static CompletableFuture<?> drain(Router router, Duration delay) {
+    return CompletableFuture.runAsync(() -> router.drain(delay), task -> new Thread(task).start());
+  }
+
+  private static boolean accepts(Router router) {
+    try (Socket socket = new Socket(router.address().getAddress(), router.address().getPort())) {
+      return socket.isConnected();
+    } catch (IOException refused) {
+      return false;
+    }
+  }
+}
