@@ -1,6 +1,7 @@
 package dev.virga.cluster;
 
 import dev.virga.cluster.ClusterState.Znode;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * in one snapshot, its own claim cover them and nobody else's. Of two nodes that want the same arc,
  * at least one therefore sees the other.
  *
- * <p>Only {@link #ownership} is for other threads.
+ * <p>Only {@link #ownership} and {@link #claimed} are for other threads.
  */
 final class Claim {
   private final String name;
@@ -23,7 +24,8 @@ final class Claim {
   private final LongSupplier nanoClock;
   private final Map<List<String>, Ring> peerRings = new HashMap<>();
   private volatile Ownership ownership = Ownership.none(false);
-  private Ring claimed = Ring.EMPTY;
+  private Ring latest = Ring.EMPTY;
+  private volatile Ring claimed = Ring.EMPTY;
   private List<Offer> newOffers = List.of();
   private @Nullable Runnable owedToTenant;
   private long graceStartNanos;
@@ -40,6 +42,11 @@ final class Claim {
   /** From any thread. */
   Ownership ownership() {
     return ownership;
+  }
+
+  /** It changes before any other node can learn that it has. */
+  Ring claimed() {
+    return claimed;
   }
 
   /** What the node's record should say. */
@@ -73,7 +80,8 @@ final class Claim {
     turnId = Turn.idIn(state);
     changeIsPlanned = Turn.isAnsweredByPeersOf(name, state);
     Ownership old = ownership;
-    Ring ring = state.ring(old.ring());
+    Ring ring = state.ring(latest);
+    latest = ring;
     long now = nanoClock.getAsLong();
     boolean changed = !ring.equals(old.ring());
     if (changed && old.ring().equals(claimed)) {
@@ -129,9 +137,18 @@ final class Claim {
     publish(Ownership.none(false));
   }
 
-  /** For a node that is about to enter the ring: requests may reach it before it has read that. */
-  void expectToJoin(ClusterState state) {
+  /**
+   * For a node that is about to enter the ring. Requests may reach it before it has read that, and
+   * wait, so it works the ring out beforehand.
+   *
+   * @return the arcs that it will get
+   */
+  Arcs expectToJoin(ClusterState state) {
+    List<String> members = new ArrayList<>(state.members());
+    members.add(name);
+    latest = new Ring(members, state.usesShardKeys());
     publish(Ownership.none(Turn.isAnsweredByPeersOf(name, state)));
+    return latest.arcsOf(name);
   }
 
   private long graceNanos(ClusterState state, Ring ring) {

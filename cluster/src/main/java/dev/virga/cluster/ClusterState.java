@@ -99,7 +99,7 @@ public record ClusterState(
         .toList();
   }
 
-  private boolean usesShardKeys() {
+  boolean usesShardKeys() {
     return Boolean.parseBoolean(settings.text(SHARD_KEYS));
   }
 }

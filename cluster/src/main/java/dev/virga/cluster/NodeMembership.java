@@ -114,6 +114,11 @@ public final class NodeMembership implements AutoCloseable {
     return claim.ownership();
   }
 
+  /** No other node serves, or has been offered, a key that this ring gives to this one. */
+  public Ring claimedRing() {
+    return claim.claimed();
+  }
+
   public Lease lease() {
     return reconciler.lease;
   }
@@ -391,7 +396,8 @@ public final class NodeMembership implements AutoCloseable {
     warnedOfRival = hasRival;
     // Replacing a predecessor leaves the ring as it is, and then no items move.
     if (!hasRival && (addressIsTaken || mayEnter(handle, state))) {
-      claim.expectToJoin(state);
+      Arcs arcs = claim.expectToJoin(state);
+      log.info("Joining, to serve {}", arcs);
       registration.register(handle, state, record(), tenant.memoryBytes());
     }
   }

@@ -30,6 +30,11 @@ public record Ownership(
     return planned ? Patience.PLANNED_REQUEST_NANOS : Patience.REQUEST_NANOS;
   }
 
+  /** Whether some of what it is assigned has yet to be given up by others. */
+  public boolean awaitsArcs() {
+    return !isSettled() && !assigned.without(served).isEmpty();
+  }
+
   public boolean isSettled() {
     return served.equals(assigned);
   }

@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 final class EnsembleCommand {
   private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
+  /** Other changes may be ahead of this one. Under the minute that {@code virga admin} waits. */
+  private static final long TURN_WAIT_NANOS = TimeUnit.SECONDS.toNanos(50);
+
   private EnsembleCommand() {}
 
   static Slice answer(@Nullable Member member, List<String> arguments) {
@@ -23,10 +26,13 @@ final class EnsembleCommand {
       return Replies.line(membership.ensemble() + "\r\n\n");
     }
     if (arguments.equals(List.of("rejoin"))) {
+      if (!membership.rejoin()) {
+        return Replies.line("ERROR failed to rejoin ensemble");
+      }
       return Replies.line(
-          membership.rejoin() && awaitRegistration(member)
+          awaitRegistration(member)
               ? "Successfully rejoined"
-              : "ERROR failed to rejoin ensemble");
+              : "ERROR failed to rejoin ensemble so far; the node keeps trying");
     }
     if (arguments.size() == 2 && arguments.get(0).equals("set")) {
       return membership.setEnsemble(arguments.get(1))
@@ -37,12 +43,14 @@ final class EnsembleCommand {
   }
 
   private static boolean awaitRegistration(Member member) {
-    long deadline = System.nanoTime() + member.membership.sessionTimeout().toNanos();
-    while (!member.isReady()
-        && System.nanoTime() - deadline < 0
+    NodeMembership membership = member.membership;
+    long start = System.nanoTime();
+    while (membership.phase() == NodeMembership.Phase.JOINING
+        && System.nanoTime() - start
+            < (membership.isConnected() ? TURN_WAIT_NANOS : membership.sessionTimeout().toNanos())
         && !Thread.currentThread().isInterrupted()) {
       LockSupport.parkNanos(POLL_NANOS);
     }
-    return member.isReady();
+    return membership.phase() == NodeMembership.Phase.REGISTERED;
   }
 }

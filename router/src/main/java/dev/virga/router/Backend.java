@@ -31,6 +31,7 @@ final class Backend {
                 log.info("Node {} answers again", name);
               }
             });
+    link.reprieveBy(worker.router.membership::reprieveNanos);
   }
 
   /** Asks for statistics on the router's own behalf. The reply is empty if there is none. */
