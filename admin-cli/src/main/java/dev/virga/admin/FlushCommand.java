@@ -1,5 +1,6 @@
 package dev.virga.admin;
 
+import dev.virga.cluster.Ring;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.PrefixLine;
@@ -17,6 +18,8 @@ import picocli.CommandLine.Option;
     description = "Removes all items, or those of one prefix.",
     footer = "%nExample:%n  virga admin flush --prefix posts --yes")
 final class FlushCommand extends ClusterCommand {
+  private static final int MAX_ATTEMPTS = 5;
+
   @Option(
       names = "--prefix",
       paramLabel = "PREFIX",
@@ -50,10 +53,20 @@ final class FlushCommand extends ClusterCommand {
     }
     // The prefix comes with a delay of 0, or one named "noreply" would silence the reply.
     String line = prefix == null ? "flush_all" : "flush_prefix " + prefix + " 0";
-    return screen.showEach(
-        cluster.visit(
-            chosen,
-            node -> node.askLine(line).equals("OK") ? "flushed" : "no items of that prefix"));
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      Ring before = cluster.state().ring();
+      List<Answer<String>> answers =
+          cluster.visit(
+              nodes.among(cluster),
+              node -> node.askLine(line).equals("OK") ? "flushed" : "no items of that prefix");
+      cluster.refresh();
+      // Otherwise items may have moved from a node that was yet to be flushed to one that had been.
+      if (nodes.address != null || cluster.state().ring().equals(before)) {
+        return screen.showEach(answers);
+      }
+    }
+    throw new AdminException(
+        "the ring keeps changing, so the flush may have missed a node; try again");
   }
 
   private long countItems(NodeSession node) throws IOException {

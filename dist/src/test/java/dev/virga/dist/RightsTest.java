@@ -155,6 +155,8 @@ class RightsTest {
                   "cluster flush_prefix p 9",
                   "cluster link x",
                   "cluster ring",
+                  "cluster claim",
+                  "cluster flushes",
                   "cluster fetch 1 1",
                   "cluster pull x 0|")));
 

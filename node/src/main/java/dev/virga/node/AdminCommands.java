@@ -1,5 +1,6 @@
 package dev.virga.node;
 
+import dev.virga.cluster.NodeMembership;
 import dev.virga.cluster.Ring;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.PrefixInfo;
@@ -51,17 +52,31 @@ final class AdminCommands implements AutoCloseable {
 
   /** The request's slices must stay good until the reply is there. */
   CompletableFuture<Slice> run(Request request) {
-    if (request.verb() == Verb.CLUSTER_RING) {
+    if (request.verb() == Verb.CLUSTER_RING || request.verb() == Verb.CLUSTER_CLAIM) {
       return CompletableFuture.completedFuture(
-          Replies.line(
-              "RING "
-                  + (node.member == null ? Ring.EMPTY : node.member.membership.ownership().ring())
-                      .id()));
+          Replies.line("RING " + ringFor(request.verb()).id()));
+    }
+    if (request.verb() == Verb.CLUSTER_FLUSHES) {
+      return CompletableFuture.completedFuture(
+          node.member == null
+              ? NO_CLUSTER
+              : node.member.handOver.answerAboutFlushes(
+                  ((Command.Admin) request.command()).arguments()));
     }
     if (request.verb() == Verb.VERSION) {
       return CompletableFuture.completedFuture(Replies.VERSION);
     }
     return CompletableFuture.supplyAsync(() -> answer(request), threads);
+  }
+
+  private Ring ringFor(Verb question) {
+    if (node.member == null) {
+      return Ring.EMPTY;
+    }
+    NodeMembership membership = node.member.membership;
+    return question == Verb.CLUSTER_CLAIM
+        ? membership.claimedRing()
+        : membership.ownership().ring();
   }
 
   @Override

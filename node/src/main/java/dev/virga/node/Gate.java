@@ -48,6 +48,9 @@ final class Gate {
   void beginBatch(Input input) {
     fetches.readFrom(input);
     leaseIsValid = member == null || member.membership.lease().isValid();
+    if (member != null) {
+      member.handOver.flushes.runDue();
+    }
   }
 
   /** To be called before it is asked about other keys. */
@@ -99,10 +102,12 @@ final class Gate {
       return Verdict.RUN;
     }
     Ownership ownership = member.membership.ownership();
-    boolean awaitsArcs = !ownership.assigned().without(ownership.served()).isEmpty();
+    if (member.handOver.flushes.isFull() && connection.waitUpTo(Long.MAX_VALUE)) {
+      return Verdict.WAIT;
+    }
     // Briefly even in a planned change, since the giver may be waiting for this very flush.
     return (mayBeBehind(member.membership, ownership) && waitsWithBatch(ownership.patienceNanos()))
-            || (awaitsArcs
+            || (ownership.awaitsArcs()
                 && changedWithin(REQUEST_NANOS, ownership)
                 && waitsWithBatch(REQUEST_NANOS))
         ? Verdict.WAIT

@@ -1,30 +1,30 @@
 package dev.virga.node;
 
+import static java.util.function.Predicate.not;
+
 import dev.virga.cluster.Arcs;
 import dev.virga.cluster.ClusterState;
 import dev.virga.cluster.Fields;
 import dev.virga.cluster.Offer;
 import dev.virga.cluster.Ownership;
 import dev.virga.cluster.Tenant;
-import dev.virga.engine.api.Expiry;
-import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
+import dev.virga.engine.store.Clock;
 import dev.virga.engine.store.Engine;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Command;
+import dev.virga.protocol.text.Replies;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Listener;
 import dev.virga.transport.ProcessStats;
 import dev.virga.transport.security.Security;
 import java.nio.BufferUnderflowException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,36 +33,42 @@ import org.slf4j.LoggerFactory;
  * What a node does to its items when the ring changes: it offers those of the arcs that it loses to
  * their next owners, drops the rest, and pulls those of the arcs that it gains.
  *
- * <p>Its lock orders each incoming item against flushes and further changes of the ring.
+ * <p>Its lock orders each incoming item against further changes of the ring.
  */
 final class HandOver implements Tenant {
   private static final Logger log = LoggerFactory.getLogger(HandOver.class);
 
-  /** Past this many, each further flush counts as one of everything. */
-  private static final int MAX_NOTED_FLUSHES = 1024;
+  private static final Slice WITHDRAWN = Replies.line("SERVER_ERROR the offer has been withdrawn");
 
   /** Breaks the promise on purpose, so that the chaos test can show that it would notice. */
   private static final boolean KEEPS_LOST_KEYS = Boolean.getBoolean("virga.unsafe.keepLostKeys");
 
-  /** A flush that the items still to come have escaped. A null prefix stands for all. */
-  private record Flush(@Nullable Slice prefix, long atNanos) {}
-
   final HandOverProgress progress = new HandOverProgress();
+  final Flushes flushes;
 
+  private final String name;
   private final Engine engine;
   private final Listener listener;
   private final Security security;
   private final Map<String, Outgoing> outgoing = new ConcurrentHashMap<>();
   private final List<Incoming> incoming = new CopyOnWriteArrayList<>();
-  private final List<Flush> flushes = new ArrayList<>();
+  private final FlushInquiry inquiry;
   private volatile Ownership ownership = Ownership.none(false);
+  private volatile boolean prepared;
   private volatile long bytesPerSecond;
   private volatile Runnable onEnd = () -> {};
 
-  HandOver(Engine engine, Listener listener, Security security, long megabytesPerSecond) {
+  /** Whether it has yet to serve all its arcs since it entered the ring. */
+  private boolean isNewcomer = true;
+
+  HandOver(
+      String name, Engine engine, Listener listener, Security security, long megabytesPerSecond) {
     this.engine = engine;
     this.listener = listener;
     this.security = security;
+    this.name = name;
+    flushes = new Flushes(engine, Clock.SYSTEM, () -> ownership, this::expectsItems);
+    inquiry = new FlushInquiry(flushes, security);
     setMegabytesPerSecond(megabytesPerSecond);
   }
 
@@ -73,7 +79,7 @@ final class HandOver implements Tenant {
 
   /** The pace of each incoming stream; 0 for as fast as can be. */
   long bytesPerSecond() {
-    return bytesPerSecond / Math.max(1, incoming.size());
+    return flushes.isCrowded() ? 0 : bytesPerSecond / Math.max(1, incoming.size());
   }
 
   long megabytesPerSecond() {
@@ -120,7 +126,7 @@ final class HandOver implements Tenant {
   void answer(Command.Pull pull, Output out) {
     Outgoing items = outgoing.get(pull.offer());
     if (items == null) {
-      out.line("SERVER_ERROR the offer has been withdrawn");
+      out.put(WITHDRAWN);
       return;
     }
     Pull.Request request;
@@ -135,35 +141,31 @@ final class HandOver implements Tenant {
     }
   }
 
-  /** To be called before a flush runs, if the node may be about to receive items. */
-  synchronized void noteFlush(Command.Flush flush) {
-    Expiry when = flush.when();
-    long millis =
-        when.kind() == Expiry.Kind.ABSOLUTE
-            ? when.millis() - System.currentTimeMillis()
-            : when.millis();
-    if (flushes.size() == MAX_NOTED_FLUSHES) {
-      flushes.clear();
-      flushes.add(new Flush(null, System.nanoTime()));
+  /** Answers {@code cluster flushes}. */
+  Slice answerAboutFlushes(List<String> arguments) {
+    if (arguments.isEmpty()) {
+      return FlushOrders.toReply(flushes.ofWholeNode(), Clock.SYSTEM.unixMillis());
     }
-    flushes.add(
-        new Flush(
-            flush.prefix() == null ? null : flush.prefix().copy(),
-            System.nanoTime()
-                + TimeUnit.MILLISECONDS.toNanos(Math.min(millis, Integer.MAX_VALUE * 1000L))));
+    Outgoing items = outgoing.get(arguments.get(0));
+    if (items == null) {
+      return WITHDRAWN;
+    }
+    Slice reply =
+        FlushOrders.toReply(flushes.pendingFor(items.offer.arcs()), Clock.SYSTEM.unixMillis());
+    items.noteThatReceiverKnowsFlushes();
+    forgetFlushesIfPassedOn();
+    return reply;
   }
 
-  /** When an incoming item must go at the latest. The caller holds this object's lock. */
-  Expiry flushDeadlineOf(Slice key) {
-    long nanos = Long.MAX_VALUE;
-    for (Flush flush : flushes) {
-      if (flush.prefix() == null || flush.prefix().equals(Prefixes.of(key))) {
-        nanos = Math.min(nanos, flush.atNanos() - System.nanoTime());
-      }
+  /** For arcs whose last owner cannot say which flushes are pending. */
+  void inquireAboutFlushes(Arcs arcs) {
+    if (!arcs.isEmpty()) {
+      inquiry.start(ownership.ring().members().stream().filter(not(name::equals)).toList(), arcs);
     }
-    return nanos == Long.MAX_VALUE
-        ? Expiry.NEVER
-        : Expiry.afterMillis(TimeUnit.NANOSECONDS.toMillis(nanos));
+  }
+
+  void notePrepared() {
+    prepared = true;
   }
 
   synchronized void stopReceiving() {
@@ -173,6 +175,7 @@ final class HandOver implements Tenant {
   void ended(Incoming source, boolean complete) {
     progress.failures.add(complete ? 0 : 1);
     incoming.remove(source);
+    flushes.forgetNotesUnlessExpecting();
     onEnd.run();
   }
 
@@ -192,8 +195,16 @@ final class HandOver implements Tenant {
   }
 
   @Override
+  public boolean isPrepared() {
+    return prepared;
+  }
+
+  @Override
   public void expect(Ownership next) {
     ownership = next;
+    isNewcomer |= next.assigned().isEmpty();
+    flushes.runDue(); // So that an idle node frees the memory too.
+    flushes.forgetNotesUnlessExpecting();
   }
 
   @Override
@@ -208,7 +219,11 @@ final class HandOver implements Tenant {
               outgoing.put(
                   offer.id(),
                   new Outgoing(
-                      offer, engine, (long) (itemsPerShare * offer.arcs().share()), progress)));
+                      offer,
+                      engine,
+                      (long) (itemsPerShare * offer.arcs().share()),
+                      progress,
+                      key -> flushes.deadlineOf(key, offer.arcs()))));
       Arcs offered = hideOffered();
       if (!KEEPS_LOST_KEYS && !served.without(kept).without(offered).isEmpty()) {
         engine.retainOnly(RingKeys.within(kept.or(offered), shardKeys));
@@ -242,6 +257,9 @@ final class HandOver implements Tenant {
       incoming.add(source);
       source.start();
     }
+    if (isNewcomer) {
+      inquireAboutFlushes(accepted.stream().map(Offer::arcs).reduce(gained, Arcs::without));
+    }
   }
 
   @Override
@@ -259,9 +277,18 @@ final class HandOver implements Tenant {
   }
 
   @Override
-  public synchronized void settled() {
-    if (incoming.isEmpty()) {
-      flushes.clear();
+  public void settled() {
+    isNewcomer = ownership.served().isEmpty();
+  }
+
+  private boolean expectsItems() {
+    return ownership.awaitsArcs() || isReceiving() || inquiry.isUnderWay();
+  }
+
+  private void forgetFlushesIfPassedOn() {
+    if (ownership.assigned().isEmpty()
+        && outgoing.values().stream().allMatch(Outgoing::receiverKnowsFlushes)) {
+      flushes.forgetOrders();
     }
   }
 
@@ -280,6 +307,7 @@ final class HandOver implements Tenant {
         engine.retainOnly(RingKeys.within(offer.arcs(), offer.shardKeys()).negate());
       }
       outgoing.remove(offer.id());
+      forgetFlushesIfPassedOn();
       hideOffered();
       onEnd.run();
     }

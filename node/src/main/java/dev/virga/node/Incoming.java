@@ -47,6 +47,9 @@ final class Incoming {
 
   private static final int UNPACED_BATCH_BYTES = 256 << 10;
 
+  /** The login can be renewed only between streaks, when no batch is owed or held. */
+  private static final int MAX_STREAK_BYTES = 16 << 20;
+
   /** The giver takes a longer silence for a failure. */
   private static final long MAX_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
@@ -116,14 +119,18 @@ final class Incoming {
   void restrictTo(Arcs kept) {
     arcs = arcs.and(kept);
     Slice incomplete = partial;
-    if (incomplete != null && !isWanted(incomplete)) {
+    if (incomplete != null && !arcs.contains(positionOf(incomplete))) {
       dropPartial(); // Or it would be offered to the next owner as if it were whole.
     }
   }
 
   private void run() {
     boolean complete = false;
+    boolean knowsFlushes = false;
     try (NodeSocket socket = new NodeSocket(offer.from(), TIMEOUT, security)) {
+      // Before any request for these arcs can run, so none falls due unseen.
+      handOver.flushes.inherit(FlushOrders.ask(socket, offer.id()), arcs, Long.MIN_VALUE);
+      knowsFlushes = true;
       // A read that was let through just before, as a sure miss, must not meet half a collection.
       handOver.awaitAdmittedRequests();
       complete = pullAll(socket);
@@ -133,6 +140,9 @@ final class Incoming {
           offer.from(),
           e.toString());
     } finally {
+      if (!knowsFlushes) {
+        handOver.inquireAboutFlushes(arcs);
+      }
       synchronized (handOver) {
         dropPartial();
         arcs = Arcs.NONE;
@@ -201,7 +211,8 @@ final class Incoming {
    */
   private long pull(NodeSocket socket, Pull.Request first) throws IOException {
     long bytes = 0;
-    send(socket, first);
+    socket.renewLogin();
+    send(socket, offer.id(), first);
     while (true) {
       Slice reply = socket.receive(ReplyShape.VALUES);
       List<Slice> data = ElementLines.of(reply, ReplyShape.VALUES);
@@ -212,12 +223,13 @@ final class Incoming {
       boolean streamsOn =
           first.streamBytes() > 0
               && handOver.bytesPerSecond() == 0
+              && bytes < MAX_STREAK_BYTES
               && fetches.isEmpty()
               && !arcs.isEmpty();
       boolean asksAgain =
           batch.state() == Pull.State.URGENT || (batch.state() == Pull.State.MORE && streamsOn);
       if (asksAgain) {
-        send(socket, Pull.Request.ofStream(streamsOn ? UNPACED_BATCH_BYTES : 0));
+        send(socket, offer.id(), Pull.Request.ofStream(streamsOn ? UNPACED_BATCH_BYTES : 0));
       }
       store(batch);
       guessesMet += batch.guessesMet();
@@ -228,11 +240,11 @@ final class Incoming {
     }
   }
 
-  private void send(NodeSocket socket, Pull.Request request) throws IOException {
+  static void send(NodeSocket socket, String offer, Pull.Request request) throws IOException {
     Slice encoded = request.encode();
     socket.send(
         new Output()
-            .line("cluster pull " + offer.id() + " " + encoded.length())
+            .line("cluster pull " + offer + " " + encoded.length())
             .put(encoded)
             .endLine()
             .written());
@@ -268,9 +280,12 @@ final class Incoming {
     if (!key.equals(partial)) {
       dropPartial();
     }
-    if (isWanted(key)) {
+    long position = positionOf(key);
+    if (arcs.contains(position)) {
       partial = key.copy();
-      Transfers.Progress progress = store.transfers().put(key, part, handOver.flushDeadlineOf(key));
+      Transfers.Progress progress =
+          handOver.flushes.admit(
+              key, position, atLatest -> store.transfers().put(key, part, atLatest));
       partial = progress == Transfers.Progress.NEEDS_MORE ? partial : null;
       handOver.progress.count(
           progress == Transfers.Progress.COMPLETE, key.length() + part.length());
@@ -285,7 +300,7 @@ final class Incoming {
     }
   }
 
-  private boolean isWanted(Slice key) {
-    return arcs.contains(hash.of(key.array(), key.offset(), key.length(), offer.shardKeys()));
+  private long positionOf(Slice key) {
+    return hash.of(key.array(), key.offset(), key.length(), offer.shardKeys());
   }
 }

@@ -1,9 +1,15 @@
 package dev.virga.node;
 
+import com.google.common.net.HostAndPort;
+import com.google.common.net.InetAddresses;
 import dev.virga.cluster.NodeMembership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.StatLines;
+import dev.virga.transport.Listener;
+import dev.virga.transport.security.Security;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Locale;
 
@@ -21,6 +27,7 @@ final class Member implements AutoCloseable {
     drainTimeout = joining.drainTimeout();
     handOver =
         new HandOver(
+            name,
             node.engine,
             node.listener,
             node.config.listen().security(),
@@ -37,6 +44,26 @@ final class Member implements AutoCloseable {
               membership.abandon();
               node.shutdown.abandon();
             });
+  }
+
+  /** To be called once the node takes connections. Meanwhile it connects to ZooKeeper. */
+  void prepare(Listener listener, Security security) {
+    // Its own port by the shortest way, unless a certificate must match the name.
+    InetSocketAddress bound = listener.address();
+    InetAddress host =
+        bound.getAddress().isAnyLocalAddress()
+            ? InetAddress.getLoopbackAddress()
+            : bound.getAddress();
+    String address =
+        security.tls() != null
+            ? membership.name()
+            : HostAndPort.fromParts(InetAddresses.toAddrString(host), bound.getPort()).toString();
+    try {
+      Rehearsal.runOnce(address, security);
+    } finally {
+      handOver.notePrepared();
+      membership.refresh();
+    }
   }
 
   boolean isReady() {

@@ -46,6 +46,9 @@ public final class Node implements AutoCloseable {
       NodeMetrics.register(this, metrics);
       httpPort.accept(metrics, this::isReady);
     }
+    if (member != null) {
+      member.prepare(listener, config.listen().security());
+    }
   }
 
   /**

@@ -47,22 +47,27 @@ final class NodeWorker implements Listener.Worker {
 
   Outcome flush(Command.Flush flush, Verb verb) {
     Member member = node.member;
-    if (member != null
-        && (!member.membership.ownership().isSettled() || member.handOver.isReceiving())) {
-      member.handOver.noteFlush(flush);
-    }
-    Outcome outcome = Outcome.OK;
-    if (flush.prefix() == null) {
-      node.engine.flushAll(flush.when());
-    } else if (verb == Verb.CLUSTER_FLUSH_PREFIX) {
-      outcome = node.engine.schedulePrefixFlush(flush.prefix(), flush.when());
-    } else {
-      outcome = node.engine.flushPrefix(flush.prefix(), flush.when());
+    boolean evenIfEmpty = verb == Verb.CLUSTER_FLUSH_PREFIX;
+    Outcome outcome =
+        member == null
+            ? flushAlone(flush, evenIfEmpty)
+            : member.handOver.flushes.order(flush, evenIfEmpty);
+    if (flush.prefix() != null && !evenIfEmpty) {
       boolean hadCounters = node.diagnostics.prefixes.drop(flush.prefix());
       outcome = outcome == Outcome.NOT_FOUND && hadCounters ? Outcome.OK : outcome;
     }
     counts.countOutcome(verb, outcome);
     return outcome;
+  }
+
+  private Outcome flushAlone(Command.Flush flush, boolean evenIfEmpty) {
+    if (flush.prefix() == null) {
+      node.engine.flushAll(flush.when());
+      return Outcome.OK;
+    }
+    return evenIfEmpty
+        ? node.engine.schedulePrefixFlush(flush.prefix(), flush.when())
+        : node.engine.flushPrefix(flush.prefix(), flush.when());
   }
 
   /** Counts a request. Returns the time if this one is to be timed, and else 0. */

@@ -1,6 +1,7 @@
 package dev.virga.node;
 
 import dev.virga.cluster.Offer;
+import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
@@ -10,6 +11,7 @@ import dev.virga.engine.store.Engine;
 import dev.virga.protocol.Output;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 /**
@@ -31,6 +33,7 @@ final class Outgoing {
   private final Store store;
   private final Predicate<Slice> offered;
   private final HandOverProgress progress;
+  private final Function<Slice, Expiry> pendingFlushOf;
   private final ArrayDeque<Slice> urgent = new ArrayDeque<>();
   private final ArrayDeque<Slice> scanned = new ArrayDeque<>();
   private Output runs = new Output();
@@ -41,10 +44,17 @@ final class Outgoing {
   /** Of the first urgent key, whose item has been sent up to here. */
   private int nextRank;
 
+  private volatile boolean receiverKnowsFlushes;
   private volatile long itemsLeft;
   private volatile long pulledAtNanos = System.nanoTime();
 
-  Outgoing(Offer offer, Engine engine, long estimatedItems, HandOverProgress progress) {
+  Outgoing(
+      Offer offer,
+      Engine engine,
+      long estimatedItems,
+      HandOverProgress progress,
+      Function<Slice, Expiry> pendingFlushOf) {
+    this.pendingFlushOf = pendingFlushOf;
     this.offer = offer;
     this.engine = engine;
     this.store = engine.openStore();
@@ -63,6 +73,17 @@ final class Outgoing {
     boolean isFirst = !hasMetReceiver;
     hasMetReceiver = true;
     return isFirst;
+  }
+
+  /**
+   * Otherwise, as for a node of the first release, each item takes its flush along as an expiry.
+   */
+  void noteThatReceiverKnowsFlushes() {
+    receiverKnowsFlushes = true;
+  }
+
+  boolean receiverKnowsFlushes() {
+    return receiverKnowsFlushes;
   }
 
   /** Whether the receiver has stopped asking. */
@@ -112,7 +133,9 @@ final class Outgoing {
 
   private void addPart() {
     Slice key = urgent.element();
-    Transfers.Part part = store.transfers().take(key, nextRank, MAX_BATCH_BYTES - runs.length());
+    Expiry atLatest = receiverKnowsFlushes ? Expiry.NEVER : pendingFlushOf.apply(key);
+    Transfers.Part part =
+        store.transfers().take(key, nextRank, MAX_BATCH_BYTES - runs.length(), atLatest);
     boolean isLast = part == null || part.nextRank() < 0;
     nextRank = part == null || isLast ? 0 : part.nextRank();
     if (isLast) {

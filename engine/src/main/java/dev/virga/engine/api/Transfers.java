@@ -28,6 +28,14 @@ public interface Transfers {
   @Nullable Part take(Slice key, int fromRank, int aboutBytes);
 
   /**
+   * As {@link #take(Slice, int, int)}, for an item that must go by this time if its own expiry is
+   * later. The engine's stores support it.
+   */
+  default @Nullable Part take(Slice key, int fromRank, int aboutBytes, Expiry atLatest) {
+    throw new UnsupportedOperationException("this store cannot shorten an item's life");
+  }
+
+  /**
    * Adds the next part of an item. Nobody may read the item until it is complete. Its cas value
    * will be above the one that it had.
    *

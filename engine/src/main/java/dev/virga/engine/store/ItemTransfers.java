@@ -68,14 +68,20 @@ final class ItemTransfers implements Transfers {
 
   @Override
   public @Nullable Part take(Slice key, int fromRank, int aboutBytes) {
+    return take(key, fromRank, aboutBytes, Expiry.NEVER);
+  }
+
+  @Override
+  public @Nullable Part take(Slice key, int fromRank, int aboutBytes, Expiry atLatest) {
     Shard shard = access.enter(key);
     try {
       Item item = access.findEvenIfHidden();
       if (item == null) {
         return null;
       }
-      // The receiver may have joined since a delayed flush was ordered, so the item takes it along.
+      // The receiver does not know of a delayed flush, so the item takes it along.
       long deadline = Math.min(item.deadline(), shard.invalidations.pendingFlushOf(key));
+      deadline = Math.min(deadline, access.timeline.deadlineOf(atLatest));
       Part part =
           item.isValue()
               ? takeValue(item, deadline)

@@ -113,7 +113,11 @@ public enum Verb implements Operation {
    * reconnected.
    */
   CLUSTER_LINK("cluster link", 3, 4, LINE, AdminSyntax::words),
+  /** From a router: the ring whose keys the node has yet to give up. */
+  CLUSTER_CLAIM("cluster claim", 2, 2, LINE, AdminSyntax::words),
   CLUSTER_RING("cluster ring", 2, 2, LINE, AdminSyntax::words),
+  /** From a node that is taking keys over: the delayed flushes that are pending. */
+  CLUSTER_FLUSHES("cluster flushes", 2, 3, LINES, AdminSyntax::words),
   /** From a router: the next bytes of a reply that was too large to send over its link at once. */
   CLUSTER_FETCH("cluster fetch", 4, 4, VALUES, AdminSyntax::words),
   /** From a node that is taking keys over. */
