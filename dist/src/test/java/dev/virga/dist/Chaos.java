@@ -2,7 +2,6 @@ package dev.virga.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.common.base.Splitter;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.ClusterException;
 import dev.virga.cluster.Directory;
@@ -18,11 +17,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
-/** Clients on two routers record a {@link History} while faults are injected, one after another. */
+/** Clients on two routers, and flushes, make a {@link History} during changes and faults. */
 final class Chaos implements AutoCloseable {
   private static final int CLIENTS = 4;
   private static final int NODES = 4;
@@ -30,11 +32,19 @@ final class Chaos implements AutoCloseable {
   private static final Duration SESSION_TIMEOUT = Duration.ofSeconds(2);
   private static final String FLAGS = "--zk-timeout 2s";
   private static final String SLOW_HAND_OVERS = " --handover-rate 2";
+  private static final Executor OWN_THREAD = work -> new Thread(work).start();
+
+  /** What operators do. None of it may cost a hit. Each ends with all nodes in the ring. */
+  enum Change {
+    DRAIN_ALL_AT_ONCE,
+    STOP_TWO_WHILE_ONE_DRAINS,
+    JOIN_BEFORE_A_DELAYED_FLUSH
+  }
 
   /** Each ends with the cluster on its way to being whole, which the next does not wait for. */
   enum Fault {
-    LEAVE_AND_JOIN,
     KILL_AND_RESTART,
+    KILL_AMID_DRAINS,
     KILL_UNTIL_EXPELLED,
     PAUSE_NODE_BRIEFLY,
     PAUSE_NODE_UNTIL_EXPELLED,
@@ -45,7 +55,9 @@ final class Chaos implements AutoCloseable {
     INTERRUPT_A_HAND_OVER
   }
 
-  final History history = new History();
+  final Recorder recorder = new Recorder();
+  final History history = recorder.history;
+  final Flusher flusher = new Flusher(recorder);
   final LongAdder operations = new LongAdder();
   final Map<Fault, Integer> injected = new EnumMap<>(Fault.class);
 
@@ -54,7 +66,6 @@ final class Chaos implements AutoCloseable {
   private final List<Server> nodes = new ArrayList<>();
   private final List<Server> routers = new ArrayList<>();
   private final Map<Server, FaultProxy> zooKeeperLinks = new HashMap<>();
-  private final AtomicLong lastValue = new AtomicLong();
   private final List<CompletableFuture<Void>> clients = new ArrayList<>();
   private volatile boolean stopped;
 
@@ -75,27 +86,42 @@ final class Chaos implements AutoCloseable {
       zooKeeperLinks.put(server, link);
     }
     zooKeeperLinks.keySet().forEach(Server::ready);
+    Rings.await(cluster.config, NODES, 2);
     for (int i = 0; i < CLIENTS; i++) {
-      int port = routers.get(i % 2).port;
-      Random own = new Random(random.nextLong());
-      clients.add(
-          CompletableFuture.runAsync(() -> runClient(port, own), work -> new Thread(work).start()));
+      keepDoing(routers.get(i % 2), this::request);
     }
+    keepDoing(
+        routers.get(0), (client, own) -> flusher.flushAPrefixNow(client, cluster.config, own));
+    keepDoing(routers.get(1), (client, own) -> flusher.flushAPrefixLater(client));
     awaitTraffic();
+  }
+
+  /** Makes every kind of change once, in a random order, amid commands that change no item. */
+  void changeRound() {
+    for (Change change : shuffled(List.of(Change.values()))) {
+      List<Server> order = shuffled(nodes);
+      Rings.await(cluster.config, NODES, 2);
+      CompletableFuture<?> chores = inBackground(this::doChores);
+      switch (change) {
+        case DRAIN_ALL_AT_ONCE -> drainAllAtOnce();
+        case STOP_TWO_WHILE_ONE_DRAINS -> stopTwoWhileOneDrains(order);
+        case JOIN_BEFORE_A_DELAYED_FLUSH -> joinBeforeADelayedFlush(order.get(0));
+      }
+      Await.result(chores);
+      awaitTraffic();
+    }
   }
 
   /** Injects every kind of fault once, in a random order. */
   void injectRound() {
-    List<Fault> faults = new ArrayList<>(List.of(Fault.values()));
-    Collections.shuffle(faults, random);
-    faults.forEach(this::inject);
+    shuffled(List.of(Fault.values())).forEach(this::inject);
   }
 
   void inject(Fault fault) {
     Server node = nodes.get(random.nextInt(NODES)).ready();
     Server router = routers.get(random.nextInt(2));
     switch (fault) {
-      case LEAVE_AND_JOIN -> leaveAndJoin(node);
+      case KILL_AMID_DRAINS -> killAmidDrains(node);
       case KILL_AND_RESTART -> node.restart();
       case KILL_UNTIL_EXPELLED -> outOfRing(node, node.process()::kill, node::launch);
       case PAUSE_NODE_BRIEFLY -> {
@@ -145,8 +171,74 @@ final class Chaos implements AutoCloseable {
     cluster.close();
   }
 
-  private void leaveAndJoin(Server node) {
-    outOfRing(node, () -> leave(node), node::launch);
+  private void drainAllAtOnce() {
+    List<Integer> statuses = onEach(nodes, node -> admin("drain " + node.name()).status());
+    assertThat(statuses).containsExactlyInAnyOrder(0, 0, 0, 1);
+    List<Server> drained =
+        nodes.stream().filter(node -> statuses.get(nodes.indexOf(node)) == 0).toList();
+    onEach(drained, node -> admin("rejoin " + node.name()).ok());
+  }
+
+  private void stopTwoWhileOneDrains(List<Server> order) {
+    List<Server> stopping = order.subList(0, 2);
+    String draining = order.get(2).name();
+    CompletableFuture<?> drain = inBackground(() -> admin("drain " + draining).ok());
+    stopping.get(0).process().signal("TERM");
+    admin("stop --yes " + stopping.get(1).name()).ok();
+    for (Server node : stopping) {
+      assertThat(node.process().awaitExit()).isZero();
+      node.launch();
+    }
+    Await.result(drain);
+    admin("rejoin " + draining).ok();
+    stopping.forEach(Server::ready);
+  }
+
+  private void joinBeforeADelayedFlush(Server node) {
+    admin("drain " + node.name()).ok();
+    Rings.await(cluster.config, NODES - 1, 2);
+    try (Client router = new Client(routers.get(0).port)) {
+      flusher.flushAllLater(router, KEYS, () -> admin("rejoin " + node.name()).ok());
+    }
+  }
+
+  private void killAmidDrains(Server victim) {
+    Rings.await(cluster.config, NODES, 2);
+    List<Server> draining =
+        shuffled(nodes).stream().filter(node -> node != victim).limit(2).toList();
+    draining.forEach(node -> assertThat(Client.ask(node.port, "drain")).isEqualTo("OK"));
+    victim.restart();
+    draining.forEach(Interruption::awaitDetached);
+    onEach(draining, node -> admin("rejoin " + node.name()).ok());
+  }
+
+  /** They may fail for a node that is away. */
+  private void doChores() {
+    Stream.of("status", "scrub", "config set handover_rate 2", "prefixes", "check")
+        .forEach(this::admin);
+  }
+
+  private Admin admin(String arguments) {
+    return Admin.run(cluster.config, arguments);
+  }
+
+  private <T> List<T> shuffled(List<T> items) {
+    List<T> copy = new ArrayList<>(items);
+    Collections.shuffle(copy, random);
+    return copy;
+  }
+
+  private static <T> List<T> onEach(List<Server> servers, Function<Server, T> work) {
+    return servers.stream()
+        .map(server -> CompletableFuture.supplyAsync(() -> work.apply(server), OWN_THREAD))
+        .toList()
+        .stream()
+        .map(Await::result)
+        .toList();
+  }
+
+  private static CompletableFuture<Void> inBackground(Runnable work) {
+    return CompletableFuture.runAsync(work, OWN_THREAD);
   }
 
   /** The router misses a ring change, and so sends keys to nodes that have given them up. */
@@ -189,48 +281,30 @@ final class Chaos implements AutoCloseable {
         () -> operations.sum() >= enough || clients.stream().anyMatch(CompletableFuture::isDone));
   }
 
-  private void runClient(int port, Random own) {
-    try (Client client = new Client(port)) {
-      while (!stopped) {
-        String key = KEYS.get(own.nextInt(KEYS.size()));
-        int choice = own.nextInt(10);
-        if (choice < 4) {
-          write(client, key, choice == 0);
-        } else {
-          read(
-              client,
-              choice < 9 ? List.of(key) : own.ints(8, 0, KEYS.size()).mapToObj(KEYS::get).toList());
-        }
-        operations.increment();
-        LockSupport.parkNanos(500_000);
-      }
-    }
+  private void keepDoing(Server router, BiConsumer<Client, Random> step) {
+    Random own = new Random(random.nextLong());
+    clients.add(
+        inBackground(
+            () -> {
+              try (Client client = new Client(router.port)) {
+                while (!stopped) {
+                  step.accept(client, own);
+                }
+              }
+            }));
   }
 
-  private void write(Client client, String key, boolean delete) {
-    long value = lastValue.incrementAndGet();
-    long start = System.nanoTime();
-    String reply = delete ? client.ask("delete " + key) : client.set(key, Long.toString(value));
-    assertThat(reply).matches("STORED|DELETED|NOT_FOUND|SERVER_ERROR .*");
-    history.add(
-        new History.Write(
-            key,
-            value,
-            start,
-            reply.startsWith("SERVER_ERROR") ? History.NEVER : System.nanoTime()));
-  }
-
-  private void read(Client client, List<String> keys) {
-    long start = System.nanoTime();
-    List<String> lines = Splitter.on('|').splitToList(client.ask("get " + String.join(" ", keys)));
-    long end = System.nanoTime();
-    for (int i = 0; lines.get(i).startsWith("VALUE "); i += 2) {
-      history.add(
-          new History.Read(
-              lines.get(i).split(" ", 3)[1].intern(),
-              Long.parseLong(lines.get(i + 1)),
-              start,
-              end));
+  private void request(Client client, Random own) {
+    String key = KEYS.get(own.nextInt(KEYS.size()));
+    int choice = own.nextInt(10);
+    if (choice < 4) {
+      recorder.write(client, key, choice == 0);
+    } else {
+      recorder.read(
+          client,
+          choice < 9 ? List.of(key) : own.ints(8, 0, KEYS.size()).mapToObj(KEYS::get).toList());
     }
+    operations.increment();
+    LockSupport.parkNanos(500_000);
   }
 }

@@ -10,8 +10,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Interrupted hand-overs, then one round of every fault. For a long run: -Dvirga.chaos.minutes=20
- * -Dvirga.chaos.seed=N.
+ * Planned changes, interrupted hand-overs, then one round of every fault. For a long run:
+ * -Dvirga.chaos.minutes=20 -Dvirga.chaos.seed=N.
  */
 class ChaosIT {
   private static final long SEED = Long.getLong("virga.chaos.seed", 1);
@@ -19,23 +19,38 @@ class ChaosIT {
   @TempDir Path scratch;
 
   @Test
-  void noReadIsStaleOrInvented() throws IOException {
+  void noReadIsStaleOrInventedAndOnlyFaultsCostHits() throws IOException {
     long minutes = Long.getLong("virga.chaos.minutes", 0);
-    long deadline = System.nanoTime() + Duration.ofMinutes(minutes).toNanos();
+    long start = System.nanoTime();
+    long nanos = Duration.ofMinutes(minutes).toNanos();
     try (Chaos chaos = new Chaos(SEED, scratch, "")) {
       chaos.start();
+      do {
+        chaos.changeRound();
+      } while (System.nanoTime() - start < nanos / 3);
+      long faultsBegin = System.nanoTime();
+      assertThat(chaos.recorder.errors).as("errors in planned changes").isEmpty();
       (minutes == 0 ? Interruption.half() : Interruption.all()).forEach(chaos::inject);
       do {
         chaos.injectRound();
-      } while (System.nanoTime() - deadline < 0);
+      } while (System.nanoTime() - start < nanos);
       chaos.stopClients();
 
       List<String> violations = chaos.history.violations();
 
       System.out.printf(
-          "Chaos, seed %d: %d operations, %d hits, %d violations; faults %s%n",
-          SEED, chaos.operations.sum(), chaos.history.hits(), violations.size(), chaos.injected);
+          "Chaos, seed %d: %d operations, %d flushes, %d hits, %d needless misses, %d violations; faults %s%n",
+          SEED,
+          chaos.operations.sum(),
+          chaos.flusher.flushes.sum(),
+          chaos.history.hits(),
+          chaos.history.needlessMisses(History.NEVER).size(),
+          violations.size(),
+          chaos.injected);
       assertThat(violations).isEmpty();
+      assertThat(chaos.history.needlessMisses(faultsBegin)).as("in planned changes").isEmpty();
+      assertThat(chaos.history.needlessMisses(History.NEVER)).as("after crashes").isNotEmpty();
+      assertThat(chaos.flusher.flushes.sum()).isGreaterThan(10);
       assertThat(chaos.history.hits()).isGreaterThan(1000);
     }
   }

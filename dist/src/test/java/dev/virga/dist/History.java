@@ -1,5 +1,6 @@
 package dev.virga.dist;
 
+import com.google.common.collect.Streams;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -9,6 +10,7 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * What clients did to some keys, and when. Every written value is unique, so a read names its
@@ -17,16 +19,25 @@ import java.util.stream.Collectors;
  * <p>A read is <em>stale</em> if another write began after that one was over, and was itself over
  * before the read began. A write is over once it is acknowledged or has been read. One that got an
  * error may still take effect at any later time, so until it is read it makes nothing stale.
+ *
+ * <p>A miss is <em>needless</em> if a write was acknowledged before it, and no removal can have
+ * come between the two. Only failures may cause those.
  */
 final class History {
   static final long NEVER = Long.MAX_VALUE;
 
-  /** A set, or a delete, which writes a value that nobody can read. */
   record Write(String key, long value, long start, long acknowledged) {}
 
-  /** A hit. Misses are always allowed. */
+  /** A hit. */
   record Read(String key, long value, long start, long end) {}
 
+  record Miss(String key, long start, long end) {}
+
+  /** A delete or a flush, which took effect between these times if it is certain. */
+  record Removal(String key, long start, long end, boolean isCertain) {}
+
+  private final Queue<Miss> misses = new ConcurrentLinkedQueue<>();
+  private final Queue<Removal> removals = new ConcurrentLinkedQueue<>();
   private final Queue<Write> writes = new ConcurrentLinkedQueue<>();
   private final Queue<Read> reads = new ConcurrentLinkedQueue<>();
 
@@ -38,19 +49,63 @@ final class History {
     reads.add(read);
   }
 
+  void add(Miss miss) {
+    misses.add(miss);
+  }
+
+  void add(Removal removal) {
+    removals.add(removal);
+  }
+
+  /** Among those that were over by this time. All that began before it must have been added. */
+  List<Miss> needlessMisses(long until) {
+    Map<String, List<Write>> writesByKey =
+        writes.stream().collect(Collectors.groupingBy(Write::key));
+    Map<String, List<Removal>> removalsByKey =
+        removals.stream().collect(Collectors.groupingBy(Removal::key));
+    return misses.stream()
+        .filter(miss -> miss.end() < until)
+        .filter(
+            miss ->
+                isNeedless(
+                    miss,
+                    writesByKey.getOrDefault(miss.key(), List.of()),
+                    removalsByKey.getOrDefault(miss.key(), List.of())))
+        .toList();
+  }
+
   int hits() {
     return reads.size();
   }
 
   List<String> violations() {
     Map<String, List<Write>> writesByKey =
-        writes.stream().collect(Collectors.groupingBy(Write::key));
+        Stream.concat(writes.stream(), removalsAsWrites())
+            .collect(Collectors.groupingBy(Write::key));
     List<String> violations = new ArrayList<>();
     reads.stream()
         .collect(Collectors.groupingBy(Read::key))
         .forEach(
             (key, ofKey) -> check(writesByKey.getOrDefault(key, List.of()), ofKey, violations));
     return violations;
+  }
+
+  /** Each writes a value that nobody can read. */
+  private Stream<Write> removalsAsWrites() {
+    return Streams.mapWithIndex(
+        removals.stream().filter(Removal::isCertain),
+        (removal, index) -> new Write(removal.key(), -1 - index, removal.start(), removal.end()));
+  }
+
+  private static boolean isNeedless(Miss miss, List<Write> writes, List<Removal> removals) {
+    long lastRemoval =
+        removals.stream()
+            .filter(removal -> removal.start() < miss.end())
+            .mapToLong(Removal::end)
+            .max()
+            .orElse(Long.MIN_VALUE);
+    return writes.stream()
+        .anyMatch(write -> write.start() > lastRemoval && write.acknowledged() < miss.start());
   }
 
   private static void check(List<Write> writes, List<Read> reads, List<String> violations) {

@@ -27,4 +27,26 @@ class HistoryTest {
 
     assertThat(String.join("", history.violations()).replaceFirst(":.*", "")).isEqualTo(verdict);
   }
+
+  @ParameterizedTest
+  @CsvSource({
+    "5, 6, true, false, false", // The write is still under way.
+    "11, 12, true, true, false",
+    "15, 21, true, false, false", // The removal has begun.
+    "31, 32, true, false, true",
+    "31, 32, false, false, false",
+    "51, 52, true, true, true" // The key has been written again.
+  })
+  void judgesAMissAndAHitAroundARemoval(
+      long start, long end, boolean isCertain, boolean missIsNeedless, boolean hitIsStale) {
+    History history = new History();
+    history.add(new Write("k", 1, 0, 10));
+    history.add(new History.Removal("k", 20, 30, isCertain));
+    history.add(new Write("k", 2, 40, 50));
+    history.add(new History.Miss("k", start, end));
+    history.add(new Read("k", 1, start, end));
+
+    assertThat(history.needlessMisses(History.NEVER)).hasSize(missIsNeedless ? 1 : 0);
+    assertThat(history.violations()).hasSize(hitIsStale ? 1 : 0);
+  }
 }

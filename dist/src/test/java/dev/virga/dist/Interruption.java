@@ -90,7 +90,7 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
     };
   }
 
-  private static void awaitDetached(Server node) {
+  static void awaitDetached(Server node) {
     Await.until(
         node.name() + " is drained",
         () -> Client.ask(node.port, "stats handover").contains("detached"));
