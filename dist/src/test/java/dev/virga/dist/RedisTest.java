@@ -1,5 +1,7 @@
 package dev.virga.dist;
 
+import java.util.BitSet;
+import java.util.Random;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
@@ -85,6 +87,28 @@ class RedisTest {
     }
     assertThat(redis.ask("TYPE l|EXISTS t|MGET t|EXPIRE t 100|PERSIST t|TTL t|DEL l|SET t v|GET t"))
         .isEqualTo("+list|:1|[$-1]|:1|:1|:-1|:1|+OK|v");
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void theBitsOfALargeValueEqualABitSet(InetSocketAddress server) {
+    RespClient redis = redis(server);
+    Random random = new Random(1);
+    int bits = 8 * 200_000;
+    BitSet model = new BitSet();
+    model.set(0, bits);
+    redis.call("SET", "bits", "\u00ff".repeat(bits / 8));
+
+    for (int i = 0; i < 200; i++) {
+      int offset = random.nextInt(bits + 2000 * i);
+      boolean on = random.nextBoolean();
+      assertThat(redis.ask("SETBIT bits " + offset + (on ? " 1" : " 0")))
+          .isEqualTo(model.get(offset) ? ":1" : ":0");
+      model.set(offset, on);
+      int from = random.nextInt(offset + 1);
+      assertThat(redis.ask("BITCOUNT bits " + from + " " + offset + " BIT"))
+          .isEqualTo(":" + model.get(from, offset + 1).cardinality());
+    }
   }
 
   @ParameterizedTest

@@ -45,11 +45,10 @@ class SharedTurnsTest {
   static Stream<Arguments> pipelines() {
     Map<String, String> costly =
         Map.of(
-            "append", "append large 0 0 1 noreply\r\nv\r\n",
+            "prepend", "prepend large 0 0 1 noreply\r\nv\r\n",
             "bop count", "bop count tree 0..99999 0 EQ 0x02\r\n",
             "bop delete", "bop delete tree 0..99999 0 EQ 0x02 noreply\r\n",
             "bop smget", "bop smget 4 1 0..99999 0 EQ 0x02 1\r\ntree\r\n",
-            "APPEND", RespClient.encode(List.of("APPEND", "large", "v")),
             "BITCOUNT", RespClient.encode(List.of("BITCOUNT", "large")));
     return Stream.of(
             Named.of("node", cluster.nodes.get(0).address()),

@@ -313,7 +313,6 @@ final class TextConversation implements Conversation {
     if (parked == null) {
       return reply(request, Replies.of(Outcome.NOT_FOUND));
     }
-    connection.expectLongWork();
     parked.fetch(((Command.Admin) request.command()).arguments(), connection.out());
     return true;
   }

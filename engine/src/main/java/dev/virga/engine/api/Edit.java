@@ -31,13 +31,17 @@ public sealed interface Edit {
 
   record Expire(Expiry expiry) implements Edit {}
 
-  /** Overwrites bytes that a key-value item has already. Its expiry and flags stay. */
+  /**
+   * Writes bytes at an offset of a key-value item, which grows if need be, with zeros in any gap.
+   * Its expiry and flags stay.
+   */
   record Patch(int offset, Slice bytes) implements Edit {
-    /** The same change, made to a copy. */
-    public Put onCopyOf(Payload value) {
-      byte[] copy = value.toSlice().array();
-      bytes.copyInto(copy, offset);
-      return new Put(Slice.of(copy), null);
+    /** A copy of what a value becomes, from an index on that is not beyond the offset. */
+    public Slice appliedTo(Payload value, int from) {
+      byte[] copy = new byte[Math.max(value.length(), offset + bytes.length()) - from];
+      value.copyTo(new HeapCopy(copy, -from));
+      bytes.copyInto(copy, offset - from);
+      return Slice.of(copy);
     }
   }
 }

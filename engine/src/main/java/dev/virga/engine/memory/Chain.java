@@ -26,7 +26,41 @@ public final class Chain {
   /** Smaller holes are not worth a header and a cache miss. */
   static final int MIN_PIECE_BYTES = 1024;
 
+  /** An end shorter than this is written anew with what is added, so that pieces stay large. */
+  private static final int SHORT_END_BYTES = 16 << 10;
+
+  /**
+   * The part of a chain that stays when its end is replaced.
+   *
+   * @param lastPiece NIL if nothing stays
+   */
+  public record Stem(int lastPiece, int length, int footprint) {}
+
   private Chain() {}
+
+  /** What can stay of a chain of this length, which is to change from an offset on. */
+  public static Stem stemBefore(Memory memory, int first, int length, int offset) {
+    int last = NIL;
+    int kept = 0;
+    int footprint = 0;
+    for (int piece = first; piece != NIL; piece = next(memory, piece)) {
+      int end = kept + memory.getInt(piece, LENGTH_OFFSET);
+      if (end > offset || length - kept < SHORT_END_BYTES) {
+        break;
+      }
+      last = piece;
+      kept = end;
+      footprint += memory.sizeOf(piece);
+    }
+    return new Stem(last, kept, footprint);
+  }
+
+  /** Frees what follows a stem, and puts another chain there. */
+  public static void graft(Memory memory, Stem stem, int end) {
+    free(memory, next(memory, stem.lastPiece()));
+    memory.putInt(stem.lastPiece(), NEXT_OFFSET, end);
+    setHolder(memory, end, stem.lastPiece());
+  }
 
   /** The most memory that a value of this length can take. */
   public static long worstFootprint(int length) {

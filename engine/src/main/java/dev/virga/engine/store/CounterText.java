@@ -1,5 +1,6 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import java.util.OptionalLong;
@@ -9,7 +10,23 @@ import java.util.function.LongConsumer;
 final class CounterText {
   private static final long MAX_BEFORE_LAST_DIGIT = Long.divideUnsigned(-1L, 10);
 
+  /** More than the digits of any count, and the byte that ends them. */
+  private static final int DECIDING_BYTES = 32;
+
   private CounterText() {}
+
+  /** A copy of as much of a value as it takes to parse it. */
+  static Slice startOf(Payload value) {
+    if (value.length() > 2 * DECIDING_BYTES) {
+      Slice start = value.toSlice(0, 2 * DECIDING_BYTES);
+      for (int i = 0; i < DECIDING_BYTES; i++) {
+        if (!isBlank(start.at(i)) && "+-0".indexOf(start.at(i)) < 0) {
+          return start;
+        }
+      }
+    }
+    return value.toSlice();
+  }
 
   static Slice format(long unsigned) {
     return Slice.of(Long.toUnsignedString(unsigned));

@@ -1,5 +1,6 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.memory.Memory;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Delta;
@@ -101,7 +102,7 @@ final class ValueOperations implements Values {
           if (!item.isValue()) {
             return Outcome.TYPE_MISMATCH;
           }
-          Slice text = item.value(view).toSlice();
+          Slice text = CounterText.startOf(item.value(view));
           OptionalLong present =
               CounterText.isBlank(text) ? OptionalLong.of(0) : CounterText.parse(text);
           if (present.isEmpty()) {
@@ -128,12 +129,8 @@ final class ValueOperations implements Values {
 
   private Outcome apply(Edit edit, @Nullable Item item, Slice key) {
     if (edit instanceof Edit.Patch patch) {
-      StoredBytes value = requireNonNull(item).value(view);
-      if (!value.overwrite(patch.offset(), patch.bytes())) {
-        return apply(patch.onCopyOf(value), item, key);
-      }
-      access.overwritten(item, item.deadline());
-      return Outcome.OK;
+      Outcome outcome = patch(requireNonNull(item), key, patch);
+      return outcome == Outcome.STORED ? Outcome.OK : outcome;
     }
     if (edit instanceof Edit.Put put) {
       Slice value = put.value();
@@ -193,15 +190,58 @@ final class ValueOperations implements Values {
       case SET, REPLACE -> write(item, key, flags, expiry, value);
       case ADD -> Outcome.NOT_STORED;
       case CAS -> item.stamp() == cas ? write(item, key, flags, expiry, value) : Outcome.EXISTS;
-      case APPEND -> join(item, key, item.value(view), value);
-      case PREPEND -> join(item, key, value, item.value(view));
+      case APPEND, PREPEND -> join(item, mode, key, value);
     };
   }
 
-  private Outcome join(Item item, Slice key, Payload head, Payload tail) {
-    return access.limits.sizes().admitsItem(key.length(), (long) head.length() + tail.length())
-        ? rewrite(item, key, Payload.concat(head, tail))
-        : Outcome.NOT_STORED;
+  private Outcome join(Item item, Mode mode, Slice key, Slice added) {
+    Payload value = item.value(view);
+    if (!access.limits.sizes().admitsItem(key.length(), (long) value.length() + added.length())) {
+      return Outcome.NOT_STORED;
+    }
+    if (mode == Mode.PREPEND) {
+      return rewrite(item, key, Payload.concat(added, value));
+    }
+    item.countHit();
+    return patch(item, key, new Edit.Patch(value.length(), added));
+  }
+
+  /** Copies as little as it can, so that a small change to a large value is little work. */
+  private Outcome patch(Item item, Slice key, Edit.Patch patch) {
+    StoredBytes value = item.value(view);
+    long end = (long) patch.offset() + patch.bytes().length();
+    if (end > value.length()) {
+      if (!access.limits.sizes().admitsItem(key.length(), end)) {
+        return Outcome.TOO_LARGE;
+      }
+      if (Item.needsChain((int) end) && !access.couldFit(end)) {
+        return access.refuse();
+      }
+    } else if (patch.bytes().isEmpty() || value.overwrite(patch.offset(), patch.bytes())) {
+      access.overwritten(item, item.deadline());
+      return Outcome.STORED;
+    }
+    Chain.Stem stem =
+        Chain.stemBefore(access.allocator.memory(), item.chain(), value.length(), patch.offset());
+    Slice rest = patch.appliedTo(value, stem.length());
+    return stem.length() == 0 ? rewrite(item, key, rest) : replaceEnd(item, stem, rest);
+  }
+
+  private Outcome replaceEnd(Item item, Chain.Stem stem, Slice rest) {
+    Memory memory = access.allocator.memory();
+    int oldEndBytes = Chain.footprint(memory, Chain.next(memory, stem.lastPiece()));
+    if (item.isSticky()
+        && !access.limits.hasStickyRoom(Chain.worstFootprint(rest.length()) - oldEndBytes)) {
+      return access.refuse();
+    }
+    access.allocator.reserveChain(rest.length());
+    int end = access.allocator.fillChain(rest, access.owner());
+    int endBytes = Chain.footprint(memory, end);
+    Chain.graft(memory, stem, end);
+    item.setChain(item.chain(), stem.length() + rest.length(), stem.footprint() + endBytes);
+    access.resized(item, endBytes - oldEndBytes);
+    access.overwritten(item, item.deadline());
+    return Outcome.STORED;
   }
 
   private Outcome createCounter(Slice key, Initial initial, LongConsumer result) {

@@ -67,5 +67,10 @@ public interface Command {
   }
 
   /** An administration command, whose arguments only the server that runs it can judge. */
-  record Admin(List<String> arguments) implements Command {}
+  record Admin(List<String> arguments) implements Command {
+    @Override
+    public boolean mayTakeLong() {
+      return true;
+    }
+  }
 }

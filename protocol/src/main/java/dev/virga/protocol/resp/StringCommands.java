@@ -71,12 +71,10 @@ final class StringCommands {
   static void append(RespCall call) {
     Slice tail = call.argument(2);
     call.onString(
-        value -> {
-          call.checkSize(call.argument(1), (long) value.length() + tail.length());
-          return Step.integer(
-              new Edit.Put(Payload.concat(value, tail), null),
-              (long) value.length() + tail.length());
-        });
+        value ->
+            Step.integer(
+                overwriting(call, value, value.length(), tail),
+                (long) value.length() + tail.length()));
   }
 
   static void setRange(RespCall call) {
@@ -123,16 +121,10 @@ final class StringCommands {
         });
   }
 
-  /** Puts bytes at an offset of a value. One that is too short is copied, with zeros added. */
-  static Edit overwriting(RespCall call, Payload value, int offset, Slice patch) {
-    int end = offset + patch.length();
-    if (end <= value.length()) {
-      return new Edit.Patch(offset, patch);
-    }
-    call.checkSize(call.argument(1), end);
-    byte[] bytes = new byte[end];
-    value.copyInto(bytes, 0);
-    patch.copyInto(bytes, offset);
-    return new Edit.Put(Slice.of(bytes), null);
+  /** Puts bytes at an offset of a value, which is empty if the key is absent. */
+  static Edit overwriting(RespCall call, Payload value, int offset, Slice bytes) {
+    call.checkSize(call.argument(1), (long) offset + bytes.length());
+    Edit.Patch patch = new Edit.Patch(offset, bytes);
+    return value.length() > 0 ? patch : new Edit.Put(patch.appliedTo(value, 0), null);
   }
 }
