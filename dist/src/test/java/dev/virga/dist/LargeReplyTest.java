@@ -1,6 +1,7 @@
 package dev.virga.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
@@ -8,6 +9,7 @@ import dev.virga.node.NodeConfig;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -153,6 +155,47 @@ class LargeReplyTest {
           "MULTI|GET @|SETRANGE @ 0 x|GETDEL @|GET @|EXEC".replace("@", keys.get(0));
       String expected = "[%s :3000000 x%s _]".formatted(values.get(0), values.get(0).substring(1));
       assertThat(redis.ask(transaction).endsWith(expected)).isTrue();
+    }
+  }
+
+  /** These lie in their tree's leaves, so they can be neither lent nor all copied. */
+  @ParameterizedTest
+  @MethodSource("clients")
+  void veryManySmallElementsAreReadUnlessTheyChangeMeanwhile(Client client) {
+    int count = 180_000;
+    Stream.concat(Stream.of(node), cluster.nodes.stream())
+        .forEach(each -> Client.ask(each.address().getPort(), "config max_btree_size " + count));
+    for (int from = 0; from < count; from += 1000) {
+      client.sendRaw(
+          IntStream.range(from, from + 1000)
+              .mapToObj(
+                  i ->
+                      "bop insert t "
+                          + i
+                          + " 400 create 0 0 -1 noreply\r\n"
+                          + value(i, 400)
+                          + "\r\n")
+              .collect(Collectors.joining()));
+    }
+
+    assertThat(client.ask("bop get t 0..999999 drop"))
+        .isEqualTo("SERVER_ERROR out of memory writing get response");
+    client.send("bop get t 999999..0");
+    assertThat(client.line()).isEqualTo("VALUE 0 " + count);
+    for (int i = count - 1; i >= 0; i--) {
+      String expected = i + " 400 " + value(i, 400) + "\r\n";
+      if (!client.read(expected.length()).equals(expected)) {
+        fail("element %d differs", i);
+      }
+    }
+    assertThat(client.line()).isEqualTo("END");
+
+    client.send("bop get t 0..999999");
+    assertThat(client.line()).isEqualTo("VALUE 0 " + count);
+    try (Client other = new Client(client.socket.getPort())) {
+      assertThat(other.ask("bop update t 179999 1|x")).isEqualTo("UPDATED");
+      assertThat(client.rest().contains("END")).as("it passes for complete").isFalse();
+      assertThat(other.ask("bop count t 0..999999")).isEqualTo("COUNT=" + count);
     }
   }
 

@@ -1,7 +1,5 @@
 package dev.virga.dist;
 
-import java.util.BitSet;
-import java.util.Random;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
@@ -9,7 +7,9 @@ import dev.virga.cluster.Ring;
 import dev.virga.node.Node;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;

@@ -15,7 +15,7 @@ public abstract class Call {
     DOWN("is down"),
     BROKEN_REPLY("sent a broken reply"),
     OVERLOADED("has too many requests waiting"),
-    GAVE_UP_REPLY("gave up a large reply that was read too slowly"),
+    GAVE_UP_REPLY("gave up a large reply before it was read"),
     NO_ROOM("sent a reply that there is no memory for");
 
     private final String description;

@@ -224,6 +224,12 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return value.isLendable() && takesAnyLength ? Spool.BYTES_PER_LOAN : value.length();
   }
 
+  /** A smaller reply waits for room, since a copy is safe from later writes. */
+  @Override
+  public boolean defers(long bytes) {
+    return takesAnyLength && bytes > loop.budget.limitBytes() / 2;
+  }
+
   /** As {@link #waitUpTo}, after {@link #reserve} said no. False if room is not going to come. */
   public boolean waitForRoom() {
     return refusedBytes <= loop.budget.limitBytes()

@@ -98,7 +98,12 @@ final class Outbound implements ByteSink {
     for (; left > 0; left -= MAX_BUFFER_BYTES) {
       int bytes = (int) Math.min(left, MAX_BUFFER_BYTES);
       ByteBuf buffer = loop.allocator.directBuffer(bytes, bytes);
-      spool.moveTo(new Filler(buffer), bytes);
+      try {
+        spool.moveTo(new Filler(buffer), bytes);
+      } catch (Loan.Lost lost) {
+        buffer.release();
+        throw lost;
+      }
       queue(buffer);
     }
   }

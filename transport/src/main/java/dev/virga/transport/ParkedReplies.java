@@ -1,5 +1,6 @@
 package dev.virga.transport;
 
+import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Outcome;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.text.AdminSyntax;
@@ -71,26 +72,35 @@ public final class ParkedReplies {
       drop(id, reply);
       out.put(Replies.END);
     } else {
-      int bytes = (int) Math.min(most, reply.bytes.length());
-      long heldBefore = reply.bytes.heldBytes();
-      ParkedReply.answer(out, id, bytes, () -> reply.bytes.moveTo(out, bytes));
-      charge(reply.bytes.heldBytes() - heldBefore);
-      reply.wantedAtNanos = System.nanoTime();
-      if (reply.bytes.isEmpty()) {
-        drop(id, reply);
+      sendPart(id, reply, (int) Math.min(most, reply.bytes.length()), out);
+    }
+  }
+
+  private void sendPart(long id, Waiting reply, int bytes, Output out) {
+    long heldBefore = reply.bytes.heldBytes();
+    boolean lost = false;
+    try {
+      if (reply.bytes.mayBeLost()) {
+        Output part = new Output(Math.max(bytes, 64)); // The link must not get half an answer.
+        reply.bytes.moveTo(part, bytes);
+        ParkedReply.answer(out, id, bytes, () -> out.put(part.written()));
+      } else {
+        ParkedReply.answer(out, id, bytes, () -> reply.bytes.moveTo(out, bytes));
       }
+    } catch (Loan.Lost e) {
+      lost = true;
+      out.put(Replies.of(Outcome.NOT_FOUND));
+    }
+    charge(reply.bytes.heldBytes() - heldBefore);
+    reply.wantedAtNanos = System.nanoTime();
+    if (lost || reply.bytes.isEmpty()) {
+      drop(id, reply);
     }
   }
 
   /** Takes a reply over and says what to send in its place, unless it had better be sent now. */
   @Nullable ParkedReply park(Spool reply) {
-    long length = reply.length();
-    if (length <= NEVER_PARKED_BYTES) {
-      return null;
-    }
-    burstBytes += length;
-    if ((length < ALWAYS_PARKED_BYTES && burstBytes <= BURST_BYTES)
-        || (loop.budget.isTight() && length < LOAN_RATIO * reply.heldBytes())) {
+    if (!reply.mayBeLost() && isBetterSentNow(reply)) {
       return null;
     }
     replies.put(nextId, new Waiting(reply));
@@ -99,7 +109,17 @@ public final class ParkedReplies {
       checking = true;
       loop.after(CHECK_NANOS, this::dropAbandoned);
     }
-    return new ParkedReply(nextId++, length);
+    return new ParkedReply(nextId++, reply.length());
+  }
+
+  private boolean isBetterSentNow(Spool reply) {
+    long length = reply.length();
+    if (length <= NEVER_PARKED_BYTES) {
+      return true;
+    }
+    burstBytes += length;
+    return (length < ALWAYS_PARKED_BYTES && burstBytes <= BURST_BYTES)
+        || (loop.budget.isTight() && length < LOAN_RATIO * reply.heldBytes());
   }
 
   /** Notes that all the requests which have arrived are answered. */

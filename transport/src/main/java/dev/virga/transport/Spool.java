@@ -21,6 +21,7 @@ final class Spool implements ByteSink {
 
   private long length;
   private long heldBytes;
+  private boolean deferred;
 
   boolean isEmpty() {
     return length == 0;
@@ -33,6 +34,11 @@ final class Spool implements ByteSink {
   /** The buffer memory that it takes. */
   long heldBytes() {
     return heldBytes;
+  }
+
+  /** Whether it has ever held a run that can be {@link Loan.Lost}. */
+  boolean mayBeLost() {
+    return deferred;
   }
 
   boolean hasLoans() {
@@ -60,7 +66,8 @@ final class Spool implements ByteSink {
   public void put(Loan run) {
     runs.add(run);
     length += run.length();
-    heldBytes += memoryOf(run);
+    heldBytes += run.heapBytes();
+    deferred |= run.isDeferred();
   }
 
   /** Takes over all of a spool from which nothing has left. */
@@ -82,7 +89,7 @@ final class Spool implements ByteSink {
       left -= step;
       if (taken == run.length()) {
         taken = 0;
-        heldBytes -= memoryOf(run);
+        heldBytes -= run.heapBytes();
         runs.remove().close();
       }
     }
@@ -94,10 +101,6 @@ final class Spool implements ByteSink {
     taken = 0;
     length = 0;
     heldBytes = 0;
-  }
-
-  private static long memoryOf(Loan run) {
-    return run instanceof Copy ? Copy.OVERHEAD_BYTES + run.length() : Loan.OVERHEAD_BYTES;
   }
 
   /** Bytes on the heap, which nobody needs back. */
@@ -113,6 +116,11 @@ final class Spool implements ByteSink {
     @Override
     public int length() {
       return bytes.length;
+    }
+
+    @Override
+    public int heapBytes() {
+      return OVERHEAD_BYTES + bytes.length;
     }
 
     @Override

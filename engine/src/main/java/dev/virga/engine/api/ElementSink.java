@@ -1,5 +1,7 @@
 package dev.virga.engine.api;
 
+import java.util.function.Consumer;
+
 /**
  * Receives elements: one {@link #begin}, then exactly the number announced. An operation that finds
  * none calls neither. It runs under a lock, so it must be quick and not call the store.
@@ -22,4 +24,12 @@ public interface ElementSink extends ReplyRoom {
   default void touchesTrimmedArea() {}
 
   void element(Element element);
+
+  /**
+   * Follows {@link #begin} in place of the elements, if {@link #defers} agreed to that. The sink
+   * must close them. Each is shown once to the consumer that it returns, to be measured.
+   */
+  default Consumer<Element> defer(DeferredElements elements) {
+    throw new UnsupportedOperationException("this sink does not defer");
+  }
 }

@@ -1,5 +1,8 @@
 package dev.virga.engine.api;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
+
 /**
  * A run of a large value's bytes, lent by the store in place of a copy. They stay as they are,
  * whatever becomes of their item, and may be read without a lock until the loan is closed.
@@ -8,7 +11,28 @@ public interface Loan extends AutoCloseable {
   /** About what a loan and its place in a queue take of the heap. */
   int OVERHEAD_BYTES = 96;
 
+  /** The rest of a reply cannot be had. */
+  final class Lost extends UncheckedIOException {
+    private static final long serialVersionUID = 1;
+
+    public Lost() {
+      super(new IOException("a collection changed while a very large reply was read from it"));
+    }
+  }
+
   int length();
+
+  default int heapBytes() {
+    return OVERHEAD_BYTES;
+  }
+
+  /**
+   * Whether this only stands for {@link DeferredElements}, so that it is bound to their thread, and
+   * {@link #copyTo} may throw {@link Lost}.
+   */
+  default boolean isDeferred() {
+    return false;
+  }
 
   /** Copies {@code length} of the bytes, from index {@code from} on. */
   void copyTo(ByteSink sink, int from, int length);

@@ -8,6 +8,11 @@ public interface ReplyRoom {
    */
   boolean reserve(long bytes);
 
+  /** Whether elements that were refused this much room should come as {@link DeferredElements}. */
+  default boolean defers(long bytes) {
+    return false;
+  }
+
   /** What a value counts for in {@link #reserve}: less than its length, if it can be borrowed. */
   default long roomFor(Payload value) {
     return value.length();

@@ -118,6 +118,12 @@ final class Access {
     shard.changed(key);
   }
 
+  KeyWatch watchCurrentKey() {
+    KeyWatch watch = new KeyWatch(this);
+    watch.addUnderLock(key, shard);
+    return watch;
+  }
+
   /** Makes this thread's later stamps larger than one from elsewhere. */
   void stampAbove(long stamp) {
     lastStamp = Math.max(lastStamp, stamp);

@@ -221,7 +221,7 @@ final class BTreeOperations implements BTrees {
     if (selection.count() == 0) {
       return touched ? Outcome.OUT_OF_RANGE : Outcome.NOT_FOUND_ELEMENT;
     }
-    if (!selection.reserve(tree, sink)) {
+    if (!selection.reserveOrDefer(tree, removal, sink)) {
       return Outcome.REPLY_REFUSED;
     }
     if (touched && removal == Removal.KEEP) {

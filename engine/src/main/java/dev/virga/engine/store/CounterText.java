@@ -1,7 +1,7 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import java.util.OptionalLong;
 import java.util.function.LongConsumer;

@@ -19,10 +19,18 @@ final class KeyWatch implements Watch {
 
   @Override
   public void add(Slice key) {
+    withShardOf(key, shard -> addUnderLock(key, shard));
+  }
+
+  void addUnderLock(Slice key, Shard shard) {
     Slice kept = key.copy();
     keys.add(kept);
-    withShardOf(
-        kept, shard -> shard.watches.computeIfAbsent(kept, unused -> new HashSet<>()).add(this));
+    shard.watches.computeIfAbsent(kept, unused -> new HashSet<>()).add(this);
+  }
+
+  /** As {@link #isBroken}, for one who has just looked the keys up. */
+  boolean wasBroken() {
+    return broken;
   }
 
   @Override

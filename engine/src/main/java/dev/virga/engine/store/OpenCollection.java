@@ -5,6 +5,7 @@ import static dev.virga.engine.api.OverflowAction.SMALLEST_TRIM;
 
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.DeferredElements;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.OverflowAction;
@@ -147,6 +148,10 @@ final class OpenCollection {
     }
     tree.replace(entry);
     return success;
+  }
+
+  DeferredElements defer(Selection selection) {
+    return new DeferredSelection(access, this, selection);
   }
 
   void countVisits(int elements) {

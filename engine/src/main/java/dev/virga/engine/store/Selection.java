@@ -1,5 +1,7 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.DeferredElements;
+import dev.virga.engine.api.Element;
 import dev.virga.engine.api.ElementSink;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
@@ -7,6 +9,7 @@ import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.tree.EntryView;
 import dev.virga.engine.tree.Tree;
 import java.util.Arrays;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Some elements of a collection, by rank, in the order in which they are to be returned. */
@@ -17,10 +20,14 @@ final class Selection {
   /** The reply from a tree this small is not worth measuring. */
   private static final int SMALL_TREE_BYTES = 128 << 10;
 
+  /** A deferred reply takes less than this share of its length. */
+  private static final int DEFERRED_SHARE = 128;
+
   private final int first;
   private final int step;
   private int @Nullable [] listed;
   private int count;
+  private boolean deferred;
 
   private Selection(int first, int step, int count) {
     this.first = first;
@@ -59,7 +66,7 @@ final class Selection {
     if (count == 0) {
       return Outcome.NOT_FOUND_ELEMENT;
     }
-    if (!reserve(collection, sink)) {
+    if (!reserveOrDefer(collection, removal, sink)) {
       return Outcome.REPLY_REFUSED;
     }
     return deliverReserved(collection, removal, sink);
@@ -70,26 +77,52 @@ final class Selection {
     if (removal == Removal.KEEP) {
       collection.countVisits(count);
     }
-    emit(collection.tree, sink);
+    if (deferred) {
+      show(collection.tree, 0, count, sink.defer(collection.defer(this)));
+    } else {
+      emit(collection.tree, sink);
+    }
     return removal == Removal.KEEP ? Outcome.OK : remove(collection, removal);
   }
 
+  /** Elements that are to be removed cannot be left in the collection to be read later. */
+  boolean reserveOrDefer(OpenCollection collection, Removal removal, ReplyRoom room) {
+    long bytes = replyBytes(collection.tree, room);
+    if (room.reserve(bytes)) {
+      return true;
+    }
+    deferred = removal == Removal.KEEP && room.defers(bytes);
+    return deferred
+        && room.reserve(
+            (long) count * DeferredElements.BYTES_PER_ELEMENT
+                + collection.tree.bytes() / DEFERRED_SHARE);
+  }
+
   boolean reserve(OpenCollection collection, ReplyRoom room) {
-    Tree tree = collection.tree;
+    return room.reserve(replyBytes(collection.tree, room));
+  }
+
+  private long replyBytes(Tree tree, ReplyRoom room) {
     long bytes = (long) count * REPLY_OVERHEAD_BYTES;
     if (listed == null && tree.bytes() <= SMALL_TREE_BYTES) {
-      return room.reserve(bytes + tree.bytes() * count / tree.size());
+      return bytes + tree.bytes() * count / tree.size();
     }
     for (int i = 0; i < count; i++) {
-      EntryView entry = moveTo(tree, i);
+      EntryView entry = moveTo(tree, i, i == 0);
       bytes += entry.contentBytes() - entry.value().length() + room.roomFor(entry.value());
     }
-    return room.reserve(bytes);
+    return bytes;
+  }
+
+  void show(Tree tree, int from, int howMany, Consumer<Element> reader) {
+    for (int i = from; i < from + howMany; i++) {
+      reader.accept(moveTo(tree, i, i == from));
+    }
   }
 
   void emit(Tree tree, ElementSink sink) {
     for (int i = 0; i < count; i++) {
-      sink.element(moveTo(tree, i));
+      sink.element(moveTo(tree, i, i == 0));
     }
   }
 
@@ -123,9 +156,9 @@ final class Selection {
     }
   }
 
-  /** The cursor must be on the previous element, if there is one. */
-  private EntryView moveTo(Tree tree, int index) {
-    int distance = index == 0 ? 0 : rank(index) - rank(index - 1);
+  /** The cursor must be on the previous element, unless this is the start. */
+  private EntryView moveTo(Tree tree, int index, boolean start) {
+    int distance = start ? 0 : rank(index) - rank(index - 1);
     if (distance == 1 || distance == -1) {
       tree.step(distance < 0);
     } else {

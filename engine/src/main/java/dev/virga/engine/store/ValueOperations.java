@@ -1,6 +1,5 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.memory.Memory;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Delta;
@@ -16,6 +15,7 @@ import dev.virga.engine.api.Values;
 import dev.virga.engine.api.Values.Mode;
 import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
+import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.StoredBytes;
 import java.util.OptionalLong;
 import java.util.function.LongConsumer;

@@ -3,6 +3,7 @@ package dev.virga.protocol.text;
 import dev.virga.engine.api.Attributes;
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.DeferredElements;
 import dev.virga.engine.api.Element;
 import dev.virga.engine.api.ElementSink;
 import dev.virga.engine.api.ItemType;
@@ -17,6 +18,7 @@ import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Attribute;
 import dev.virga.protocol.command.Results;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -127,16 +129,20 @@ public final class ResultWriter implements Results, ValueSink {
 
   @Override
   public void element(Element element) {
-    if (type == ItemType.BTREE) {
-      if (verb == Verb.BOP_MGET) {
-        out.put(ELEMENT);
-      }
-      writeBkeyAndEflag(out, element.bkey(), element.eflag());
-    } else if (type == ItemType.MAP) {
-      out.put(element.field()).space();
+    if (verb == Verb.BOP_MGET) {
+      out.put(ELEMENT);
     }
-    Payload value = element.value();
-    out.unsigned(value.length()).space().put(value).endLine();
+    writeUpToValue(out, type, element).put(element.value()).endLine();
+  }
+
+  @Override
+  public boolean defers(long bytes) {
+    return verb != Verb.BOP_MGET && room.defers(bytes);
+  }
+
+  @Override
+  public Consumer<Element> defer(DeferredElements elements) {
+    return new DeferredLines(elements, type, out);
   }
 
   @Override
@@ -155,6 +161,15 @@ public final class ResultWriter implements Results, ValueSink {
   @Override
   public void attributes(Attributes attributes, List<Attribute> names) {
     AttributeSyntax.write(simpleReply, attributes, names);
+  }
+
+  static Output writeUpToValue(Output out, ItemType type, Element element) {
+    if (type == ItemType.BTREE) {
+      writeBkeyAndEflag(out, element.bkey(), element.eflag());
+    } else if (type == ItemType.MAP) {
+      out.put(element.field()).space();
+    }
+    return out.unsigned(element.value().length()).space();
   }
 
   static void writeBkeyAndEflag(Output out, Bkey bkey, Slice eflag) {
