@@ -206,6 +206,7 @@ abstract class Exchange {
       parked.add(stream);
       parkedBytes += standIn.length();
       queue.noteParked();
+      node.link.noteLongWork();
       endOne();
     }
   }

@@ -224,17 +224,23 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return value.isLendable() && takesAnyLength ? Spool.BYTES_PER_LOAN : value.length();
   }
 
-  /** A smaller reply waits for room, since a copy is safe from later writes. */
+  /** A reply that can wait for room does, since a copy is safe from later writes. */
   @Override
   public boolean defers(long bytes) {
-    return takesAnyLength && bytes > loop.budget.limitBytes() / 2;
+    return takesAnyLength
+        && (bytes > loop.budget.limitBytes() / 2
+            || (bytes > UNRESERVED_BYTES && !canWaitForRoom()));
   }
 
   /** As {@link #waitUpTo}, after {@link #reserve} said no. False if room is not going to come. */
   public boolean waitForRoom() {
     return refusedBytes <= loop.budget.limitBytes()
-        && (parked == null || !parked.holdsMuch())
+        && canWaitForRoom()
         && waitUpTo(ROOM_WAIT_NANOS);
+  }
+
+  private boolean canWaitForRoom() {
+    return parked == null || !parked.holdsMuch();
   }
 
   /**
@@ -379,7 +385,6 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   private void serve() {
     try {
-
       askedToWait = false;
       if (!awaitsTurn && isOpen()) {
         sendOwedBytes();

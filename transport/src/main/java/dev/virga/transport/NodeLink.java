@@ -62,6 +62,7 @@ public final class NodeLink {
   private @Nullable Call overdue;
   private long generation;
   private long batchNanos;
+  private long busyUntilNanos = System.nanoTime();
   private boolean flushScheduled;
   private boolean usedLately;
   private boolean down;
@@ -106,6 +107,14 @@ public final class NodeLink {
   /** Names how much longer, from now, no call is to time out: 0 for the usual rules. */
   public void reprieveBy(LongSupplier nanosLeft) {
     reprieveNanos = nanosLeft;
+  }
+
+  /**
+   * Notes that the node has done much work for a short reply. The calls behind it had to wait for
+   * that, so their time starts again.
+   */
+  public void noteLongWork() {
+    busyUntilNanos = System.nanoTime();
   }
 
   /** Takes effect once the link is no longer {@link #retain}ed. */
@@ -217,7 +226,8 @@ public final class NodeLink {
     long allowed =
         (down ? PROBE_PATIENCE_NANOS : timeoutNanos)
             + (connection.trafficBytes() - oldest.trafficBefore) * NANOS_PER_BYTE;
-    long left = oldest.sentAtNanos + allowed - System.nanoTime();
+    long now = System.nanoTime();
+    long left = Math.max(oldest.sentAtNanos + allowed - now, busyUntilNanos + timeoutNanos - now);
     left = down ? left : Math.max(left, reprieveNanos.getAsLong());
     if (left <= 0 && !oldest.equals(wasOverdue)) {
       overdue = oldest;

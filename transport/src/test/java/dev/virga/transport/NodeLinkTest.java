@@ -26,6 +26,7 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.Test;
 
 /** Links to a server that answers each line with itself. */
 class NodeLinkTest {
@@ -84,6 +85,35 @@ class NodeLinkTest {
         });
 
     assertThat(later.get(1, TimeUnit.MINUTES)).isEqualTo("4");
+  }
+
+  @Test
+  void aCallTimesOutOnlyOnceTheLongWorkBeforeItHasStopped() throws Exception {
+    InetSocketAddress address = (InetSocketAddress) server.getLocalSocketAddress();
+    Duration timeout = Duration.ofMillis(100);
+    NodeLink link = onLoop(() -> new NodeLink(loop, address, timeout, Security.NONE, down -> {}));
+    CompletableFuture<Boolean> endedMeanwhile = new CompletableFuture<>();
+
+    CompletableFuture<String> held =
+        onLoop(
+            () -> {
+              CompletableFuture<String> call = ask(link, "1");
+              workFor(30, link, () -> endedMeanwhile.complete(call.isDone()));
+              return call;
+            });
+
+    assertThat(endedMeanwhile.get(1, TimeUnit.MINUTES)).isFalse();
+    assertThat(held.get(1, TimeUnit.MINUTES)).isEqualTo("TIMED_OUT");
+    mayAnswer.release();
+  }
+
+  /** By the loop's own timers, which keep their order however late they run. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void workFor(int steps, NodeLink link, Runnable then) {
+    link.noteLongWork();
+    loop.after(
+        TimeUnit.MILLISECONDS.toNanos(10),
+        steps == 0 ? then : () -> workFor(steps - 1, link, then));
   }
 
   private NodeLink connectedLink(Duration timeout) throws Exception {
