@@ -10,7 +10,15 @@ final class StatusCommand extends ClusterCommand {
   @Override
   boolean run(Cluster cluster, Screen screen) {
     Status status = Status.of(cluster);
-    screen.show(status, () -> screen.print(status.toTable()));
+    screen.show(
+        status,
+        () -> {
+          screen.print(status.toTable());
+          // A node that only wants a login must not be taken for a dead one.
+          status.nodes().stream()
+              .filter(node -> node.error() != null)
+              .forEach(node -> screen.note(node.address() + ": " + node.error()));
+        });
     return status.allAnswer();
   }
 }

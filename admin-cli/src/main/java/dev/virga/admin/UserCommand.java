@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -45,17 +46,17 @@ final class UserCommand {
         description = "The file; or set VIRGA_USERS.")
     Path path;
 
-    /** Tells whether it changed anything. */
+    /** Tells whether it changed anything. It runs again if another command was quicker. */
     abstract boolean change(UserFile file, Screen screen) throws IOException;
 
     @Override
     final boolean run(Screen screen) {
       try {
-        UserFile file =
-            this instanceof Add && !Files.exists(path) ? UserFile.empty() : UserFile.read(path);
-        if (change(file, screen)) {
-          file.write(path);
-        }
+        UserFile file;
+        do {
+          file =
+              this instanceof Add && !Files.exists(path) ? UserFile.empty() : UserFile.read(path);
+        } while (change(file, screen) && !file.writeIfCurrent(path));
         Table table = new Table("USER", "RIGHTS");
         file.users().values().forEach(user -> table.add(user.name(), describe(user)));
         List<Shown> users =
@@ -87,6 +88,8 @@ final class UserCommand {
     @Parameters(index = "0", paramLabel = "NAME", description = "The user.")
     String name;
 
+    private @Nullable String password;
+
     final User existing(UserFile file) {
       User user = file.users().get(name);
       if (user == null) {
@@ -95,7 +98,15 @@ final class UserCommand {
       return user;
     }
 
+    /** Kept, since a pipe can be read only once, and nobody wants to type it again. */
     final String newPassword(UserFile file, Screen screen) throws IOException {
+      if (password == null) {
+        password = obtainPassword(file, screen);
+      }
+      return password;
+    }
+
+    private String obtainPassword(UserFile file, Screen screen) throws IOException {
       LoginOptions login = options().login;
       String given =
           new NewPassword(file, name, login.user)

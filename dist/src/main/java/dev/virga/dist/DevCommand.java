@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -50,6 +51,7 @@ final class DevCommand implements Callable<Integer> {
             .withHttpPort(listen.httpPort == null ? Integer.valueOf(0) : listen.httpPort);
     EngineConfig engine = store.toConfig();
     Logging.leaveTheRingToTheRouter();
+    warnOfIgnoredGuards();
     // Until the cluster is up, too: Ctrl-C must not leave ZooKeeper's directory behind.
     Runtime.getRuntime().addShutdownHook(new Thread(this::stop, "virga-cleanup"));
     EmbeddedZooKeeper zooKeeper;
@@ -65,6 +67,16 @@ final class DevCommand implements Callable<Integer> {
       router = startMembers(zooKeeper, routerPort, engine);
     }
     return Serving.run("router", router.address(), router.ready(), zooKeeper.failure(), this::stop);
+  }
+
+  /** Whoever has exported these for a real cluster may believe that this one is guarded too. */
+  private static void warnOfIgnoredGuards() {
+    for (String variable : List.of("VIRGA_USERS", "VIRGA_TLS_CERT")) {
+      if (!System.getenv().getOrDefault(variable, "").isBlank()) {
+        LoggerFactory.getLogger(DevCommand.class)
+            .warn("Ignoring {}: dev has no users or TLS; 'node' and 'router' have", variable);
+      }
+    }
   }
 
   private Router startMembers(

@@ -14,16 +14,20 @@ import java.util.Map;
 /** One run of {@code virga admin}, in this process. */
 record Admin(int status, String output, String errors) {
   static Admin run(ClusterConfig cluster, String arguments) {
-    StringWriter out = new StringWriter();
-    StringWriter err = new StringWriter();
-    Map<String, String> environment =
+    return run(
         Map.of(
             "VIRGA_ZOOKEEPER",
             cluster.ensemble(),
             "VIRGA_SERVICE",
             cluster.service(),
             "VIRGA_TIMEOUT",
-            "30s");
+            "30s"),
+        arguments);
+  }
+
+  static Admin run(Map<String, String> environment, String arguments) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
     int status =
         Virga.commandLine("admin", environment)
             .setOut(new PrintWriter(out))

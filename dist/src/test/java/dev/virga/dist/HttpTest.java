@@ -136,10 +136,33 @@ class HttpTest {
         .doesNotContain("<img");
   }
 
+  @Test
+  void theNamesOfTheFirstReleaseStillReachPrometheus() {
+    for (InetSocketAddress server : List.of(node.httpAddress(), router.httpAddress())) {
+      assertThat(fetch(server, "/metrics", "text/plain;version=0.0.4;q=0.5,*/*;q=0.1"))
+          .containsPattern("\nvirga_system_cpu_count [1-9]")
+          .containsPattern("\nvirga_process_cpu_time_ns_total [1-9][0-9]{6,}\n")
+          .contains("\nvirga_process_cpu_seconds_total ");
+    }
+  }
+
+  static double metric(InetSocketAddress server, String name) {
+    return fetch(server, "/metrics")
+        .lines()
+        .filter(line -> line.startsWith("virga_" + name + " "))
+        .mapToDouble(line -> Double.parseDouble(line.substring(line.indexOf(' '))))
+        .findFirst()
+        .orElseThrow();
+  }
+
   /** The status and the body. */
   static String fetch(InetSocketAddress server, String path) {
+    return fetch(server, path, "*/*");
+  }
+
+  private static String fetch(InetSocketAddress server, String path, String accept) {
     try (Client client = new Client(server)) {
-      client.send("GET " + path + " HTTP/1.1|Host: localhost|");
+      client.send("GET " + path + " HTTP/1.1|Host: localhost|Accept: " + accept + "|");
       return client.rest().replaceFirst("(?s)HTTP/1.1 ([0-9]+ ).*?\r\n\r\n", "$1");
     }
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -27,6 +28,20 @@ class LoginIT {
 
       assertThat(client.output()).isEqualTo("True SASL_OK STORED\n");
       assertThat(node.errors()).isEmpty();
+    }
+  }
+
+  @Test
+  void devSaysThatItIgnoresExportedUsers() {
+    try (VirgaProcess dev =
+        new VirgaProcess(
+            builder -> builder.environment().put("VIRGA_USERS", "users.txt"),
+            List.of("dev", "--nodes", "1", "-p", "0", "--zk-port", "0"))) {
+      dev.awaitReady();
+      dev.signal("TERM"); // So that it removes ZooKeeper's directory.
+      dev.awaitExit();
+
+      assertThat(dev.errors()).contains("Ignoring VIRGA_USERS");
     }
   }
 }

@@ -44,6 +44,10 @@ final class Secrets {
 
   /** A certificate that is its own authority. */
   static Tls.Identity certificate(Path directory, String name, String subjectAltName) {
+    return certificate(directory, name, subjectAltName, 30);
+  }
+
+  static Tls.Identity certificate(Path directory, String name, String subjectAltName, int days) {
     Tool.need("command -v openssl");
     Tls.Identity identity =
         new Tls.Identity(directory.resolve(name + ".crt"), directory.resolve(name + ".key"));
@@ -57,6 +61,8 @@ final class Secrets {
             "-pkeyopt",
             "ec_paramgen_curve:prime256v1",
             "-nodes",
+            "-days",
+            Integer.toString(days),
             "-subj",
             "/CN=" + name,
             "-addext",

@@ -216,13 +216,12 @@ public final class Listener implements AutoCloseable {
     }
     totalConnections.increment();
     channel.closeFuture().addListener(closed -> openConnections.decrementAndGet());
+    ClientConnection connection =
+        new ClientConnection(loop, channel, requireNonNull(workers.get(loop))::converseWith);
     Tls tls = security.tls();
     if (tls != null) {
-      channel.pipeline().addLast(tls.newServerHandler(loop.allocator));
+      channel.pipeline().addLast(tls.newServerHandler(loop.allocator, connection.clientAddress()));
     }
-    channel
-        .pipeline()
-        .addLast(
-            new ClientConnection(loop, channel, requireNonNull(workers.get(loop))::converseWith));
+    channel.pipeline().addLast(connection);
   }
 }

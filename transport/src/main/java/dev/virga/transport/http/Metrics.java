@@ -106,6 +106,7 @@ public final class Metrics implements AutoCloseable {
     }
     Tls tls = security.tls();
     if (tls != null && tls.expiry() != null) {
+      counter("tls.handshake.failures", "TLS handshakes that failed", tls::failedHandshakes);
       gauge(
           "tls.certificate.expiry.timestamp.seconds",
           "When the certificate in use, or one of its chain, expires",

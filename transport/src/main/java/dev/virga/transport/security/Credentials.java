@@ -4,6 +4,7 @@ import com.ongres.scram.common.StringPreparation;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 
 /** A user's name and password. */
 public record Credentials(String user, String password) {
@@ -29,6 +30,10 @@ public record Credentials(String user, String password) {
     try {
       String password = readSecret(file);
       StringPreparation.SASL_PREPARATION.normalize(password.toCharArray());
+      if (!password.equals(password.strip())) {
+        LoggerFactory.getLogger(Credentials.class)
+            .warn("The password in {} begins or ends with a space, which is part of it", file);
+      }
       return password;
     } catch (IOException e) {
       throw new IOException(fault + e.getMessage(), e);

@@ -7,6 +7,7 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.JdkSslContext;
+import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
@@ -50,6 +51,7 @@ public final class Tls {
 
   final Followed<Contexts> contexts;
 
+  private final FailedLogins failures = new FailedLogins("TLS handshake");
   private final @Nullable String peerName;
   private final InstantSource clock;
 
@@ -104,14 +106,21 @@ public final class Tls {
     return contexts.get().client().context();
   }
 
-  public SslHandler newServerHandler(ByteBufAllocator allocator) {
+  /** Those of clients that a server has refused, or that have refused it. */
+  public long failedHandshakes() {
+    return failures.count();
+  }
+
+  public SslHandler newServerHandler(ByteBufAllocator allocator, String clientAddress) {
     Contexts present = contexts.get();
     SslContext server = requireNonNull(present.server(), "a server needs a certificate");
     if (clock.instant().isAfter(requireNonNull(present.expiry()))
         && !present.expiryIsLogged().getAndSet(true)) {
       log.error("The TLS certificate expired on {}; replace its file", present.expiry());
     }
-    return new HalfClosingSslHandler(server.newEngine(allocator));
+    SslHandler handler = new HalfClosingSslHandler(server.newEngine(allocator));
+    handler.handshakeFuture().addListener(done -> noteIfFailed(done.cause(), clientAddress));
+    return handler;
   }
 
   /**
@@ -149,6 +158,16 @@ public final class Tls {
     socket.setSSLParameters(parameters);
     socket.startHandshake();
     return socket;
+  }
+
+  /** A probe that only connects and closes is no failure. */
+  private void noteIfFailed(@Nullable Throwable cause, String clientAddress) {
+    if (cause instanceof NotSslRecordException) {
+      // Netty's message may show what the client sent, which can be a password.
+      failures.noteBecause("the client does not speak TLS", clientAddress);
+    } else if (cause instanceof SSLException) {
+      failures.noteBecause(String.valueOf(cause.getMessage()), clientAddress);
+    }
   }
 
   private static Contexts contextsOf(Certificates certificates, ClientAuth clientAuth)

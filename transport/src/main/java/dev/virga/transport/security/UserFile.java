@@ -1,21 +1,26 @@
 package dev.virga.transport.security;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
+import com.google.common.util.concurrent.Uninterruptibles;
 import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * The file of users. Changing it keeps the comments and the order that an operator gave it.
@@ -28,6 +33,9 @@ import java.util.Map;
  */
 public final class UserFile {
   private static final String FORMAT_LINE = "format 1";
+  private static final Duration LOCK_PATIENCE = Duration.ofSeconds(5);
+  private static final Set<PosixFilePermission> OWNER_ONLY =
+      PosixFilePermissions.fromString("rw-------");
 
   /** As it was read. */
   private final String text;
@@ -107,9 +115,25 @@ public final class UserFile {
 
   /** Replaces the file in one step, so that no server reads half of it. A new one is private. */
   public void write(Path path) throws IOException {
+    write(path, false);
+  }
+
+  /**
+   * As {@link #write}, unless somebody else has changed the file since this was read: writing would
+   * undo that, and might bring a removed user back. Tells whether it wrote.
+   */
+  public boolean writeIfCurrent(Path path) throws IOException {
+    return write(path, true);
+  }
+
+  private boolean write(Path path, boolean onlyIfCurrent) throws IOException {
     Path target = Files.exists(path) ? path.toRealPath() : path.toAbsolutePath();
-    Path draft = Files.createTempFile(requireNonNull(target.getParent()), ".users", ".tmp");
+    Path draft = claimDraft(target);
+    boolean moved = false;
     try {
+      if (onlyIfCurrent && Files.exists(target) && !TextFiles.read(target).equals(text)) {
+        return false;
+      }
       Files.write(draft, lines, UTF_8);
       PosixFileAttributeView view = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
       if (view != null && Files.exists(target)) {
@@ -119,8 +143,32 @@ public final class UserFile {
         view.setOwner(old.owner());
       }
       Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+      moved = true;
+      return true;
     } finally {
-      Files.deleteIfExists(draft);
+      if (!moved) {
+        Files.deleteIfExists(draft);
+      }
+    }
+  }
+
+  /** All writers use one name for their draft, which thereby is their lock. */
+  private static Path claimDraft(Path target) throws IOException {
+    Path draft = target.resolveSibling(target.getFileName() + ".lock");
+    long deadline = System.nanoTime() + LOCK_PATIENCE.toNanos();
+    while (true) {
+      try {
+        return target.getFileSystem().supportedFileAttributeViews().contains("posix")
+            ? Files.createFile(draft, PosixFilePermissions.asFileAttribute(OWNER_ONLY))
+            : Files.createFile(draft);
+      } catch (FileAlreadyExistsException taken) {
+        if (System.nanoTime() - deadline > 0) {
+          throw new IOException(
+              cannotUse(target) + "another command is changing it; if none is, delete " + draft,
+              taken);
+        }
+        Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(10));
+      }
     }
   }
 

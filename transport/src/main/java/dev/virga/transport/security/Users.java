@@ -28,7 +28,7 @@ public final class Users implements AutoCloseable {
   private static final int MAX_WAITING_CHECKS = 1024;
 
   final Followed<UserFile> file;
-  final FailedLogins failures = new FailedLogins();
+  final FailedLogins failures = new FailedLogins("login");
 
   private final byte[] decoySecret = new byte[32];
   private final Set<Login> open = new HashSet<>();

@@ -301,7 +301,7 @@ class TlsTest {
   }
 
   private static EmbeddedChannel serverEnd(Tls tls) {
-    return new EmbeddedChannel(tls.newServerHandler(ByteBufAllocator.DEFAULT));
+    return new EmbeddedChannel(tls.newServerHandler(ByteBufAllocator.DEFAULT, "a client"));
   }
 
   private static EmbeddedChannel clientEnd(Tls tls) {
