@@ -43,6 +43,7 @@ class LauncherTest {
         "dev; JDK_JAVA_OPTIONS=\"-XX:+UseZGC\"; Z; 1672",
         "node; JDK_JAVA_OPTIONS=@options; G1; 701",
         "node; JAVA_TOOL_OPTIONS=-XX:+UseG1GC|VIRGA_JAVA_OPTS=-XX:+UseParallelGC; Parallel; 216",
+        "node; JAVA_TOOL_OPTIONS=-XX:+UseG1GC|VIRGA_JAVA_OPTS=-XX:-UseG1GC; Serial; 216",
         "node; VIRGA_JAVA_OPTS=-XX:+UseGCOverheadLimit -XX:+DisableExplicitGC; Serial; 216",
         "node; VIRGA_JAVA_OPTS=-Xms512m; Serial; 513",
         "bench; JAVA_TOOL_OPTIONS=-XX:InitialHeapSize=1g; Serial; 1025",
@@ -87,6 +88,8 @@ class LauncherTest {
   void itWarnsOfItemsThatCannotFitTheMemoryLimit() {
     assertThat(launch("JAVA_TOOL_OPTIONS=-XX:MaxRAM=1g", "node", "-m", "1g"))
         .contains("will not fit in the memory limit of 1024 MB; lower -m");
+    assertThat(launch("JAVA_TOOL_OPTIONS=-XX:MaxDirectMemorySize=10M", "node"))
+        .contains("will not fit in -XX:MaxDirectMemorySize of 10 MB; lower -m");
   }
 
   private static String launch(String variables, String... arguments) {

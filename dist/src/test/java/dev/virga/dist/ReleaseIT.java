@@ -63,7 +63,10 @@ class ReleaseIT {
                 .status())
         .isZero();
 
-    assertThat(runDev(clone, builder -> {})).contains("virga: building");
+    String errors =
+        runDev(clone, builder -> builder.environment().put("JAVA_TOOL_OPTIONS", "-XX:+UseG1GC"));
+
+    assertThat(errors).contains("virga: building").doesNotContain("[0m");
   }
 
   private static String runDev(Path home, Consumer<ProcessBuilder> setUp) {
