@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -65,6 +66,13 @@ record Ensemble(List<Server> servers, int id) {
               : "this server waits until it does");
       address = forClients.isAnyLocalAddress() ? forClients : null;
     }
+    // Debian's /etc/hosts gives a machine's own name as 127.0.1.1, which no other could reach.
+    if (address != null
+        && address.isLoopbackAddress()
+        && forClients.isAnyLocalAddress()
+        && servers.stream().anyMatch(server -> isBeyondLoopback(server.host()))) {
+      address = forClients;
+    }
     while (address == null) {
       Uninterruptibles.sleepUninterruptibly(LOOKUP_INTERVAL);
       address = localAddress(self.host());
@@ -80,6 +88,14 @@ record Ensemble(List<Server> servers, int id) {
       return socket.getInetAddress();
     } catch (IOException notHere) {
       return null;
+    }
+  }
+
+  private static boolean isBeyondLoopback(String host) {
+    try {
+      return !InetAddress.getByName(host).isLoopbackAddress();
+    } catch (UnknownHostException notYet) {
+      return false;
     }
   }
 

@@ -55,7 +55,8 @@ final class NodeCommand implements Callable<Integer> {
 
   @Option(
       names = "--fence",
-      description = "Refuse requests once ZooKeeper has been out of reach for that long.")
+      description =
+          "Refuse requests when out of touch with ZooKeeper, before it can have expelled this node.")
   boolean fenced;
 
   @Option(names = "--cold", description = "Join without taking over the items of this node's keys.")
