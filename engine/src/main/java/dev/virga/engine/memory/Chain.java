@@ -112,7 +112,8 @@ public final class Chain {
     for (int piece = first; piece != NIL; ) {
       int next = next(memory, piece);
       bytes += memory.sizeOf(piece);
-      memory.label(piece, Block.PINNED, 0); // If it is lent, it outlasts its holder.
+      // If it is lent, it outlasts its holder. Another owner would let a compactor in meanwhile.
+      memory.label(piece, Block.PINNED, memory.getInt(piece, Block.OWNER_OFFSET));
       memory.loans.free(piece);
       piece = next;
     }

@@ -13,7 +13,9 @@ import java.lang.invoke.VarHandle;
  */
 public final class Clearing implements AutoCloseable {
   /** Where a clearing stops: above the largest item, and enough for many requests. */
-  private static final int GOAL_GRANULES = (32 << 10) >> Block.GRANULE_SHIFT;
+  public static final int GOAL_BYTES = 32 << 10;
+
+  private static final int GOAL_GRANULES = GOAL_BYTES >> Block.GRANULE_SHIFT;
 
   /** A block this many times the hole's size is not worth copying for it. */
   private static final int MAX_COPY_RATIO = 256;

@@ -7,6 +7,7 @@ import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.memory.Allocator;
+import dev.virga.engine.memory.Clearing;
 import dev.virga.engine.memory.NoRoom;
 import java.util.List;
 import java.util.function.Predicate;
@@ -132,22 +133,39 @@ final class Access {
   Outcome run(Slice key, Operation operation) {
     try {
       for (int attempt = 0; ; attempt++) {
-        int blockBytes;
-        enter(key);
         try {
-          return operation.apply(find());
+          return runOnce(key, operation);
         } catch (NoRoom e) {
-          blockBytes = e.blockBytes();
-          lookup = Lookup.NOTHING_NEW;
-        } finally {
-          leave();
-        }
-        if (!makeRoom(blockBytes, attempt, key)) {
-          return refuse();
+          if (!makeRoom(e.blockBytes(), attempt, key)) {
+            return refuse();
+          }
+        } catch (NoStickyRoom e) {
+          if (attempt > PATIENT_ATTEMPTS || !engine.reclaimer.makeStickyRoom(e.bytes)) {
+            return refuse();
+          }
         }
       }
     } finally {
       allocator.releaseChain();
+    }
+  }
+
+  private Outcome runOnce(Slice key, Operation operation) {
+    enter(key);
+    try {
+      return operation.apply(find());
+    } catch (NoRoom | NoStickyRoom e) {
+      lookup = Lookup.NOTHING_NEW;
+      throw e;
+    } finally {
+      leave();
+    }
+  }
+
+  /** To be called before anything is changed, since the operation may be run again. */
+  void requireStickyRoom(long bytes) {
+    if (!limits.hasStickyRoom(bytes)) {
+      throw new NoStickyRoom(bytes);
     }
   }
 
@@ -255,7 +273,9 @@ final class Access {
     if (allocator.missingChainBytes() == 0) {
       int shift = attempt - PATIENT_ATTEMPTS;
       long extra = shift < 0 ? 0 : (long) blockBytes << shift;
-      return shift <= MAX_EXTRA_SHIFT && reclaimer.makeRoom(blockBytes, blockBytes + extra, spared);
+      // A write may need several blocks, and the first may have taken the hole that the next needs.
+      int hole = (int) Math.min((long) blockBytes << attempt, Clearing.GOAL_BYTES);
+      return shift <= MAX_EXTRA_SHIFT && reclaimer.makeRoom(hole, blockBytes + extra, spared);
     }
     while (!allocator.extendChain()) {
       int missing = allocator.missingChainBytes();

@@ -67,10 +67,7 @@ final class BTreeInsertion {
     if (trimmed != null && !trimmed.reserve(Limits.MAX_ELEMENT_BYTES)) {
       return Outcome.REPLY_REFUSED;
     }
-    Outcome outcome = store(tree, bkey, entry);
-    if (outcome != Outcome.STORED) {
-      return outcome;
-    }
+    store(tree, bkey, entry);
     OverflowAction action = tree.overflowAction();
     int victim = action.trimsSmallest() ? 0 : tree.size() - 1;
     tree.setTrimmed(action.marksTrim());
@@ -88,10 +85,7 @@ final class BTreeInsertion {
     if (!(isLargest ? action.trimsSmallest() : action.trimsLargest())) {
       return Outcome.OUT_OF_RANGE;
     }
-    Outcome outcome = store(tree, bkey, entry);
-    if (outcome != Outcome.STORED) {
-      return outcome;
-    }
+    store(tree, bkey, entry);
     // A hex bkey of another length than the range can lie on the wrong side of the bound. The
     // element that exceeded the span goes in any case, and the new one never does.
     int others = tree.size() - 1;
@@ -110,9 +104,7 @@ final class BTreeInsertion {
 
   private static Outcome store(OpenCollection tree, Bkey bkey, Entry entry) {
     Outcome outcome = tree.insert(entry, bkey.isHex() ? Keying.NAME : Keying.NUMBER);
-    if (outcome == Outcome.STORED) {
-      tree.setBkeyKind(bkey.isHex());
-    }
+    tree.setBkeyKind(bkey.isHex());
     return outcome;
   }
 }

@@ -100,9 +100,8 @@ final class CollectionAccess {
     }
     int bodyBytes = OpenCollection.bodyBytes(type);
     boolean sticky = spec.expiry().isSticky();
-    if (sticky
-        && !access.limits.hasStickyRoom(Item.blockBytes(key.length(), spec.flags(), bodyBytes))) {
-      return access.refuse();
+    if (sticky) {
+      access.requireStickyRoom(Item.blockBytes(key.length(), spec.flags(), bodyBytes));
     }
     Outcome objection = access.objectionToKey();
     if (objection != null) {

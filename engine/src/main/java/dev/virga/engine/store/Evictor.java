@@ -3,6 +3,7 @@ package dev.virga.engine.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.memory.Memory;
 import dev.virga.engine.store.Item.Place;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -42,14 +43,14 @@ final class Evictor {
 
   private final Shard[] shards;
   private final QueueSizer sizer;
-  private final long ageingLapBytes;
+  private final Memory memory;
   private final AtomicLong mainBytesOwed = new AtomicLong();
 
   /** Threads race for it, which only blurs the limit. */
   private int requeuesInARow;
 
-  Evictor(Shard[] shards, QueueSizer sizer, long memoryBytes) {
-    this.ageingLapBytes = FILLS_PER_AGEING_LAP * memoryBytes;
+  Evictor(Shard[] shards, QueueSizer sizer, Memory memory) {
+    this.memory = memory;
     this.shards = shards;
     this.sizer = sizer;
   }
@@ -146,7 +147,8 @@ final class Evictor {
       // Credit lasts for one visit, and an idle queue owes nothing.
       mainBytesOwed.updateAndGet(owed -> paid == 0 ? 0 : Math.max(owed, 0) - paid);
     } else {
-      mainBytesOwed.addAndGet(evicted * bytesIn(Place.MAIN) / ageingLapBytes);
+      double laps = (double) evicted / memory.limitBytes() / FILLS_PER_AGEING_LAP;
+      mainBytesOwed.addAndGet((long) (laps * bytesIn(Place.MAIN)));
     }
     return moved > 0;
   }

@@ -180,11 +180,10 @@ final class ItemTransfers implements Transfers {
     int firstRank = in.getInt();
     int bodyBytes = OpenCollection.bodyBytes(header.type());
     Item item = present;
-    if (item == null
-        && firstRank == 0
-        && (!header.sticky()
-            || access.limits.hasStickyRoom(
-                Item.blockBytes(key.length(), header.flags(), bodyBytes)))) {
+    if (item == null && firstRank == 0) {
+      if (header.sticky()) {
+        access.requireStickyRoom(Item.blockBytes(key.length(), header.flags(), bodyBytes));
+      }
       item =
           access.allocate(
               header.type(), header.flags(), header.deadline(), header.sticky(), bodyBytes);
@@ -205,32 +204,31 @@ final class ItemTransfers implements Transfers {
     }
     long bytesBefore = collection.tree.bytes();
     try {
-      return !append(firstRank, in)
-          ? Outcome.OUT_OF_MEMORY
-          : collection.size() == total ? Outcome.STORED : Outcome.OK;
+      append(firstRank, in);
+      return collection.size() == total ? Outcome.STORED : Outcome.OK;
     } finally {
       access.resized(item, collection.tree.bytes() - bytesBefore);
     }
   }
 
-  private boolean append(int firstRank, ByteBuffer in) {
+  private void append(int firstRank, ByteBuffer in) {
     for (int rank = firstRank; in.hasRemaining(); rank++) {
       Entry entry = new Entry(in.getLong(), run(in), run(in), run(in));
-      if (rank == collection.size() && appendOne(entry) != Outcome.STORED) {
-        return false;
+      if (rank == collection.size()) {
+        appendOne(entry);
       }
     }
-    return true;
   }
 
-  private Outcome appendOne(Entry entry) {
+  private void appendOne(Entry entry) {
     if (collection.type() == ItemType.SET) {
       Entry rehashed = SetOperations.entryOf(entry.value(), access); // Each store has its own seed.
       collection.tree.seek(rehashed.sortKey());
-      return collection.insert(rehashed, Keying.HASH);
+      collection.insert(rehashed, Keying.HASH);
+      return;
     }
     collection.tree.seekRank(collection.size());
-    return collection.insert(
+    collection.insert(
         entry,
         collection.type() == ItemType.LIST
             ? Keying.POSITION

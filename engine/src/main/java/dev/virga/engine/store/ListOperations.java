@@ -49,7 +49,7 @@ final class ListOperations implements Lists {
     }
     list.tree.seekRank(index >= 0 ? index : size + 1 + index);
     Outcome outcome = list.insert(Entry.unnamed(0, value), Keying.POSITION);
-    if (full && outcome == Outcome.STORED) {
+    if (full) {
       // An insert at one end trims the other, whatever the action says.
       boolean trimHead =
           index == -1 || (index != 0 && list.overflowAction() == OverflowAction.HEAD_TRIM);

@@ -125,26 +125,25 @@ final class OpenCollection {
     return size() >= maxCount();
   }
 
-  /** False if the collection is sticky and the allowance would not cover this entry. */
-  private boolean mayGrowBy(Entry entry) {
-    long bytes = Chain.worstFootprint(entry.value().length()) + Tree.MAX_GROWTH_BYTES;
-    return !item.isSticky() || access.limits.hasStickyRoom(bytes);
+  private void requireRoomFor(Entry entry) {
+    if (item.isSticky()) {
+      access.requireStickyRoom(
+          Chain.worstFootprint(entry.value().length()) + Tree.MAX_GROWTH_BYTES);
+    }
   }
 
-  /** Inserts at the tree's cursor: {@code STORED}, or {@code OUT_OF_MEMORY}. */
+  /** Inserts at the tree's cursor. */
   Outcome insert(Entry entry, Keying keying) {
-    if (!mayGrowBy(entry)) {
-      return access.refuse();
-    }
+    requireRoomFor(entry);
     tree.insert(entry, keying);
     return Outcome.STORED;
   }
 
-  /** Replaces the element at the tree's cursor: {@code success}, or {@code OUT_OF_MEMORY}. */
+  /** Replaces the element at the tree's cursor, and returns {@code success}. */
   Outcome replace(Entry entry, Outcome success) {
     int contentBytes = entry.name().length() + entry.eflag().length() + entry.value().length();
-    if (contentBytes > tree.entry().contentBytes() && !mayGrowBy(entry)) {
-      return access.refuse();
+    if (contentBytes > tree.entry().contentBytes()) {
+      requireRoomFor(entry);
     }
     tree.replace(entry);
     return success;

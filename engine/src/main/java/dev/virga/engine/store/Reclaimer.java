@@ -40,7 +40,7 @@ final class Reclaimer {
     this.timeline = timeline;
     this.limits = limits;
     this.compactor = compactor;
-    this.evictor = evict ? new Evictor(shards.all, shards.sizer, memory.limitBytes()) : null;
+    this.evictor = evict ? new Evictor(shards.all, shards.sizer, memory) : null;
   }
 
   boolean evicts() {
@@ -83,6 +83,16 @@ final class Reclaimer {
             && (memory.hasBlock(blockBytes) || compactor.clear(blockBytes));
       }
     }
+  }
+
+  /** Flushed sticky items hold their part of the allowance until a purge has found them. */
+  boolean makeStickyRoom(long bytes) {
+    for (Shard shard : shards.all) {
+      while (shard.stickyItems > 0 && shard.sweeper.isPurging() && !limits.hasStickyRoom(bytes)) {
+        shard.run(locked -> locked.sweeper.step(Effort.THOROUGH));
+      }
+    }
+    return limits.hasStickyRoom(bytes);
   }
 
   /** The rest of a large collection that was evicted must go before another item does. */

@@ -273,8 +273,8 @@ final class ValueOperations implements Values {
         return Outcome.STORED;
       }
     }
-    if (sticky && !hasStickyRoom(old, key, flags, value)) {
-      return access.refuse();
+    if (sticky) {
+      access.requireStickyRoom(stickyGrowth(old, key, flags, value));
     }
 
     boolean chained = Item.needsChain(value.length());
@@ -306,11 +306,11 @@ final class ValueOperations implements Values {
     access.resized(item, footprint);
   }
 
-  private boolean hasStickyRoom(@Nullable Item old, Slice key, int flags, Slice value) {
+  private static long stickyGrowth(@Nullable Item old, Slice key, int flags, Slice value) {
     long bytes = Item.blockBytes(key.length(), flags, value.length());
     if (Item.needsChain(value.length())) {
       bytes += Chain.worstFootprint(value.length());
     }
-    return access.limits.hasStickyRoom(old != null && old.isSticky() ? bytes - old.bytes() : bytes);
+    return old != null && old.isSticky() ? bytes - old.bytes() : bytes;
   }
 }

@@ -13,9 +13,11 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Fills the memory with parts, deletes some all over it, and then stores values of another size.
@@ -40,6 +42,8 @@ class CompactionTest {
     "MAP, 450, 900, 2, 3000, false",
     "SET, 450, 900, 2, 3000, false",
     "VALUE, 8, 8, 2, 3000, false",
+    "VALUE, 100, 100, 2, 1000, false",
+    "VALUE, 100, 100, 2, 2000, true",
     "VALUE, 8, 8, 4, 100000, true",
     "VALUE, 10, 3900, 3, 3950, false",
     "VALUE, 4100, 9000, 2, 3950, false",
@@ -65,7 +69,8 @@ class CompactionTest {
     Outcome outcome = Outcome.STORED;
     for (int i = 0; outcome == Outcome.STORED && cache.engine.stats().evictions() == evictions; ) {
       held = cache.engine.stats().itemBytes();
-      outcome = cache.set("next" + i++, next, Expiry.NEVER);
+      // A prefix of its own makes a write need a second block now and then.
+      outcome = cache.set("next" + i++ + ":x", next, Expiry.NEVER);
     }
 
     assertThat(evictions).isZero();
@@ -79,10 +84,45 @@ class CompactionTest {
     }
   }
 
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void norAfterAnyOtherHistory(int seed) {
+    Random random = new Random(seed);
+    cache.restart(new EngineConfig(MEMORY, 0, seed % 2 == 0, (int) MB));
+    int id = 0;
+    for (int phase = 0; phase < 5; phase++) {
+      Part part = Part.values()[random.nextInt(Part.values().length)];
+      int most = (int) (16 * Math.pow(1000, random.nextDouble()));
+      int least = random.nextBoolean() ? most : 16;
+      int first = (id / PARTS_PER_COLLECTION + 1) * PARTS_PER_COLLECTION;
+      id = first;
+      long evictions = cache.engine.stats().evictions();
+      long held = 0;
+      for (boolean full = false; !full; id++) {
+        held = cache.engine.stats().itemBytes();
+        full =
+            part.add(cache, id, content(id, least, most)) == Outcome.OUT_OF_MEMORY
+                || cache.engine.stats().evictions() > evictions;
+      }
+      assertThat(held).as("%s of %d to %d", part, least, most).isGreaterThan(MEMORY * 85 / 100);
+
+      double share = 0.1 + 0.8 * random.nextDouble();
+      for (int doomed = id; doomed >= first; doomed--) {
+        if (random.nextDouble() < share) {
+          part.delete(cache.store, doomed, content(doomed, least, most));
+        }
+      }
+    }
+  }
+
+  static IntStream seeds() {
+    return IntStream.range(0, Integer.getInteger("compaction.histories", 8));
+  }
+
   private static Slice content(int id, int least, int most) {
     Random random = new Random(id * 7919L);
     int length = least + random.nextInt(most - least + 1);
-    return Slice.of((id + "-").repeat(length).substring(0, length));
+    return Slice.of((id + "-").repeat(length / 2 + 1).substring(0, length));
   }
 
   enum Part {

@@ -196,6 +196,22 @@ class FullMemoryTest {
     assertThat(sticky ? stats.stickyBytes() : stats.usedBytes() / 2).isBetween(MB * 95 / 100, MB);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void flushedStickyItemsMakeWayAtOnce(boolean trees) {
+    Slice value = bytes(random, 1000);
+    CollectionSpec create = new CollectionSpec(0, Expiry.STICKY, 0, null, true);
+    for (int round = 0; round < 3; round++) {
+      for (int i = 0; i < 800; i++) {
+        String key = "sticky" + round + ":" + i;
+        assertThat(
+                trees ? cache.insert(key, 1, value, create) : cache.set(key, value, Expiry.STICKY))
+            .isIn(Outcome.STORED, Outcome.CREATED_STORED);
+      }
+      cache.engine.flushPrefix(Slice.of("sticky" + round), Expiry.NOW);
+    }
+  }
+
   @Test
   void aFailedInsertLeavesNoCollectionBehind() {
     cache.restart(new EngineConfig(MB, 1000, true, (int) MB));
