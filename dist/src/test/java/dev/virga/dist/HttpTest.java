@@ -137,9 +137,9 @@ class HttpTest {
   }
 
   @Test
-  void theNamesOfTheFirstReleaseStillReachPrometheus() {
+  void theNamesOfTheFirstReleaseAreStillServed() {
     for (InetSocketAddress server : List.of(node.httpAddress(), router.httpAddress())) {
-      assertThat(fetch(server, "/metrics", "text/plain;version=0.0.4;q=0.5,*/*;q=0.1"))
+      assertThat(fetch(server, "/metrics"))
           .containsPattern("\nvirga_system_cpu_count [1-9]")
           .containsPattern("\nvirga_process_cpu_time_ns_total [1-9][0-9]{6,}\n")
           .contains("\nvirga_process_cpu_seconds_total ");
@@ -157,12 +157,8 @@ class HttpTest {
 
   /** The status and the body. */
   static String fetch(InetSocketAddress server, String path) {
-    return fetch(server, path, "*/*");
-  }
-
-  private static String fetch(InetSocketAddress server, String path, String accept) {
     try (Client client = new Client(server)) {
-      client.send("GET " + path + " HTTP/1.1|Host: localhost|Accept: " + accept + "|");
+      client.send("GET " + path + " HTTP/1.1|Host: localhost|");
       return client.rest().replaceFirst("(?s)HTTP/1.1 ([0-9]+ ).*?\r\n\r\n", "$1");
     }
   }

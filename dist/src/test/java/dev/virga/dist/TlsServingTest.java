@@ -121,7 +121,7 @@ class TlsServingTest {
       client.ask("get a b", ReplyShape.VALUES);
     }
     for (InetSocketAddress server : httpPorts()) {
-      String page = HttpTest.fetch(server, "/metrics");
+      String page = HttpTest.fetch(server, "/metrics?deprecated=false");
       assertThat(page).startsWith("200 ").contains("virga_request_duration_seconds");
       Path saved = Files.writeString(scratch.resolve("metrics"), page.substring(4));
 

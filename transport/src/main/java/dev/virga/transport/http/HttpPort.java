@@ -27,6 +27,7 @@ import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -101,7 +102,7 @@ public final class HttpPort implements AutoCloseable {
                 new HttpResponse(
                     200,
                     "text/plain; version=0.0.4; charset=utf-8",
-                    metrics.scrape(request.headers().get(HttpHeaderNames.ACCEPT, "")))));
+                    metrics.scrape(!declinesDeprecated(request)))));
     route("/healthz", () -> HttpResponse.text(200, "ok"));
     route(
         "/readyz",
@@ -153,6 +154,11 @@ public final class HttpPort implements AutoCloseable {
         ? CompletableFuture.completedFuture(
             HttpResponse.text(404, "try one of " + new TreeSet<>(routes.keySet())))
         : route.apply(request);
+  }
+
+  private static boolean declinesDeprecated(FullHttpRequest request) {
+    return List.of(new QueryStringDecoder(request.uri()).rawQuery().split("&"))
+        .contains("deprecated=false");
   }
 
   private static FullHttpResponse encode(HttpResponse answer) {

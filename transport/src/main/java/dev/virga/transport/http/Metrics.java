@@ -180,9 +180,8 @@ public final class Metrics implements AutoCloseable {
         .record(nanos, TimeUnit.NANOSECONDS);
   }
 
-  /** {@code accept} is the request's header of that name. */
-  String scrape(String accept) {
-    return registry.scrape() + ProcessorNames.lines(accept);
+  String scrape(boolean withDeprecated) {
+    return registry.scrape() + ProcessorNames.lines(withDeprecated);
   }
 
   @Override

@@ -8,8 +8,7 @@ import java.time.Duration;
  * in people's dashboards.
  *
  * <p>{@code system_cpu_count} is within the rules once it has no type. {@code
- * process_cpu_time_ns_total} cannot be, so {@code process_cpu_seconds_total} succeeds it, and the
- * old name goes only to collectors. They are known by asking for an exposition format.
+ * process_cpu_time_ns_total} cannot be, so {@code process_cpu_seconds_total} succeeds it.
  */
 final class ProcessorNames {
   private ProcessorNames() {}
@@ -18,14 +17,13 @@ final class ProcessorNames {
     return id.getName().endsWith("system.cpu.count") || id.getName().endsWith("process.cpu.time");
   }
 
-  static String lines(String accept) {
+  static String lines(boolean withDeprecated) {
     long nanos = ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO).toNanos();
     int processors = Runtime.getRuntime().availableProcessors();
     String lines =
         family("system_cpu_count", "untyped", "Processors that the JVM can use", processors)
             + family("process_cpu_seconds_total", "counter", "CPU time used", nanos / 1e9);
-    boolean collector = accept.contains("version=") || accept.contains("application/openmetrics");
-    return collector
+    return withDeprecated
         ? lines
             + family(
                 "process_cpu_time_ns_total",
