@@ -230,9 +230,8 @@ final class ValueOperations implements Values {
   private Outcome replaceEnd(Item item, Chain.Stem stem, Slice rest) {
     Memory memory = access.allocator.memory();
     int oldEndBytes = Chain.footprint(memory, Chain.next(memory, stem.lastPiece()));
-    if (item.isSticky()
-        && !access.limits.hasStickyRoom(Chain.worstFootprint(rest.length()) - oldEndBytes)) {
-      return access.refuse();
+    if (item.isSticky()) {
+      access.requireStickyRoom(Chain.worstFootprint(rest.length()) - oldEndBytes);
     }
     access.allocator.reserveChain(rest.length());
     int end = access.allocator.fillChain(rest, access.owner());
