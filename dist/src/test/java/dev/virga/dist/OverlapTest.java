@@ -114,9 +114,11 @@ class OverlapTest {
   void manyPrefixFlushesDuringAJoinTakeTheirOwnItemsOnly() {
     Client client = start(1, BULKY);
     List<String> doomed = IntStream.range(0, 1100).mapToObj(i -> "p" + i + ":k").toList();
-    doomed.forEach(key -> client.set(key, "v"));
+    client.ask(doomed.stream().map(key -> "set " + key + " 0 0 1|v").collect(joining("|")));
     Client joined = clientOf(join(false, 1));
     cluster.awaitRing(2);
+    // No node knows a prefix whose only item is on the wire, so each gets one that stays put.
+    client.ask(doomed.stream().map(key -> "set " + key + "2 0 0 1|v").collect(joining("|")));
 
     String replies =
         client.ask(

@@ -188,7 +188,8 @@ final class TextConversation implements Conversation {
     if (command instanceof Command.Get get) {
       return dispatchGet(request, get);
     }
-    if (command.mayTakeLong()) {
+    // Flushes that arrive together share one wait for ZooKeeper, which pacing would have each pay.
+    if (command.mayTakeLong() && !(command instanceof Command.Flush)) {
       queue.expectLongWork();
     }
     exchangeFor(request).start();
