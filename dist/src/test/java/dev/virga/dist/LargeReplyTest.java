@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.fail;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
@@ -197,6 +199,32 @@ class LargeReplyTest {
       assertThat(client.rest().contains("END")).as("it passes for complete").isFalse();
       assertThat(other.ask("bop count t 0..999999")).isEqualTo("COUNT=" + count);
     }
+  }
+
+  /** Together they are more than a router's buffers, so some must wait for the others. */
+  @Test
+  void largeMergesAtOnceAreWholeOrRefusedButNeverPartial() {
+    cluster.client().ask("flush_all");
+    fill(cluster.client(), 2000, i -> "bop insert merged" + i % 10 + " " + i);
+    String keys =
+        IntStream.range(0, 10).mapToObj(i -> "merged" + i).collect(Collectors.joining(" "));
+    List<CompletableFuture<String>> heads = new ArrayList<>();
+    for (int reader = 0; reader < 10; reader++) {
+      Client client = cluster.client();
+      client.send("bop smget " + keys.length() + " 10 0..99999 2000 duplicate|" + keys + "|quit");
+      heads.add(
+          CompletableFuture.supplyAsync(
+              () -> {
+                String head = client.line();
+                client.close();
+                return head;
+              },
+              task -> new Thread(task).start()));
+    }
+
+    assertThat(heads.stream().map(CompletableFuture::join))
+        .contains("ELEMENTS 2000")
+        .isSubsetOf("ELEMENTS 2000", "SERVER_ERROR out of memory writing get response");
   }
 
   /** The router's window is wide by then, and the replies are more than it could hold. */

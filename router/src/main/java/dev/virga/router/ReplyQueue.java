@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * with each round trip, and is kept narrow for a client whose values are large. A reply that is
  * very large stays parked on its node until it is first in line, and is then fetched as it is read.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Its one timer is never cancelled.
+@SuppressWarnings("FutureReturnValueIgnored") // Its timers are never cancelled.
 final class ReplyQueue {
   private static final int INITIAL_WINDOW = 32;
   private static final int MAX_WINDOW = 1024;
@@ -37,6 +37,8 @@ final class ReplyQueue {
   /** Well under the time for which a node keeps a reply that nobody asks for. */
   private static final long RENEWAL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
+  private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
   /** A request that is being timed. */
   record Stopwatch(Operation operation, long startNanos) {}
 
@@ -54,6 +56,7 @@ final class ReplyQueue {
   private boolean hasParked;
   private long renewedAtNanos;
   private boolean advancing;
+  private boolean retryScheduled;
 
   ReplyQueue(RouterWorker worker, ClientConnection connection) {
     this.worker = worker;
@@ -69,7 +72,7 @@ final class ReplyQueue {
         || pace.isFull()
         || parkedReplies > 0
         || heldBytes >= MAX_HELD_BYTES
-        || (heldBytes > TRIVIAL_BYTES && worker.router.listener.budget().isTight());
+        || (heldBytes > TRIVIAL_BYTES && isMemoryShort());
   }
 
   int window() {
@@ -140,9 +143,30 @@ final class ReplyQueue {
     return granted;
   }
 
+  boolean isMemoryShort() {
+    return worker.router.listener.budget().isTight();
+  }
+
+  /** Has {@link #advance} called in a moment, unless the wait for memory has been too long. */
+  boolean retrySoon(long sinceNanos) {
+    if (System.nanoTime() - sinceNanos > ClientConnection.ROOM_WAIT_NANOS) {
+      return false;
+    }
+    if (!retryScheduled) {
+      retryScheduled = true;
+      worker.loop.after(
+          RETRY_NANOS,
+          () -> {
+            retryScheduled = false;
+            advance();
+          });
+    }
+    return true;
+  }
+
   /** A buffer to fetch into: of the size wanted, or the least that will do if memory is short. */
   byte[] newBuffer(Exchange.Part part, int wanted, int least) {
-    if (!worker.router.listener.budget().isTight() && reserve(part.exchange(), wanted)) {
+    if (!isMemoryShort() && reserve(part.exchange(), wanted)) {
       return new byte[wanted];
     }
     part.exchange().heldBytes += least;

@@ -60,6 +60,11 @@ final class ReplyStream {
     return parked != null && awaitedBytes > 0;
   }
 
+  /** Of a parked reply; 0 once that is closed. */
+  long length() {
+    return parked == null ? 0 : parked.length();
+  }
+
   boolean hasBytes() {
     return position < limit;
   }
@@ -170,6 +175,14 @@ final class ReplyStream {
     Fetch(int bytes) {
       super(ReplyShape.VALUES);
       this.bytes = bytes;
+    }
+
+    /**
+     * To lose a chunk would cut off a reply that has its memory already. A buffer grows by half.
+     */
+    @Override
+    protected int assuredBytes() {
+      return 2 * ParkedReply.MAX_FETCH_BYTES;
     }
 
     @Override

@@ -17,6 +17,7 @@ import dev.virga.protocol.text.Request;
 import dev.virga.protocol.text.SmgetText;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +36,7 @@ final class SortMerge extends FanOut {
   private final Map<Part, SmgetResult> results = new HashMap<>();
   private long reservedBytes;
   private long spareBytes;
+  private boolean hasRoom;
 
   SortMerge(ReplyQueue queue, PipeState pipe, Request.Head head, Command.Smget smget) {
     super(queue, smget.keys(), ReplyShape.SMGET);
@@ -72,7 +74,11 @@ final class SortMerge extends FanOut {
         unread.add(Map.entry(part, new SmgetReader(part.stream(), mode, merge, this::reserve)));
       }
     }
+    long sinceNanos = System.nanoTime();
     return out -> {
+      if (!hasRoom && !findRoom(merge, unread, sinceNanos)) {
+        return false;
+      }
       while (!unread.isEmpty() && unread.element().getValue().proceed()) {
         SmgetResult result = unread.element().getValue().result();
         Part part = unread.remove().getKey();
@@ -91,14 +97,33 @@ final class SortMerge extends FanOut {
     };
   }
 
+  /**
+   * Waits for the memory that the merge is likely to take, while the nodes keep their replies.
+   * Merges that took it bit by bit would starve each other halfway.
+   */
+  private boolean findRoom(SmgetMerge merge, Collection<?> unread, long sinceNanos) {
+    long longest = parkedReplies().stream().mapToLong(ReplyStream::length).max().orElse(0);
+    hasRoom = !queue.isMemoryShort() && reserve(Math.min(parkedBytes, 2 * longest));
+    if (hasRoom) {
+      spareBytes = reservedBytes;
+    } else if (queue.retrySoon(sinceNanos)) {
+      return false;
+    } else {
+      merge.fail(Outcome.REPLY_REFUSED);
+      unread.clear();
+    }
+    return true;
+  }
+
   /** Uses the room of elements that have dropped out of the merge first. */
   private boolean reserve(long bytes) {
     if (bytes <= spareBytes) {
       spareBytes -= bytes;
       return true;
     }
-    reservedBytes += bytes;
-    return queue.reserve(this, bytes);
+    boolean granted = queue.reserve(this, bytes);
+    reservedBytes += granted ? bytes : 0;
+    return granted;
   }
 
   private SmgetMerge mergeOfWholeReplies() {

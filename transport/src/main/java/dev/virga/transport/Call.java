@@ -47,4 +47,9 @@ public abstract class Call {
   protected abstract void replied(Slice reply);
 
   protected abstract void failed(Failure failure);
+
+  /** How much the link may buffer for this call's reply even if buffer memory has run out. */
+  protected int assuredBytes() {
+    return 0;
+  }
 }

@@ -49,7 +49,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   /** After producing this much, a client waits for its socket rather than flush it again. */
   private static final int FLUSHED_BYTES = 1 << 20;
 
-  private static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
+  public static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
   private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
 

@@ -170,7 +170,11 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     }
     inbound.keep(false);
     int size = inbound.sizeToAskFor(false);
-    if (size > 0 && (account.tryReserve(size) || (dropping && size <= loop.budget.limitBytes()))) {
+    Call call = link.oldestCall();
+    if (size > 0 && call != null && size <= call.assuredBytes()) {
+      inbound.resize(size);
+    } else if (size > 0
+        && (account.tryReserve(size) || (dropping && size <= loop.budget.limitBytes()))) {
       inbound.resize(size);
     } else if (size > 0 && dropping) {
       link.lost(this, Failure.NO_ROOM);
