@@ -12,6 +12,9 @@ import java.util.stream.IntStream;
 
 /** A request that every node must answer. If one does not, that is the reply. */
 class Broadcast extends Exchange {
+  /** In keys of the client's window. A full window of flushes could outlast a link's timeout. */
+  private static final int WEIGHT = 32;
+
   final List<Backend> nodes;
 
   private final List<Part> parts = new ArrayList<>();
@@ -36,7 +39,7 @@ class Broadcast extends Exchange {
       List<Question> questions,
       Function<List<List<Slice>>, Slice> combine,
       Consumer<Slice> deliver) {
-    super(queue, 1, 0);
+    super(queue, WEIGHT, 0);
     this.nodes = queue.worker.nodes();
     this.questions = new ArrayList<>(questions);
     this.combine = combine;
