@@ -8,6 +8,8 @@ import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyShape;
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -55,18 +57,29 @@ final class FlushCommand extends ClusterCommand {
     String line = prefix == null ? "flush_all" : "flush_prefix " + prefix + " 0";
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       Ring before = cluster.state().ring();
+      List<String> holders = holdersOfItems(cluster);
       List<Answer<String>> answers =
           cluster.visit(
-              nodes.among(cluster),
+              holders,
               node -> node.askLine(line).equals("OK") ? "flushed" : "no items of that prefix");
       cluster.refresh();
       // Otherwise items may have moved from a node that was yet to be flushed to one that had been.
-      if (nodes.address != null || cluster.state().ring().equals(before)) {
+      if (nodes.address != null
+          || (cluster.state().ring().equals(before) && holdersOfItems(cluster).equals(holders))) {
         return screen.showEach(answers);
       }
     }
     throw new AdminException(
         "the ring keeps changing, so the flush may have missed a node; try again");
+  }
+
+  /** A node that has left the ring still serves, and then hands over, while it has a record. */
+  private List<String> holdersOfItems(Cluster cluster) {
+    Set<String> holders = new TreeSet<>(nodes.among(cluster));
+    if (nodes.address == null) {
+      holders.addAll(cluster.state().nodes().keySet());
+    }
+    return List.copyOf(holders);
   }
 
   private long countItems(NodeSession node) throws IOException {

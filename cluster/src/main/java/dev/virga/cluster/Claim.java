@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * in one snapshot, its own claim cover them and nobody else's. Of two nodes that want the same arc,
  * at least one therefore sees the other.
  *
- * <p>Only {@link #ownership} and {@link #claimed} are for other threads.
+ * <p>Only {@link #ownership} and {@link #servesShareOf} are for other threads.
  */
 final class Claim {
   private final String name;
@@ -44,9 +44,15 @@ final class Claim {
     return ownership;
   }
 
-  /** It changes before any other node can learn that it has. */
-  Ring claimed() {
-    return claimed;
+  /**
+   * Whether it serves all that this ring gives it, which must be its present or its claimed one.
+   */
+  boolean servesShareOf(String ringId) {
+    Ring old = claimed;
+    Ownership now = ownership;
+    return now.ring().id().equals(ringId)
+        ? !now.awaitsArcs()
+        : old.id().equals(ringId) && old.arcsOf(name).without(now.served()).isEmpty();
   }
 
   /** What the node's record should say. */

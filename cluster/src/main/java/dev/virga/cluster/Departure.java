@@ -3,6 +3,7 @@ package dev.virga.cluster;
 import dev.virga.cluster.ClusterState.Znode;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Who would get a node's items if it left the ring now.
@@ -29,9 +30,11 @@ record Departure(String name, ClusterState state) {
         || (!mover.isEmpty() && !mover.equals(name) && !says(mover, ClusterState.LEAVING));
   }
 
-  /** Whether the ring has other nodes, and all of them are stopping. */
-  boolean strandsItems() {
-    return !others().isEmpty() && !hasHeir();
+  /** Whether there were other nodes, and each is stopping or has failed to take its items. */
+  boolean strandsKeys(Set<String> failed) {
+    return !(others().isEmpty() && failed.isEmpty())
+        && others().stream()
+            .allMatch(node -> says(node, ClusterState.LEAVING) || failed.contains(node));
   }
 
   private List<String> others() {

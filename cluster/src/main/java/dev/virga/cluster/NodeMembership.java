@@ -114,9 +114,9 @@ public final class NodeMembership implements AutoCloseable {
     return claim.ownership();
   }
 
-  /** No other node serves, or has been offered, a key that this ring gives to this one. */
-  public Ring claimedRing() {
-    return claim.claimed();
+  /** If so, no other node serves a key that the ring of this id gives to this one. */
+  public boolean servesShareOf(String ringId) {
+    return claim.servesShareOf(ringId);
   }
 
   public Lease lease() {
@@ -373,9 +373,9 @@ public final class NodeMembership implements AutoCloseable {
       return;
     }
     if (turn.isOurs(state)
-        && new Departure(name, state).strandsItems()
+        && new Departure(name, state).strandsKeys(tenant.failedReceivers())
         && turnBack(Phase.JOINING)) {
-      log.warn("All other nodes are stopping, so this one returns to the ring for their items");
+      log.warn("All other nodes are stopping or have failed, so this one returns to the ring");
       return;
     }
     turn.release(handle, state);

@@ -1,6 +1,7 @@
 package dev.virga.cluster;
 
 import java.util.List;
+import java.util.Set;
 
 /**
  * The node whose membership is being kept, as far as the membership needs to know it.
@@ -41,4 +42,9 @@ public interface Tenant {
 
   /** Hears that it serves all that the ring gives it. */
   void settled();
+
+  /** The nodes that did not take all that they were last offered, and so may be dead. */
+  default Set<String> failedReceivers() {
+    return Set.of();
+  }
 }

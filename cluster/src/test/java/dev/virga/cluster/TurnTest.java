@@ -6,6 +6,7 @@ import dev.virga.cluster.ClusterState.Znode;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -38,6 +39,19 @@ class TurnTest implements Tenant {
 
     assertThat(new Claim("a:1", this, () -> 0).follow(state, 0, true))
         .isEqualTo(TimeUnit.MILLISECONDS.toNanos(millis));
+  }
+
+  @Test
+  void aNodeConfirmsItsShareOfARingOnlyOnceItServesAllOfIt() {
+    Claim claim = new Claim("a:1", this, () -> 0);
+    String ring = new Ring(List.of("a:1", "b:1"), false).id();
+    claim.follow(stateWith(Fields.NONE, Fields.NONE.with(ClusterState.SETTLED_ON, ring)), 0, true);
+    assertThat(claim.servesShareOf(ring)).isFalse();
+
+    claim.widen(claim.ownership().assigned(), List.of());
+
+    assertThat(claim.servesShareOf(ring)).isTrue();
+    assertThat(claim.servesShareOf("other")).isFalse();
   }
 
   private static Fields answering(String turn) {

@@ -75,6 +75,28 @@ class OverlapTest {
   }
 
   @Test
+  void aDrainTurnsBackIfItsOnlyHeirFailsToTakeTheItems() {
+    FaultProxy toDraining = cluster.addNodeBehindProxy();
+    Client draining = clientOf(cluster.nodes.get(0));
+    join(false, 1);
+    cluster.addRouter(TestCluster.PATIENT);
+    cluster.awaitRing(2);
+    Client client = cluster.client();
+    KEYS.forEach(key -> client.set(key, BULKY));
+    draining.ask("drain");
+    Await.until(
+        "items are leaving",
+        () ->
+            draining.stat("handover_items_left") > 0
+                && Long.parseLong(draining.stats("handover").get("handover_items")) > 0);
+
+    toDraining.cut();
+    toDraining.heal();
+
+    awaitPhase(draining, "registered");
+  }
+
+  @Test
   void aDrainOffersNothingToANodeThatHasGoneSilent() {
     FaultProxy link = cluster.zooKeeperProxy();
     ClusterConfig brief = new ClusterConfig(link.address(), "test", Duration.ofSeconds(2));

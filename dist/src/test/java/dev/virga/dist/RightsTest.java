@@ -155,7 +155,7 @@ class RightsTest {
                   "cluster flush_prefix p 9",
                   "cluster link x",
                   "cluster ring",
-                  "cluster claim",
+                  "cluster claim 0",
                   "cluster flushes",
                   "cluster fetch 1 1",
                   "cluster pull x 0|")));

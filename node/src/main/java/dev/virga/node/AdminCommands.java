@@ -1,6 +1,5 @@
 package dev.virga.node;
 
-import dev.virga.cluster.NodeMembership;
 import dev.virga.cluster.Ring;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.PrefixInfo;
@@ -52,9 +51,9 @@ final class AdminCommands implements AutoCloseable {
 
   /** The request's slices must stay good until the reply is there. */
   CompletableFuture<Slice> run(Request request) {
-    if (request.verb() == Verb.CLUSTER_RING || request.verb() == Verb.CLUSTER_CLAIM) {
-      return CompletableFuture.completedFuture(
-          Replies.line("RING " + ringFor(request.verb()).id()));
+    if (request.verb() == Verb.CLUSTER_RING) {
+      Ring ring = node.member == null ? Ring.EMPTY : node.member.membership.ownership().ring();
+      return CompletableFuture.completedFuture(Replies.line("RING " + ring.id()));
     }
     if (request.verb() == Verb.CLUSTER_FLUSHES) {
       return CompletableFuture.completedFuture(
@@ -67,16 +66,6 @@ final class AdminCommands implements AutoCloseable {
       return CompletableFuture.completedFuture(Replies.VERSION);
     }
     return CompletableFuture.supplyAsync(() -> answer(request), threads);
-  }
-
-  private Ring ringFor(Verb question) {
-    if (node.member == null) {
-      return Ring.EMPTY;
-    }
-    NodeMembership membership = node.member.membership;
-    return question == Verb.CLUSTER_CLAIM
-        ? membership.claimedRing()
-        : membership.ownership().ring();
   }
 
   @Override

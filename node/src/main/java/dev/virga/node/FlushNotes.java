@@ -20,22 +20,22 @@ final class FlushNotes {
    * What is known of one prefix.
    *
    * @param flushed where its items are dead on arrival
-   * @param orderedHere whether this node has had an order, which is then newer than any giver's
+   * @param orderedMillis when this node last had an order, which replaces a giver's older one
    * @param declinedDueMillis of an order that found no item of the prefix, but holds if one arrives
    */
-  record Note(Arcs flushed, boolean orderedHere, long declinedDueMillis) {
-    static final Note NONE = new Note(Arcs.NONE, false, NEVER);
+  record Note(Arcs flushed, long orderedMillis, long declinedDueMillis) {
+    static final Note NONE = new Note(Arcs.NONE, Long.MIN_VALUE, NEVER);
 
     Note flushing(Arcs arcs) {
       // The shared constant, where that will do, or each note would have an array of its own.
       return new Note(
-          arcs.equals(Arcs.ALL) ? Arcs.ALL : flushed.or(arcs), orderedHere, declinedDueMillis);
+          arcs.equals(Arcs.ALL) ? Arcs.ALL : flushed.or(arcs), orderedMillis, declinedDueMillis);
     }
 
     /** After a further order, which replaces the declined one unless that has fallen due. */
     Note ordered(long declinedDueMillis, long nowMillis) {
       return new Note(
-          this.declinedDueMillis <= nowMillis ? Arcs.ALL : flushed, true, declinedDueMillis);
+          this.declinedDueMillis <= nowMillis ? Arcs.ALL : flushed, nowMillis, declinedDueMillis);
     }
   }
 

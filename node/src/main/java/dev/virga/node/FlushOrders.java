@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * STAT time &lt;Unix milliseconds&gt;
- * STAT all &lt;milliseconds left&gt;
- * STAT prefix:&lt;prefix&gt; &lt;milliseconds left&gt;
+ * STAT all &lt;milliseconds left&gt; &lt;milliseconds since it was ordered&gt;
+ * STAT prefix:&lt;prefix&gt; &lt;milliseconds left&gt; &lt;milliseconds since it was ordered&gt;
  * </pre>
  */
 final class FlushOrders {
@@ -29,7 +29,7 @@ final class FlushOrders {
   private static final String PREFIX = "prefix:";
 
   /** A null prefix stands for all keys. The time is negative for a flush that has run. */
-  record Passed(@Nullable Slice prefix, long millisLeft) {}
+  record Passed(@Nullable Slice prefix, long millisLeft, long ageMillis) {}
 
   private FlushOrders() {}
 
@@ -37,7 +37,7 @@ final class FlushOrders {
     Output out = new Output().line("STAT " + TIME + " " + unixMillis);
     for (Passed order : orders) {
       String scope = order.prefix() == null ? ALL : PREFIX + order.prefix();
-      out.put(Replies.line("STAT " + scope + " " + order.millisLeft()));
+      out.put(Replies.line("STAT " + scope + " " + order.millisLeft() + " " + order.ageMillis()));
     }
     return out.put(Replies.END).written();
   }
@@ -54,18 +54,20 @@ final class FlushOrders {
    * only as far as the round trip allows.
    */
   static List<Passed> fromReply(Slice reply, long askedAtMillis, Clock clock) {
-    long age = 0;
+    long underWay = 0;
     List<Passed> orders = new ArrayList<>();
     for (String line : Splitter.on("\r\n").split(reply.toString())) {
       List<String> words = Splitter.on(' ').splitToList(line);
-      String name = words.size() == 3 && words.get(0).equals("STAT") ? words.get(1) : "";
+      String name = words.size() >= 3 && words.get(0).equals("STAT") ? words.get(1) : "";
       if (name.equals(TIME)) {
         long roundTrip = clock.monotonicMillis() - askedAtMillis;
-        age =
+        underWay =
             Longs.constrainToRange(clock.unixMillis() - Long.parseLong(words.get(2)), 0, roundTrip);
       } else if (name.equals(ALL) || name.startsWith(PREFIX)) {
         Slice prefix = name.equals(ALL) ? null : Slice.of(name.substring(PREFIX.length()));
-        orders.add(new Passed(prefix, Long.parseLong(words.get(2)) - age));
+        orders.add(
+            new Passed(
+                prefix, Long.parseLong(words.get(2)) - underWay, Long.parseLong(words.get(3))));
       }
     }
     return orders;

@@ -21,7 +21,7 @@ final class FlushSchedule {
   private static final long SAME_ORDER_MILLIS = 1000;
 
   /** A null prefix stands for all keys. */
-  record Order(@Nullable Slice prefix, Arcs arcs, long dueMillis) {}
+  record Order(@Nullable Slice prefix, Arcs arcs, long dueMillis, long orderedMillis) {}
 
   private final Map<@Nullable Slice, List<Order>> byPrefix = new HashMap<>();
 
@@ -57,7 +57,10 @@ final class FlushSchedule {
     Arcs arcs = like.arcs().or(order.arcs());
     orders.add(
         new Order(
-            order.prefix(), assigned.without(arcs).isEmpty() ? Arcs.ALL : arcs, like.dueMillis()));
+            order.prefix(),
+            assigned.without(arcs).isEmpty() ? Arcs.ALL : arcs,
+            like.dueMillis(),
+            Math.max(like.orderedMillis(), order.orderedMillis())));
   }
 
   List<Order> removeDue(long nowMillis) {

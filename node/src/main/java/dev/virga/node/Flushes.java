@@ -41,6 +41,12 @@ final class Flushes {
   /** With this many, further flushes wait for the end of the hand-over. */
   static final int MAX_NOTES = 200_000;
 
+  /**
+   * An order for some arcs only takes one of the engine's filters, and without a free one it stalls
+   * the node. So past this many, an inherited order takes its prefix from the whole node.
+   */
+  static final int MAX_NARROW_ORDERS = 32;
+
   private static final long MAX_DELAY_MILLIS = Integer.MAX_VALUE * 1000L;
 
   private final Engine engine;
@@ -84,7 +90,7 @@ final class Flushes {
       return Outcome.NOT_FOUND;
     }
     schedule.cancel(prefix);
-    Order order = new Order(prefix, Arcs.ALL, due);
+    Order order = new Order(prefix, Arcs.ALL, due, now);
     if (due > now) {
       add(order);
     } else {
@@ -134,8 +140,8 @@ final class Flushes {
     if (!schedule.hasRoomFor(prefix)) {
       return store.apply(Expiry.afterMillis(due - now));
     }
-    notes.put(prefix, note.ordered(NEVER, now));
-    add(new Order(prefix.copy(), Arcs.ALL, due));
+    notes.put(prefix, new Note(note.flushed(), note.orderedMillis(), NEVER));
+    add(new Order(prefix.copy(), Arcs.ALL, due, note.orderedMillis()));
     return store.apply(Expiry.NEVER);
   }
 
@@ -162,10 +168,13 @@ final class Flushes {
   /** Takes over another node's orders for these arcs, but none that fell due before it had them. */
   synchronized void inherit(List<FlushOrders.Passed> orders, Arcs arcs, long sinceMillis) {
     long now = clock.monotonicMillis();
+    long narrow = schedule.orders().filter(order -> !order.arcs().equals(Arcs.ALL)).count();
     for (FlushOrders.Passed order : orders) {
       long due = now + order.millisLeft();
-      if (due >= sinceMillis && !notes.get(order.prefix()).orderedHere()) {
-        add(new Order(order.prefix(), arcs, due));
+      long ordered = now - order.ageMillis();
+      if (due >= sinceMillis && ordered >= notes.get(order.prefix()).orderedMillis()) {
+        boolean widens = order.prefix() != null && ++narrow > MAX_NARROW_ORDERS;
+        add(new Order(order.prefix(), widens ? Arcs.ALL : arcs, due, ordered));
       }
     }
   }
@@ -223,7 +232,10 @@ final class Flushes {
   private List<FlushOrders.Passed> passOn(Stream<Order> orders) {
     long now = clock.monotonicMillis();
     return orders
-        .map(order -> new FlushOrders.Passed(order.prefix(), order.dueMillis() - now))
+        .map(
+            order ->
+                new FlushOrders.Passed(
+                    order.prefix(), order.dueMillis() - now, now - order.orderedMillis()))
         .toList();
   }
 }

@@ -105,13 +105,41 @@ final class Gate {
     if (member.handOver.flushes.isFull() && connection.waitUpTo(Long.MAX_VALUE)) {
       return Verdict.WAIT;
     }
+    if (mayBeBehind(member.membership, ownership) && waitsWithBatch(ownership.patienceNanos())) {
+      return Verdict.WAIT;
+    }
     // Briefly even in a planned change, since the giver may be waiting for this very flush.
-    return (mayBeBehind(member.membership, ownership) && waitsWithBatch(ownership.patienceNanos()))
-            || (ownership.awaitsArcs()
-                && changedWithin(REQUEST_NANOS, ownership)
-                && waitsWithBatch(REQUEST_NANOS))
+    if (ownership.awaitsArcs()
+        && changedWithin(REQUEST_NANOS, ownership)
+        && waitsWithBatch(REQUEST_NANOS)) {
+      return Verdict.WAIT;
+    }
+    if (ownership.alert()
+        && member.membership.phase() != Phase.DETACHED
+        && ownership.readAtNanos() - connection.batchNanos() < 0) {
+      member.handOver.suspectUnseenChange();
+    }
+    return Verdict.RUN;
+  }
+
+  /**
+   * For a router that has flushed by this ring. While a node that it passed by still serves some of
+   * this one's keys, others can read what the flush has yet to take.
+   */
+  Verdict confirmShareOf(String ringId) {
+    if (member == null) {
+      return Verdict.REFUSE;
+    }
+    Ownership ownership = member.membership.ownership();
+    if (member.membership.servesShareOf(ringId)) {
+      return Verdict.RUN;
+    }
+    long patience = ownership.patienceNanos();
+    return ownership.ring().id().equals(ringId)
+            && changedWithin(patience, ownership)
+            && waitsWithBatch(patience)
         ? Verdict.WAIT
-        : Verdict.RUN;
+        : Verdict.REFUSE;
   }
 
   private Verdict waitForLease(Member self) {

@@ -23,8 +23,10 @@ import dev.virga.transport.security.Security;
 import java.nio.BufferUnderflowException;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -57,6 +59,12 @@ final class HandOver implements Tenant {
   private volatile boolean prepared;
   private volatile long bytesPerSecond;
   private volatile Runnable onEnd = () -> {};
+
+  /** Those who did not take all that they were last offered. */
+  private final Set<String> failedReceivers = ConcurrentHashMap.newKeySet();
+
+  /** When a flush ran by a ring that may have been old. Null once the ring has been read since. */
+  private final AtomicReference<@Nullable Long> unsureAtNanos = new AtomicReference<>();
 
   /** Whether it has yet to serve all its arcs since it entered the ring. */
   private boolean isNewcomer = true;
@@ -164,6 +172,13 @@ final class HandOver implements Tenant {
     }
   }
 
+  /**
+   * Has flushes noted until the ring has been read again: it may have given this node more arcs.
+   */
+  void suspectUnseenChange() {
+    unsureAtNanos.set(System.nanoTime());
+  }
+
   void notePrepared() {
     prepared = true;
   }
@@ -202,6 +217,7 @@ final class HandOver implements Tenant {
   @Override
   public void expect(Ownership next) {
     ownership = next;
+    unsureAtNanos.updateAndGet(at -> at != null && next.readAtNanos() - at < 0 ? at : null);
     isNewcomer |= next.assigned().isEmpty();
     flushes.runDue(); // So that an idle node frees the memory too.
     flushes.forgetNotesUnlessExpecting();
@@ -212,6 +228,7 @@ final class HandOver implements Tenant {
     listener.awaitBatches();
     synchronized (this) {
       beginIfIdle();
+      failedReceivers.clear();
       incoming.forEach(source -> source.restrictTo(kept));
       double itemsPerShare = engine.stats().items() / served.share();
       offers.forEach(
@@ -268,6 +285,11 @@ final class HandOver implements Tenant {
   }
 
   @Override
+  public Set<String> failedReceivers() {
+    return Set.copyOf(failedReceivers);
+  }
+
+  @Override
   public boolean isIdle() {
     outgoing.values().stream()
         .filter(
@@ -282,7 +304,11 @@ final class HandOver implements Tenant {
   }
 
   private boolean expectsItems() {
-    return ownership.awaitsArcs() || isReceiving() || inquiry.isUnderWay();
+    // In the order in which each gives way to the next.
+    return unsureAtNanos.get() != null
+        || ownership.awaitsArcs()
+        || isReceiving()
+        || inquiry.isUnderWay();
   }
 
   private void forgetFlushesIfPassedOn() {
@@ -304,6 +330,7 @@ final class HandOver implements Tenant {
       if (!complete) {
         log.warn("Node {} has not taken all its items, so the rest are dropped", offer.to());
         progress.failures.increment();
+        failedReceivers.add(offer.to());
         engine.retainOnly(RingKeys.within(offer.arcs(), offer.shardKeys()).negate());
       }
       outgoing.remove(offer.id());

@@ -169,6 +169,13 @@ final class TextConversation implements Conversation {
       return gate.admitFlush() == Gate.Verdict.RUN
           && reply(request, Replies.of(worker.flush(flush, request.verb())));
     }
+    if (request.verb() == Verb.CLUSTER_CLAIM && command instanceof Command.Admin claim) {
+      String ringId = claim.arguments().get(0);
+      Gate.Verdict verdict = gate.confirmShareOf(ringId);
+      return verdict != Gate.Verdict.WAIT
+          && reply(
+              request, Replies.line("RING " + (verdict == Gate.Verdict.RUN ? ringId : "none")));
+    }
     if (command instanceof Command.Pull pull && worker.node.member != null) {
       worker.node.member.handOver.answer(pull, connection);
       return true;

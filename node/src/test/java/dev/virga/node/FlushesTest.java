@@ -103,7 +103,7 @@ class FlushesTest implements Clock {
 
   @Test
   void aFlushFromOneGiverTakesOnlyTheKeysOfItsArcs() {
-    flushes.inherit(List.of(new Passed(Slice.of("p"), 4000)), FROM_A, Long.MIN_VALUE);
+    flushes.inherit(List.of(new Passed(Slice.of("p"), 4000, 0)), FROM_A, Long.MIN_VALUE);
     List<String> keys = List.of(keyIn(FROM_A, "p"), keyIn(FROM_B, "p"), keyIn(FROM_A, "q"));
     keys.forEach(this::set);
     assertThat(flushes.pendingFor(FROM_B)).isEmpty();
@@ -117,8 +117,8 @@ class FlushesTest implements Clock {
 
   @Test
   void aFlushFromAllGiversCoversTheNodeAndRunsOnce() {
-    flushes.inherit(List.of(new Passed(null, 4000)), FROM_A, Long.MIN_VALUE);
-    flushes.inherit(List.of(new Passed(null, 4020)), FROM_B, Long.MIN_VALUE);
+    flushes.inherit(List.of(new Passed(null, 4000, 0)), FROM_A, Long.MIN_VALUE);
+    flushes.inherit(List.of(new Passed(null, 4020, 0)), FROM_B, Long.MIN_VALUE);
     String gainedByACrash = keyIn(RING.arcsOf("c:1"), "p");
     set(gainedByACrash);
 
@@ -128,17 +128,40 @@ class FlushesTest implements Clock {
 
     assertThat(has(gainedByACrash)).isFalse();
     assertThat(has(keyIn(FROM_B, "p"))).isTrue();
-    assertThat(flushes.ofWholeNode()).containsExactly(new Passed(null, -4000));
+    assertThat(flushes.ofWholeNode()).containsExactly(new Passed(null, -4000, 8000));
   }
 
   @Test
-  void anOrderHereReplacesAnInheritedOneWhicheverComesFirst() {
-    flushes.inherit(List.of(new Passed(null, 4000)), FROM_A, Long.MIN_VALUE);
+  void anOrderHereReplacesAnOlderInheritedOneWhicheverArrivesFirst() {
+    flushes.inherit(List.of(new Passed(null, 4000, 0)), FROM_A, Long.MIN_VALUE);
     flush(null, 60);
-    flushes.inherit(List.of(new Passed(null, 4000)), FROM_B, Long.MIN_VALUE);
+    flushes.inherit(List.of(new Passed(null, 4000, 1)), FROM_B, Long.MIN_VALUE);
 
-    assertThat(flushes.pendingFor(ASSIGNED)).containsExactly(new Passed(null, 60_000));
+    assertThat(flushes.pendingFor(ASSIGNED)).containsExactly(new Passed(null, 60_000, 0));
     assertThat(flushes.deadlineOf(Slice.of("k"), FROM_A)).isEqualTo(Expiry.afterMillis(60_000));
+  }
+
+  @Test
+  void aGiversOrderHoldsIfItIsNewerThanTheOneHere() {
+    flush(null, 1000);
+    pass(1);
+    flushes.inherit(List.of(new Passed(null, 4000, 500)), FROM_A, Long.MIN_VALUE);
+    set(keyIn(FROM_A, "p"));
+
+    pass(4);
+
+    assertThat(has(keyIn(FROM_A, "p"))).isFalse();
+  }
+
+  @Test
+  void pastALimitInheritedOrdersTakeTheirPrefixFromTheWholeNode() {
+    flushes.inherit(
+        IntStream.range(0, 300).mapToObj(i -> new Passed(Slice.of("p" + i), 4000, 0)).toList(),
+        FROM_A,
+        Long.MIN_VALUE);
+
+    assertThat(flushes.pendingFor(FROM_A)).hasSize(300);
+    assertThat(flushes.ofWholeNode()).hasSize(300 - Flushes.MAX_NARROW_ORDERS);
   }
 
   @Test
@@ -147,7 +170,7 @@ class FlushesTest implements Clock {
     set("q:k");
 
     flushes.inherit(
-        List.of(new Passed(Slice.of("p"), -50), new Passed(Slice.of("q"), -150)),
+        List.of(new Passed(Slice.of("p"), -50, 0), new Passed(Slice.of("q"), -150, 0)),
         ASSIGNED,
         nowMillis - 100);
     pass(0);
@@ -159,7 +182,7 @@ class FlushesTest implements Clock {
   void anAbsoluteTimeIsSetAgainstTheWallClock() {
     flushes.order(new Command.Flush(null, Expiry.atUnixMillis(unixMillis() + 7000)), false);
 
-    assertThat(flushes.pendingFor(FROM_A)).containsExactly(new Passed(null, 7000));
+    assertThat(flushes.pendingFor(FROM_A)).containsExactly(new Passed(null, 7000, 0));
   }
 
   @ParameterizedTest
@@ -168,11 +191,11 @@ class FlushesTest implements Clock {
       long giverIsAheadMillis, long millisLeft) {
     Slice reply =
         FlushOrders.toReply(
-            List.of(new Passed(null, 4000), new Passed(Slice.EMPTY, 4000)),
+            List.of(new Passed(null, 4000, 0), new Passed(Slice.EMPTY, 4000, 0)),
             unixMillis() - 300 + giverIsAheadMillis);
 
     assertThat(FlushOrders.fromReply(reply, nowMillis - 500, this))
-        .containsExactly(new Passed(null, millisLeft), new Passed(Slice.EMPTY, millisLeft));
+        .containsExactly(new Passed(null, millisLeft, 0), new Passed(Slice.EMPTY, millisLeft, 0));
   }
 
   private Outcome flush(String prefix, int seconds) {

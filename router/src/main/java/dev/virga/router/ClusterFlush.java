@@ -10,9 +10,9 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * Flushes every node. A prefix is known if any node knows it. Each node is also asked for its ring,
- * since a router that is behind would pass a new node by without knowing. That does no harm while
- * all still claim the router's ring, as they do in a planned change until it has switched.
+ * Flushes every node. A prefix is known if any node knows it. Each node then confirms that it
+ * serves its whole share of the router's ring. Otherwise a node outside that ring, which the flush
+ * has passed by, may be serving some of it.
  */
 final class ClusterFlush extends Broadcast {
   private static final Slice RING_CHANGED =
@@ -21,18 +21,17 @@ final class ClusterFlush extends Broadcast {
 
   private static final Question WHICH_RING = new Question("cluster ring", ReplyShape.LINE);
 
-  /** A node of the first release does not know this one. */
-  private static final Question WHICH_CLAIM = new Question("cluster claim", ReplyShape.LINE, false);
-
   private final String line;
   private final boolean isDelayed;
+  private final Ring ring;
 
   ClusterFlush(ReplyQueue queue, String line, boolean isDelayed, Consumer<Slice> deliver) {
     super(
         queue,
-        List.of(new Question(line, ReplyShape.LINE), WHICH_RING, WHICH_CLAIM),
+        List.of(new Question(line, ReplyShape.LINE), WHICH_RING, claimOf(queue.worker.ring())),
         verdictFor(queue.worker.ring()),
         deliver);
+    this.ring = queue.worker.ring();
     this.line = line;
     this.isDelayed = isDelayed;
   }
@@ -51,16 +50,28 @@ final class ClusterFlush extends Broadcast {
         && repliesTo(0).contains(Replies.of(Outcome.NOT_FOUND))) {
       askAlso(new Question("cluster " + line, ReplyShape.LINE));
       askAlso(WHICH_RING);
-      askAlso(WHICH_CLAIM);
+      askAlso(claimOf(ring));
     }
+  }
+
+  /** A node of the first release does not know this question, and can only name its ring. */
+  private static Question claimOf(Ring ring) {
+    return new Question("cluster claim " + ring.id(), ReplyShape.LINE, false);
   }
 
   private static Function<List<List<Slice>>, Slice> verdictFor(Ring ring) {
     return replies -> {
       Slice own = Replies.line("RING " + ring.id());
-      List<List<Slice>> ringsAndClaims = replies.subList(replies.size() - 2, replies.size());
-      if (ringsAndClaims.stream().noneMatch(ofAll -> ofAll.stream().allMatch(own::equals))) {
-        return RING_CHANGED;
+      List<Slice> rings = replies.get(replies.size() - 2);
+      List<Slice> claims = replies.get(replies.size() - 1);
+      for (int node = 0; node < claims.size(); node++) {
+        Slice claim = claims.get(node);
+        if (claim.toString().startsWith("SERVER_ERROR")) {
+          return claim;
+        }
+        if (!own.equals(Replies.isError(claim) ? rings.get(node) : claim)) {
+          return RING_CHANGED;
+        }
       }
       return replies.get(0).contains(Replies.OK) ? Replies.OK : replies.get(0).get(0);
     };

@@ -113,8 +113,10 @@ public enum Verb implements Operation {
    * reconnected.
    */
   CLUSTER_LINK("cluster link", 3, 4, LINE, AdminSyntax::words),
-  /** From a router: the ring whose keys the node has yet to give up. */
-  CLUSTER_CLAIM("cluster claim", 2, 2, LINE, AdminSyntax::words),
+  /**
+   * From a router, after a flush: whether the node serves all that the ring of this id gives it.
+   */
+  CLUSTER_CLAIM("cluster claim", 3, 3, LINE, AdminSyntax::words),
   CLUSTER_RING("cluster ring", 2, 2, LINE, AdminSyntax::words),
   /** From a node that is taking keys over: the delayed flushes that are pending. */
   CLUSTER_FLUSHES("cluster flushes", 2, 3, LINES, AdminSyntax::words),
