@@ -5,6 +5,7 @@ import dev.virga.engine.api.SmgetResult.Missed;
 import dev.virga.engine.api.SmgetResult.Trimmed;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,7 @@ public final class SmgetMerge {
   private final SmgetMode mode;
   private final boolean descending;
   private final int capacity;
+  private final Consumer<Hit> dropped;
   private final List<Hit> best = new ArrayList<>();
   private final List<Missed> missed = new ArrayList<>();
   private final List<Trimmed> cut = new ArrayList<>();
@@ -32,11 +34,17 @@ public final class SmgetMerge {
   private @Nullable Outcome failure;
 
   public SmgetMerge(BTreeQuery query, SmgetMode mode) {
+    this(query, mode, hit -> {});
+  }
+
+  /** {@code dropped} hears of each offered element that is not kept, or no longer. */
+  public SmgetMerge(BTreeQuery query, SmgetMode mode, Consumer<Hit> dropped) {
     if (query.count() < 1) {
       throw new IllegalArgumentException("smget needs a count of 1 or more, not " + query.count());
     }
     this.query = query;
     this.mode = mode;
+    this.dropped = dropped;
     this.descending = query.range().isDescending();
     this.capacity = Math.addExact(query.offset(), query.count());
   }
@@ -64,6 +72,7 @@ public final class SmgetMerge {
     int place = placeOf(hit);
     if (mode == SmgetMode.UNIQUE) {
       if (hasBkeyAt(place - 1, hit.bkey())) {
+        dropped.accept(hit);
         return;
       }
       if (hasBkeyAt(place, hit.bkey())) {
@@ -175,7 +184,9 @@ public final class SmgetMerge {
   }
 
   private void drop(int place) {
-    valueBytes -= best.remove(place).value().length();
+    Hit hit = best.remove(place);
+    valueBytes -= hit.value().length();
+    dropped.accept(hit);
   }
 
   private int order(Bkey bkey, Slice key, Hit other) {

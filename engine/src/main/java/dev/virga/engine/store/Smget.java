@@ -96,7 +96,7 @@ final class Smget {
       this.query = query;
       this.mode = mode;
       this.room = room;
-      this.merge = new SmgetMerge(query, mode);
+      this.merge = new SmgetMerge(query, mode, this::giveBack);
       this.scan = new RangeScan(tree, query.range(), query.filter());
       this.descending = query.range().isDescending();
     }
@@ -210,6 +210,13 @@ final class Smget {
         borrowed.put(hit, new BorrowedValue(value));
       }
       return hit;
+    }
+
+    private void giveBack(SmgetResult.Hit hit) {
+      BorrowedValue value = borrowed.isEmpty() ? null : borrowed.remove(hit);
+      if (value != null) {
+        value.close();
+      }
     }
 
     private long heldBytes() {

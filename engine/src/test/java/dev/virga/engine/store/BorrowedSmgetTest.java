@@ -1,0 +1,46 @@
+package dev.virga.engine.store;
+
+import static dev.virga.engine.store.TestEngine.spec;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.BorrowedSmget;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMode;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class BorrowedSmgetTest {
+  private static final int TREES = 40;
+  private static final int COUNT = 400;
+
+  @RegisterExtension final TestEngine cache = new TestEngine();
+
+  @ParameterizedTest
+  @EnumSource(SmgetMode.class)
+  void onlyTheAnswerIsBorrowedAlthoughEachTreeDisplacesTheLast(SmgetMode mode) {
+    Slice value = Slice.of("v".repeat(420));
+    List<Slice> keys = IntStream.range(0, TREES).mapToObj(i -> Slice.of("t" + i)).toList();
+    for (int tree = 0; tree < TREES; tree++) {
+      for (int i = 0; i < COUNT; i++) {
+        long bkey = i == 0 ? tree : (TREES - tree) / 2 * 1000L + 1000 + i;
+        cache.insert("t" + tree, bkey, value, spec(0, null));
+      }
+    }
+    BTreeQuery query = new BTreeQuery(BkeyRange.of(0, 1_000_000), null, 0, COUNT);
+
+    try (BorrowedSmget answer =
+        cache.store.btrees().smgetBorrowing(keys, query, mode, bytes -> true)) {
+      assertThat(answer.borrowed().size()).isBetween(1, COUNT);
+      assertThat(answer.result().elements())
+          .hasSize(COUNT)
+          .allMatch(hit -> answer.valueOf(hit).toSlice().equals(value));
+    }
+
+    assertThat(cache.engine.memory.loans.isEmpty()).isTrue();
+  }
+}
