@@ -54,6 +54,27 @@ class RouterStopTest {
     Await.result(drained);
   }
 
+  @Test
+  void aReplyStaysWholeAlthoughItsClientSendsMore() {
+    Router router = newRouter();
+    Client client = cluster.client(router.address());
+    String value = "v".repeat(1_000_000);
+    assertThat(client.set("large", value)).isEqualTo("STORED");
+    client.sendRaw("get" + " large".repeat(8) + "\r\n");
+    assertThat(client.line()).isEqualTo("VALUE large 0 1000000");
+
+    CompletableFuture<?> drained = drain(router, Duration.ZERO);
+    Await.until("its port is closed", () -> !accepts(router));
+    for (int i = 0; i < 8; i++) {
+      client.sendRaw("get none\r\n");
+      assertThat(client.line().equals(value)).isTrue();
+      assertThat(client.line()).isEqualTo(i < 7 ? "VALUE large 0 1000000" : "END");
+    }
+
+    client.close();
+    Await.result(drained);
+  }
+
   private static Router newRouter() {
     return cluster.addRouter(
         new RouterConfig(

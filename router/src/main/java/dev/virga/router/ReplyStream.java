@@ -98,14 +98,18 @@ final class ReplyStream {
    * @throws Relay.BrokenOff if the rest will never come
    */
   boolean pass(Output out) {
-    if (bytesToPass > 0 && queue.clientCanTakeMore()) {
-      int bytes = (int) Math.min(bytesToPass, limit - position);
+    while (bytesToPass > 0 && queue.clientCanTakeMore()) {
+      // A chunk at a time, so that the node sees a slow reader's progress in its fetches.
+      int most = parked == null ? limit - position : ParkedReply.MAX_FETCH_BYTES;
+      int bytes = (int) Math.min(bytesToPass, Math.min(limit - position, most));
       out.put(buffer, position, bytes);
       position += bytes;
       bytesToPass -= bytes;
-      if (bytesToPass > 0) {
+      if (bytesToPass > 0 && !hasBytes()) {
         requireMore();
+        break;
       }
+      askAhead();
     }
     return bytesToPass == 0;
   }

@@ -11,7 +11,6 @@ import dev.virga.transport.Conversation.Pause;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
@@ -51,6 +50,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   public static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
   private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+  private static final long LINGER_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
 
   /** Less traffic than this between two checks is no progress: a trickle must not hold memory. */
@@ -76,6 +76,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private boolean watching;
   private boolean finishing;
   private boolean closing;
+  private boolean lingering;
 
   /** A channel can stay open, and deliver, for a while after it was told to close. */
   private boolean givenUp;
@@ -315,7 +316,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     long loopTurn = loop.turn();
     readsInThatTurn = loopTurn == turnOfLastRead ? readsInThatTurn + 1 : 1;
     turnOfLastRead = loopTurn;
-    if (readsInThatTurn > Loop.READS_PER_TURN) {
+    if (readsInThatTurn > Loop.READS_PER_TURN && !lingering) {
       channel.config().setAutoRead(false);
       resumeSoon();
     }
@@ -402,7 +403,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       }
       loop.bytesWritten += outbound.queuedBytes() - queuedBeforeTurn;
       queuedBeforeTurn = outbound.queuedBytes();
-      if (!inputEnded && channel.isActive()) {
+      if (!inputEnded && !lingering && channel.isActive()) {
         channel.config().setAutoRead(pause == Pause.NEEDS_INPUT && !askedToWait && takesInput());
       }
       settleAccount();
@@ -519,8 +520,27 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
         pause == Pause.FINISHED || (!takesInput() && pause == Pause.NEEDS_INPUT && !askedToWait);
     if (done && !closing && !owesBytes() && !conversation.owesReplies()) {
       closing = true;
-      channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+      channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> hangUp());
+    } else if (lingering && inputEnded) {
+      channel.close();
     }
+  }
+
+  /**
+   * A client that did not ask for the end may still be sending. A close would answer that with a
+   * reset, and the kernel would drop the replies that it holds. So its input is discarded for a
+   * while.
+   */
+  private void hangUp() {
+    if (!finishing || inputEnded || !channel.isActive()) {
+      channel.close();
+      return;
+    }
+    lingering = true;
+    pause = Pause.FINISHED;
+    Sockets.endOutput(channel);
+    channel.config().setAutoRead(true);
+    loop.after(LINGER_NANOS, channel::close);
   }
 
   /** Closes the connection because of an error. */

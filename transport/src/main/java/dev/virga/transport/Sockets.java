@@ -12,15 +12,19 @@ import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.Locale;
 import org.slf4j.Logger;
@@ -35,6 +39,11 @@ public final class Sockets {
   private static final Logger log = LoggerFactory.getLogger(Sockets.class);
 
   private static final String PROPERTY = "virga.sockets";
+
+  /**
+   * The kernel would take megabytes, behind which a slow reader looks like one that has stalled.
+   */
+  private static final long MAX_UNSENT_BYTES = 256 << 10;
 
   static {
     // Out of file descriptors, Netty's multishot accept would retry and log without a pause.
@@ -128,5 +137,19 @@ public final class Sockets {
                 .maxMessagesPerRead(Loop.READS_PER_TURN));
     channel.config().setOption(ChannelOption.TCP_NODELAY, true);
     channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+    // Each kind of socket ignores the other's option, and NIO has none.
+    channel.config().setOption(IoUringChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+    channel.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, MAX_UNSENT_BYTES);
+  }
+
+  /** Tells the peer that nothing more will come, and leaves the channel open for reading. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A peer that has gone need not be told.
+  static void endOutput(Channel channel) {
+    SslHandler tls = channel.pipeline().get(SslHandler.class);
+    if (tls != null) {
+      tls.closeOutbound();
+    } else {
+      ((DuplexChannel) channel).shutdownOutput();
+    }
   }
 }
