@@ -5,6 +5,7 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,8 +18,9 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.virga");
 
-  private static final String STORE =
-      "dev.virga.engine.store.. dev.virga.engine.tree.. dev.virga.engine.memory..";
+  private static final String ENGINE_INTERNALS =
+      "memory tree item reclaim operation smget transfer"
+          .replaceAll("\\w+", "dev.virga.engine.$0..");
   private static final String ZOOKEEPER = "org.apache.zookeeper.. org.apache.curator..";
 
   @ParameterizedTest
@@ -37,14 +39,22 @@ class ArchitectureTest {
   @ParameterizedTest
   @ValueSource(strings = {"engine.api", "protocol", "transport", "router"})
   void onlyTheNodeTouchesTheStore(String module) {
-    forbid("dev.virga." + module + "..", STORE);
+    forbid("dev.virga." + module + "..", "dev.virga.engine.store.. " + ENGINE_INTERNALS);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"engine, api memory tree item reclaim operation smget transfer store"})
+  void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
+    List<String> packages =
+        List.of(inOrder.replaceAll("\\w+", "dev.virga." + module + ".$0").split(" ", -1));
+    for (int i = 0; i < packages.size() - 1; i++) {
+      forbid(packages.get(i), String.join(" ", packages.subList(i + 1, packages.size())));
+    }
   }
 
   @Test
-  void theEngineIsLayeredAndKnowsNoNetwork() {
+  void theEngineKnowsNoNetwork() {
     forbid("dev.virga.engine..", "io.netty.. java.net.. " + ZOOKEEPER);
-    forbid("dev.virga.engine.memory..", "dev.virga.engine.tree.. dev.virga.engine.store..");
-    forbid("dev.virga.engine.tree..", "dev.virga.engine.store..");
   }
 
   @ParameterizedTest

@@ -1,4 +1,4 @@
-/** Off-heap memory in blocks. Internal to the engine: public only for its other packages. */
+/** Internal. Off-heap memory, in blocks. */
 @NullMarked
 package dev.virga.engine.memory;
 

@@ -9,13 +9,23 @@ import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.engine.item.Deadlines;
+import dev.virga.engine.item.Invalidations;
+import dev.virga.engine.item.Scanner;
+import dev.virga.engine.item.Shard;
+import dev.virga.engine.item.Shards;
+import dev.virga.engine.item.StickyAllowance;
+import dev.virga.engine.item.Sweeper;
 import dev.virga.engine.memory.Memory;
+import dev.virga.engine.operation.Access;
+import dev.virga.engine.operation.ItemLimits;
+import dev.virga.engine.reclaim.Maintenance;
+import dev.virga.engine.reclaim.Reclaimer;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -32,20 +42,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Engine implements AutoCloseable {
   /** How many prefixes can have a delayed flush pending. */
-  public static final int MAX_DELAYED_FLUSHES = 1024;
+  public static final int MAX_DELAYED_FLUSHES = Invalidations.MAX_DELAYED_FLUSHES;
 
   private static final int MAX_ARENAS = 8;
   private static final int EXPIRY_VISITS_PER_TICK = 256;
   private static final long STAMPS_PER_MILLI = 1_000_000;
 
-  final Memory memory;
-  final KeyHasher hasher;
-  final Timeline timeline;
-  final Limits limits;
   final Shards shards;
-  final Reclaimer reclaimer;
-  final LongAdder refusals = new LongAdder();
 
+  private final Memory memory;
+  private final Deadlines deadlines;
+  private final ItemLimits itemLimits;
+  private final Limits limits;
+  private final Reclaimer reclaimer;
   private final Scanner scanner;
   private final AtomicInteger storesOpened = new AtomicInteger();
   private final long firstStamp;
@@ -56,13 +65,13 @@ public final class Engine implements AutoCloseable {
   Engine(EngineConfig config, Clock clock, Random seeds) {
     int arenas = Math.min(MAX_ARENAS, Runtime.getRuntime().availableProcessors());
     memory = new Memory(config.memoryBytes(), arenas);
-    hasher = new KeyHasher(seeds);
-    timeline = new Timeline(clock);
-    limits = new Limits(config, memory);
-    shards = new Shards(memory, hasher, timeline, limits);
-    Compactor compactor = new Compactor(memory, shards, hasher);
-    reclaimer = new Reclaimer(memory, shards, timeline, limits, compactor, config.evict());
-    scanner = new Scanner(shards, timeline);
+    deadlines = new Deadlines(clock::monotonicMillis, clock::unixMillis);
+    StickyAllowance sticky = new StickyAllowance(config.stickyBytes());
+    itemLimits = new ItemLimits(config.itemBytes());
+    limits = new Limits(memory, sticky, itemLimits);
+    shards = new Shards(memory, new KeyHasher(seeds), deadlines, sticky);
+    reclaimer = new Reclaimer(shards, config.evict());
+    scanner = new Scanner(shards);
     // So that a cas value from before a restart matches nothing after it.
     firstStamp = clock.unixMillis() * STAMPS_PER_MILLI;
     tick();
@@ -74,12 +83,13 @@ public final class Engine implements AutoCloseable {
 
   public static Engine start(EngineConfig config, Clock clock) {
     Engine engine = new Engine(config, clock, new SecureRandom());
-    engine.maintenance = new Maintenance(engine);
+    engine.maintenance = new Maintenance(engine.shards, engine::tick);
     return engine;
   }
 
   public Store openStore() {
-    return new EngineStore(this, new Access(this, storesOpened.getAndIncrement() % MAX_ARENAS));
+    int homeArena = storesOpened.getAndIncrement() % MAX_ARENAS;
+    return new EngineStore(shards, new Access(shards, reclaimer, itemLimits, homeArena));
   }
 
   public Limits limits() {
@@ -92,7 +102,7 @@ public final class Engine implements AutoCloseable {
 
   /** At {@code when}, removes every item stored up to then. Replaces a pending flush of all. */
   public void flushAll(Expiry when) {
-    long deadline = timeline.deadlineOf(when);
+    long deadline = deadlines.deadlineOf(when);
     shards.forEach(shard -> shard.invalidations.schedule(null, deadline));
   }
 
@@ -115,7 +125,7 @@ public final class Engine implements AutoCloseable {
 
   /** As {@link #flushPrefix}, also for a prefix that may get its first item before then. */
   public synchronized Outcome schedulePrefixFlush(Slice prefix, Expiry when) {
-    long deadline = timeline.deadlineOf(when);
+    long deadline = deadlines.deadlineOf(when);
     if (deadline > 0 && !shards.all[0].call(shard -> shard.invalidations.canSchedule(prefix))) {
       return Outcome.OUT_OF_MEMORY;
     }
@@ -176,13 +186,13 @@ public final class Engine implements AutoCloseable {
         shards.sum(shard -> shard.prefixes.liveItems()),
         shards.sum(shard -> shard.prefixes.liveBytes() + shard.prefixes.ownBytes()),
         shards.sum(shard -> shard.stickyItems),
-        limits.stickyUsed(),
+        shards.sticky.usedBytes(),
         memory.usedBytes(),
         memory.takenBytes(),
         shards.sum(shard -> shard.stores),
         shards.sum(shard -> shard.evictions),
         shards.sum(shard -> shard.reclaimed),
-        refusals.sum(),
+        reclaimer.refusals(),
         shards.sum(shard -> shard.sweeper.swept()),
         shards.sum(shard -> shard.sweeper.isPurging() ? 1 : 0) > 0);
   }
@@ -202,7 +212,7 @@ public final class Engine implements AutoCloseable {
 
   /** Brings the shards' stamps up to the time, which keeps them comparable without being shared. */
   void tick() {
-    long floor = firstStamp + timeline.now() * STAMPS_PER_MILLI;
+    long floor = firstStamp + deadlines.now() * STAMPS_PER_MILLI;
     shards.forEach(
         shard -> {
           shard.nextStamp(floor);

@@ -12,7 +12,23 @@ import dev.virga.engine.api.Transfers;
 import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.api.Watch;
+import dev.virga.engine.item.Lookahead;
+import dev.virga.engine.item.Shards;
 import dev.virga.engine.memory.Prefetcher;
+import dev.virga.engine.operation.Access;
+import dev.virga.engine.operation.BTreeOperations;
+import dev.virga.engine.operation.CollectionAccess;
+import dev.virga.engine.operation.ItemOperations;
+import dev.virga.engine.operation.KeyWatch;
+import dev.virga.engine.operation.ListOperations;
+import dev.virga.engine.operation.MapOperations;
+import dev.virga.engine.operation.OpenCollection;
+import dev.virga.engine.operation.SetOperations;
+import dev.virga.engine.operation.UnlockedValues;
+import dev.virga.engine.operation.ValueOperations;
+import dev.virga.engine.smget.OptimisticHeads;
+import dev.virga.engine.smget.Smget;
+import dev.virga.engine.transfer.ItemTransfers;
 import java.util.List;
 import java.util.function.Supplier;
 
@@ -30,10 +46,10 @@ final class EngineStore implements Store {
   private final Maps maps;
   private final BTrees btrees;
 
-  EngineStore(Engine engine, Access access) {
-    Prefetcher prefetcher = new Prefetcher(engine.memory);
-    lookahead = new Lookahead(engine, prefetcher);
-    unlocked = new UnlockedValues(engine);
+  EngineStore(Shards shards, Access access) {
+    Prefetcher prefetcher = new Prefetcher(shards.memory);
+    lookahead = new Lookahead(shards, prefetcher);
+    unlocked = new UnlockedValues(shards);
     collection = new OpenCollection(access);
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
@@ -46,7 +62,8 @@ final class EngineStore implements Store {
     btrees =
         new BTreeOperations(
             collections,
-            new Smget(access, collection, new HeadScout(engine, lookahead, prefetcher)));
+            new Smget(
+                access, collection, new OptimisticHeads(shards.memory, lookahead, prefetcher)));
   }
 
   @Override

@@ -1,4 +1,4 @@
-/** The cache itself. {@link dev.virga.engine.store.Engine} is the way in. */
+/** The way into the cache: {@link dev.virga.engine.store.Engine}, with its settings and figures. */
 @NullMarked
 package dev.virga.engine.store;
 

@@ -27,7 +27,7 @@ public enum Keying {
     return (byte) ordinal();
   }
 
-  /** Takes any number, since a {@link TreeScout} may read garbage. */
+  /** Takes any number, since a {@link BatchSeek} may read garbage. */
   static Keying of(int code) {
     return BY_CODE[code & 3];
   }

@@ -1,4 +1,4 @@
-/** The counted b+tree behind all four collections. Internal to the engine. */
+/** Internal. The counted b+tree behind all four collections. */
 @NullMarked
 package dev.virga.engine.tree;
 

@@ -41,6 +41,6 @@ class BorrowedSmgetTest {
           .allMatch(hit -> answer.valueOf(hit).toSlice().equals(value));
     }
 
-    assertThat(cache.engine.memory.loans.isEmpty()).isTrue();
+    assertThat(cache.engine.shards.memory.loans.isEmpty()).isTrue();
   }
 }

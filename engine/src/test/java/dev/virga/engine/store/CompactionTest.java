@@ -54,7 +54,7 @@ class CompactionTest {
       Part part, int least, int most, int oneIn, int nextBytes, boolean evict) {
     cache.restart(new EngineConfig(MEMORY, 0, evict, (int) MB));
     int parts = 0;
-    while (cache.engine.memory.freeBytes() > 50_000) {
+    while (cache.engine.shards.memory.freeBytes() > 50_000) {
       assertThat(part.add(cache, parts, content(parts, least, most)))
           .isIn(Outcome.STORED, Outcome.CREATED_STORED);
       parts++;

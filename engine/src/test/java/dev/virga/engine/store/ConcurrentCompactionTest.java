@@ -58,7 +58,7 @@ class ConcurrentCompactionTest {
     }
 
     assertThat(cache.engine.stats().refusals()).isPositive();
-    assertThat(cache.engine.memory.loans.isEmpty()).isTrue();
+    assertThat(cache.engine.shards.memory.loans.isEmpty()).isTrue();
   }
 
   /** Even slots are values, and odd ones elements of a tree. Returns how many loans it checked. */

@@ -60,7 +60,7 @@ class FullMemoryTest {
   @Test
   void aWriteDoesNotWaitForLapsOfACacheWhereAllIsHot() {
     int items = 0;
-    while (cache.engine.memory.freeBytes() > 2000) {
+    while (cache.engine.shards.memory.freeBytes() > 2000) {
       String key = "k" + items++;
       cache.set(key, "v".repeat(100));
       Stream.of(key, key, key).forEach(cache::get);

@@ -6,6 +6,7 @@ import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
+import dev.virga.engine.item.Item;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;

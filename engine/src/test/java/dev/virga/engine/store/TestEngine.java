@@ -10,32 +10,35 @@ import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Values;
+import dev.virga.engine.item.EngineInvariants;
+import dev.virga.engine.item.Shards;
+import dev.virga.engine.item.Sweeper;
 import java.util.Random;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** An engine on a clock that the test moves, whose insides are checked after each test. */
-final class TestEngine implements AfterEachCallback, Clock {
-  static final long MB = 1 << 20;
+public final class TestEngine implements AfterEachCallback, Clock {
+  public static final long MB = 1 << 20;
 
-  Engine engine;
-  Store store;
+  public Engine engine;
+  public Store store;
 
   private volatile long monotonicMillis = -5_000;
   private volatile long unixMillis = 1_800_000_000_000L;
 
-  TestEngine() {
+  public TestEngine() {
     restart(new EngineConfig(16 * MB, MB, true, (int) MB));
   }
 
-  void restart(EngineConfig config) {
+  public void restart(EngineConfig config) {
     engine = new Engine(config, this, new Random(42));
     store = engine.openStore();
   }
 
   @Override
   public void afterEach(ExtensionContext context) {
-    EngineInvariants.check(engine);
+    EngineInvariants.check(engine.shards);
   }
 
   @Override
@@ -48,7 +51,11 @@ final class TestEngine implements AfterEachCallback, Clock {
     return unixMillis;
   }
 
-  synchronized void advance(long millis) {
+  public Shards shards() {
+    return engine.shards;
+  }
+
+  public synchronized void advance(long millis) {
     monotonicMillis += millis;
     unixMillis += millis;
     engine.tick();
@@ -85,7 +92,7 @@ final class TestEngine implements AfterEachCallback, Clock {
     return results.values.isEmpty() ? null : results.values.get(0);
   }
 
-  Outcome insert(String key, long bkey, Slice value, CollectionSpec create) {
+  public Outcome insert(String key, long bkey, Slice value, CollectionSpec create) {
     return store
         .btrees()
         .insert(
@@ -100,11 +107,11 @@ final class TestEngine implements AfterEachCallback, Clock {
     return store.items().attributes(Slice.of(key));
   }
 
-  static CollectionSpec spec(int maxCount, OverflowAction action) {
+  public static CollectionSpec spec(int maxCount, OverflowAction action) {
     return new CollectionSpec(0, Expiry.NEVER, maxCount, action, true);
   }
 
-  static Slice bytes(Random random, int length) {
+  public static Slice bytes(Random random, int length) {
     byte[] bytes = new byte[length];
     random.nextBytes(bytes);
     return Slice.of(bytes);

@@ -6,6 +6,7 @@ import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Values;
+import dev.virga.engine.item.Shard;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -27,7 +28,7 @@ class UnlockedValuesTest {
   @Test
   void aHotValueIsReadWithoutItsLock() {
     prefetchHot();
-    Shard shard = cache.engine.shards.of(cache.engine.hasher.hash(KEYS.get(1)));
+    Shard shard = cache.engine.shards.of(cache.engine.shards.hasher.hash(KEYS.get(1)));
     long version = shard.lockVersion();
 
     assertThat(read(cache.store, KEYS, 1)).containsExactly("b");
@@ -42,7 +43,7 @@ class UnlockedValuesTest {
       cache.set("other:" + i, "v");
     }
     cache.engine.flushPrefix(Slice.of("other"), Expiry.NOW);
-    Shard shard = cache.engine.shards.of(cache.engine.hasher.hash(KEYS.get(1)));
+    Shard shard = cache.engine.shards.of(cache.engine.shards.hasher.hash(KEYS.get(1)));
     assertThat(shard.call(locked -> locked.sweeper.isPurging()).booleanValue()).isTrue();
     long version = shard.lockVersion();
 

@@ -17,7 +17,7 @@ class TreeScoutTest {
     Memory memory = new Memory(64 << 10, 1);
     ByteBuffer page = memory.page(memory.allocate(16, 0));
     int granules = page.limit() / Long.BYTES;
-    TreeScout scout = new TreeScout(memory, new Prefetcher(memory));
+    BatchSeek scout = new BatchSeek(memory, new Prefetcher(memory));
     long found = 0;
     for (int round = 0; round < 200; round++) {
       for (int at = 0; at < page.limit(); at += Integer.BYTES) {

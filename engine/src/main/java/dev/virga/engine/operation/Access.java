@@ -1,0 +1,294 @@
+package dev.virga.engine.operation;
+
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Prefixes;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import dev.virga.engine.item.Deadlines;
+import dev.virga.engine.item.Item;
+import dev.virga.engine.item.Shard;
+import dev.virga.engine.item.Shards;
+import dev.virga.engine.memory.Allocator;
+import dev.virga.engine.memory.Clearing;
+import dev.virga.engine.memory.NoRoom;
+import dev.virga.engine.reclaim.Reclaimer;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's hold on one key at a time: it locks the key's shard, finds the item, and runs an
+ * operation on it. If memory runs out, it unlocks, has room made, and runs the operation again.
+ */
+public final class Access {
+  /** Other threads may take the room that was made. After this many rounds, ask for ever more. */
+  private static final int PATIENT_ATTEMPTS = 4;
+
+  private static final int MAX_EXTRA_SHIFT = 20;
+
+  /** Work on an item, or on its absence. It may be run again after a {@link NoRoom}. */
+  public interface Operation {
+    Outcome apply(@Nullable Item item);
+  }
+
+  /** What eviction can learn from a lookup. */
+  private enum Lookup {
+    NOTHING_NEW,
+    FIRST_HIT,
+    MISS
+  }
+
+  public final Allocator allocator;
+  public final Deadlines deadlines;
+  final ItemLimits limits;
+
+  private final Shards shards;
+  private final Reclaimer reclaimer;
+  private Shard shard;
+  private Slice key = Slice.EMPTY;
+  private long hash;
+  private long lastStamp;
+
+  /** What the lookup under the present lock found, unless a write has followed. */
+  private Lookup lookup = Lookup.NOTHING_NEW;
+
+  public Access(Shards shards, Reclaimer reclaimer, ItemLimits limits, int homeArena) {
+    this.shards = shards;
+    this.reclaimer = reclaimer;
+    this.allocator = new Allocator(shards.memory, homeArena);
+    this.deadlines = shards.deadlines;
+    this.limits = limits;
+    this.shard = shards.all[0];
+  }
+
+  /** Locks the key's shard; the caller must {@link #leave} it. */
+  public Shard enter(Slice key) {
+    this.key = key;
+    hash = hashOf(key);
+    shard = shards.of(hash);
+    shard.lock();
+    return shard;
+  }
+
+  public void leave() {
+    if (lookup != Lookup.NOTHING_NEW) {
+      shard.noteColdRead(hash, lookup == Lookup.MISS);
+      lookup = Lookup.NOTHING_NEW;
+    }
+    shard.unlock();
+    key = Slice.EMPTY; // It may point into a large network buffer.
+  }
+
+  long hashOf(Slice bytes) {
+    return shards.hasher.hash(bytes);
+  }
+
+  public @Nullable Item find() {
+    Predicate<Slice> hidden = shard.hidden;
+    Item item = hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+    if (item == null || item.hits() == 0) {
+      lookup = item == null ? Lookup.MISS : Lookup.FIRST_HIT;
+    }
+    return item;
+  }
+
+  public @Nullable Item findEvenIfHidden() {
+    return shard.find(key, hash);
+  }
+
+  /** See {@link Store#atomically}. */
+  public <T> T atomically(List<Slice> keys, boolean stores, Supplier<T> work) {
+    long bits = 0;
+    for (int i = 0; i < keys.size(); i++) {
+      bits |= 1L << shards.indexOf(hashOf(keys.get(i)));
+    }
+    if (stores) {
+      shards.roaming.lock();
+    }
+    shards.lockAll(bits);
+    try {
+      return work.get();
+    } finally {
+      shards.unlockAll(bits);
+      if (stores) {
+        shards.roaming.unlock();
+      }
+    }
+  }
+
+  /** Notes that the current item was changed where it lies. */
+  void changed() {
+    shard.changed(key);
+  }
+
+  Slice key() {
+    return key;
+  }
+
+  Shard shard() {
+    return shard;
+  }
+
+  /** Makes this thread's later stamps larger than one from elsewhere. */
+  public void stampAbove(long stamp) {
+    lastStamp = Math.max(lastStamp, stamp);
+  }
+
+  public Outcome run(Slice key, Operation operation) {
+    try {
+      for (int attempt = 0; ; attempt++) {
+        try {
+          return runOnce(key, operation);
+        } catch (NoRoom e) {
+          if (!makeRoom(e.blockBytes(), attempt, key)) {
+            return refuse();
+          }
+        } catch (NoStickyRoom e) {
+          if (attempt > PATIENT_ATTEMPTS || !reclaimer.makeStickyRoom(e.bytes)) {
+            return refuse();
+          }
+        }
+      }
+    } finally {
+      allocator.releaseChain();
+    }
+  }
+
+  private Outcome runOnce(Slice key, Operation operation) {
+    enter(key);
+    try {
+      return operation.apply(find());
+    } catch (NoRoom | NoStickyRoom e) {
+      lookup = Lookup.NOTHING_NEW;
+      throw e;
+    } finally {
+      leave();
+    }
+  }
+
+  /** To be called before anything is changed, since the operation may be run again. */
+  public void requireStickyRoom(long bytes) {
+    if (!shards.sticky.hasRoom(bytes)) {
+      throw new NoStickyRoom(bytes);
+    }
+  }
+
+  public Outcome delete(Slice key) {
+    return run(
+        key,
+        item -> {
+          lookup = Lookup.NOTHING_NEW;
+          if (item == null) {
+            return Outcome.NOT_FOUND;
+          }
+          remove(item);
+          return Outcome.DELETED;
+        });
+  }
+
+  public boolean couldFit(long bytes) {
+    return reclaimer.couldFit(bytes);
+  }
+
+  Outcome refuse() {
+    reclaimer.countRefusal();
+    return Outcome.OUT_OF_MEMORY;
+  }
+
+  boolean evicts() {
+    return reclaimer.evicts();
+  }
+
+  /** What the blocks that hang from the current item are labelled with. */
+  int owner() {
+    return (int) hash;
+  }
+
+  /** Null if an item can be created under the current key. */
+  @Nullable Outcome objectionToKey() {
+    if (key.isEmpty() || key.length() > Store.MAX_KEY_BYTES) {
+      throw new IllegalArgumentException("a key has 1 to 16000 bytes, not " + key.length());
+    }
+    return Prefixes.isValid(Prefixes.spelledIn(key)) ? null : Outcome.INVALID_PREFIX;
+  }
+
+  /** A stamped item for the current key, to be passed to {@link #add} or {@link #replace}. */
+  public Item allocate(ItemType type, int flags, long deadline, boolean sticky, int bodyLength) {
+    Item item = Item.allocate(allocator, key, type, flags, bodyLength);
+    item.setDeadline(deadline);
+    if (sticky) {
+      item.setPlace(Item.Place.STICKY);
+    }
+    stamp(item);
+    return item;
+  }
+
+  public void add(Item item) {
+    shard.add(item, key, hash, allocator);
+  }
+
+  void replace(Item old, Item successor) {
+    shard.replace(old, successor, key, hash);
+  }
+
+  /** Notes that an item was given a new value where it lies. */
+  void overwritten(Item item, long deadline) {
+    stamp(item);
+    setDeadline(item, deadline);
+    shard.stores++;
+    changed();
+  }
+
+  public void remove(Item item) {
+    shard.remove(item, key, hash);
+  }
+
+  public void resized(Item item, long change) {
+    if (change != 0) {
+      shard.resized(item, key, change);
+    }
+  }
+
+  /** False, with nothing changed, if the item would have to become sticky or stop being so. */
+  boolean setExpiry(Item item, Expiry expiry) {
+    if (item.isSticky() != expiry.isSticky()) {
+      return false;
+    }
+    setDeadline(item, deadlines.deadlineOf(expiry));
+    changed();
+    return true;
+  }
+
+  private void setDeadline(Item item, long deadline) {
+    if (deadline != item.deadline()) {
+      shard.setDeadline(item, hash, deadline);
+    }
+  }
+
+  /** Stamps rise within a shard and within a thread, with no counter that all threads share. */
+  private void stamp(Item item) {
+    lookup = Lookup.NOTHING_NEW;
+    lastStamp = shard.nextStamp(lastStamp);
+    item.setStamp(lastStamp);
+  }
+
+  private boolean makeRoom(int blockBytes, int attempt, Slice spared) {
+    if (allocator.missingChainBytes() == 0) {
+      int shift = attempt - PATIENT_ATTEMPTS;
+      long extra = shift < 0 ? 0 : (long) blockBytes << shift;
+      // A write may need several blocks, and the first may have taken the hole that the next needs.
+      int hole = (int) Math.min((long) blockBytes << attempt, Clearing.GOAL_BYTES);
+      return shift <= MAX_EXTRA_SHIFT && reclaimer.makeRoom(hole, blockBytes + extra, spared);
+    }
+    while (!allocator.extendChain()) {
+      int missing = allocator.missingChainBytes();
+      if (!reclaimer.makeRoom(allocator.nextPieceBytes(), missing, spared)) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

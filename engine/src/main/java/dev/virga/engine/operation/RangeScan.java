@@ -1,0 +1,131 @@
+package dev.virga.engine.operation;
+
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.EflagFilter;
+import org.jspecify.annotations.Nullable;
+
+/** Walks the elements of a b+tree that lie in a range. The tree must not be empty. */
+public final class RangeScan {
+  private final OpenCollection tree;
+  private final BkeyRange range;
+  private final @Nullable EflagFilter filter;
+  private final boolean descending;
+
+  public RangeScan(OpenCollection tree, BkeyRange range, @Nullable EflagFilter filter) {
+    this.tree = tree;
+    this.range = range;
+    this.filter = filter;
+    this.descending = range.isDescending();
+  }
+
+  /** Moves the cursor to the first match and returns its bkey, or null if there is none. */
+  public @Nullable Bkey first() {
+    Bkey from = range.from();
+    if (descending) {
+      tree.tree.seekAbove(from.head(), from.hex());
+      return tree.tree.previous() ? matchFromCursor() : null;
+    }
+    tree.seek(from);
+    return tree.tree.atEnd() ? null : matchFromCursor();
+  }
+
+  /** As {@link #first}, for the match after the one that the cursor is on. */
+  public @Nullable Bkey next() {
+    return tree.tree.step(descending) ? matchFromCursor() : null;
+  }
+
+  /** The number of elements in the range, whatever the filter says: O(log n). */
+  int size() {
+    return rankAbove(descending ? range.from() : range.to())
+        - rankOf(descending ? range.to() : range.from());
+  }
+
+  /** The matches, less the first {@code offset}, up to {@code count} of them or all for 0. */
+  Selection select(int offset, int count) {
+    int limit = count == 0 ? Integer.MAX_VALUE : count;
+    int low = rankOf(descending ? range.to() : range.from());
+    int end = rankAbove(descending ? range.from() : range.to());
+    int first = descending ? end - 1 : low;
+    if (filter == null) {
+      int skipped = Math.min(offset, end - low);
+      return Selection.run(
+          descending ? first - skipped : first + skipped,
+          Math.min(limit, end - low - skipped),
+          descending);
+    }
+    Selection selection = Selection.scattered();
+    int visited = 0;
+    int matches = 0;
+    for (; visited < end - low && selection.count() < limit; visited++) {
+      if (visited == 0) {
+        tree.tree.seekRank(first);
+      } else {
+        tree.tree.step(descending);
+      }
+      if (filter.matches(tree.tree.entry().eflag()) && matches++ >= offset) {
+        selection.add(descending ? first - visited : first + visited);
+      }
+    }
+    tree.countVisits(visited - selection.count());
+    return selection;
+  }
+
+  /** Where the range stands to the tree's trimmed area. */
+  public TrimContact trimContact() {
+    if (!tree.isTrimmed()) {
+      return TrimContact.NONE;
+    }
+    boolean below = tree.overflowAction().trimsSmallest();
+    int beyond = below ? -1 : 1;
+    Bkey edge = edge();
+    if (Integer.signum(range.from().compareTo(edge)) == beyond) {
+      return TrimContact.STARTS_INSIDE;
+    }
+    int end = Integer.signum(range.to().compareTo(edge));
+    if (end == beyond) {
+      return TrimContact.ENDS_INSIDE;
+    }
+    return end == 0 && descending == below && size() == 1
+        ? TrimContact.ENDS_AT_LONE_EDGE
+        : TrimContact.NONE;
+  }
+
+  /** The element that borders the trimmed area. */
+  public Bkey edge() {
+    return tree.overflowAction().trimsSmallest() ? tree.smallestBkey() : tree.largestBkey();
+  }
+
+  /** How a range meets the area beyond the edge of a tree that is marked as trimmed. */
+  public enum TrimContact {
+    NONE,
+    STARTS_INSIDE,
+    ENDS_INSIDE,
+    /** It runs up to the edge, and holds nothing else. ARCUS counts that as reaching the area. */
+    ENDS_AT_LONE_EDGE
+  }
+
+  private @Nullable Bkey matchFromCursor() {
+    do {
+      Bkey bkey = tree.bkey();
+      int order = bkey.compareTo(range.to());
+      if (descending ? order < 0 : order > 0) {
+        return null;
+      }
+      if (filter == null || filter.matches(tree.tree.entry().eflag())) {
+        return bkey;
+      }
+    } while (tree.tree.step(descending));
+    return null;
+  }
+
+  private int rankOf(Bkey bkey) {
+    tree.seek(bkey);
+    return tree.tree.rank();
+  }
+
+  private int rankAbove(Bkey bkey) {
+    boolean present = tree.seek(bkey);
+    return tree.tree.rank() + (present ? 1 : 0);
+  }
+}

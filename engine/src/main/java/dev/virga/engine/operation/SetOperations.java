@@ -1,0 +1,100 @@
+package dev.virga.engine.operation;
+
+import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.ElementSink;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Removal;
+import dev.virga.engine.api.Sets;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.tree.Entry;
+import dev.virga.engine.tree.Keying;
+import dev.virga.engine.tree.Tree;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** The operations on sets: trees ordered by a hash of each member. */
+public final class SetOperations implements Sets {
+  private final CollectionAccess collections;
+  private final Access access;
+
+  public SetOperations(CollectionAccess collections, Access access) {
+    this.collections = collections;
+    this.access = access;
+  }
+
+  @Override
+  public Outcome insert(Slice key, Slice member, @Nullable CollectionSpec create) {
+    Entry entry = entryOf(member, access);
+    return collections.write(
+        key,
+        ItemType.SET,
+        member,
+        create,
+        set -> {
+          if (set.isFull()) {
+            return Outcome.OVERFLOWED;
+          }
+          return seek(set.tree, entry) ? Outcome.ELEMENT_EXISTS : set.insert(entry, Keying.HASH);
+        });
+  }
+
+  @Override
+  public Outcome contains(Slice key, Slice member) {
+    Entry entry = entryOf(member, access);
+    return collections.read(
+        key, ItemType.SET, set -> seek(set.tree, entry) ? Outcome.EXIST : Outcome.NOT_EXIST);
+  }
+
+  @Override
+  public Outcome get(Slice key, int count, Removal removal, ElementSink sink) {
+    return collections.read(
+        key, ItemType.SET, set -> sample(set.size(), count).deliver(set, removal, sink));
+  }
+
+  @Override
+  public Outcome delete(Slice key, Slice member, Removal removal) {
+    Entry entry = entryOf(member, access);
+    return collections.write(
+        key,
+        ItemType.SET,
+        set ->
+            seek(set.tree, entry)
+                ? Selection.run(set.tree.rank(), 1, false).remove(set, removal)
+                : Outcome.NOT_FOUND_ELEMENT);
+  }
+
+  public static Entry entryOf(Slice member, Access access) {
+    return Entry.unnamed(access.hashOf(member) >>> Integer.SIZE, member);
+  }
+
+  /** Moves to the member, or else to where it belongs. */
+  private static boolean seek(Tree tree, Entry entry) {
+    for (tree.seek(entry.sortKey());
+        !tree.atEnd() && tree.sortKey() == entry.sortKey();
+        tree.next()) {
+      if (tree.entry().value().toSlice().equals(entry.value())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Floyd's algorithm: every subset is as likely, at a cost that does not depend on the size. */
+  private static Selection sample(int size, int count) {
+    if (count == 0 || count >= size) {
+      return Selection.run(0, size, false);
+    }
+    Set<Integer> chosen = new HashSet<>();
+    Selection selection = Selection.scattered();
+    for (int top = size - count; top < size; top++) {
+      int drawn = ThreadLocalRandom.current().nextInt(top + 1);
+      int rank = chosen.contains(drawn) ? top : drawn;
+      chosen.add(rank);
+      selection.add(rank);
+    }
+    return selection;
+  }
+}

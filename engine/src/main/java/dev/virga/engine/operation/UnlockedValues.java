@@ -1,0 +1,69 @@
+package dev.virga.engine.operation;
+
+import static dev.virga.engine.memory.Block.NIL;
+
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.ValueSink;
+import dev.virga.engine.item.Item;
+import dev.virga.engine.item.Lookahead;
+import dev.virga.engine.item.Shard;
+import dev.virga.engine.item.Shards;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads small, hot values without their locks, so that readers write nothing that other cores need:
+ * it copies a value, and hands it over only if nobody has held its shard since the lookup began.
+ *
+ * <p>Each method returns null, having done nothing, if it takes the lock to be sure.
+ */
+public final class UnlockedValues {
+  /** Past this, the second copy would cost more than the lock. */
+  private static final int MAX_VALUE_BYTES = 512;
+
+  private final Shards shards;
+  private final byte[] copy = new byte[MAX_VALUE_BYTES];
+
+  public UnlockedValues(Shards shards) {
+    this.shards = shards;
+  }
+
+  public @Nullable Outcome get(Slice key, ValueSink sink) {
+    long hash = shards.hasher.hash(key);
+    Shard shard = shards.of(hash);
+    long version = shard.lockVersion();
+    return read(key, shard.index.peek(key, hash), shard, version, sink);
+  }
+
+  /** For the key that was looked up at this place in a batch. */
+  public @Nullable Outcome get(Slice key, Lookahead batch, int place, ValueSink sink) {
+    return read(key, batch.refAt(place), batch.shardAt(place), batch.versionAt(place), sink);
+  }
+
+  private @Nullable Outcome read(Slice key, int ref, Shard shard, long version, ValueSink sink) {
+    if (ref == NIL) {
+      return null;
+    }
+    Item item = new Item(shards.memory, ref);
+    int length = item.inlineLength();
+    int body = item.bodyOffset();
+    if (length > MAX_VALUE_BYTES
+        || body < 0
+        || body + length > item.page.limit()
+        || !item.isValue()
+        || !shard.needsNoCare(item, key)) {
+      return null;
+    }
+    item.page.get(body, copy, 0, length);
+    int flags = item.flags();
+    long cas = item.stamp();
+    if (!shard.wasFreeSince(version)) {
+      return null;
+    }
+    if (!sink.reserve(length + key.length() + (long) ValueOperations.REPLY_OVERHEAD_BYTES)) {
+      return Outcome.REPLY_REFUSED;
+    }
+    sink.value(key, flags, cas, new Slice(copy, 0, length));
+    return Outcome.OK;
+  }
+}
