@@ -1,13 +1,31 @@
 package dev.virga.admin;
 
-import dev.virga.cluster.ClusterConfig;
-import java.time.Duration;
+import dev.virga.admin.command.BigKeysCommand;
+import dev.virga.admin.command.CheckCommand;
+import dev.virga.admin.command.ConfigCommand;
+import dev.virga.admin.command.DrainCommand;
+import dev.virga.admin.command.FlushCommand;
+import dev.virga.admin.command.HotKeysCommand;
+import dev.virga.admin.command.InspectCommand;
+import dev.virga.admin.command.KeysCommand;
+import dev.virga.admin.command.LocateCommand;
+import dev.virga.admin.command.PrefixesCommand;
+import dev.virga.admin.command.RejoinCommand;
+import dev.virga.admin.command.ScrubCommand;
+import dev.virga.admin.command.ServicesCommand;
+import dev.virga.admin.command.ShardKeysCommand;
+import dev.virga.admin.command.ShellCommand;
+import dev.virga.admin.command.SlowCommand;
+import dev.virga.admin.command.StatsCommand;
+import dev.virga.admin.command.StatusCommand;
+import dev.virga.admin.command.StopCommand;
+import dev.virga.admin.command.TopCommand;
+import dev.virga.admin.command.UserCommand;
+import dev.virga.admin.command.ZkAuthCommand;
+import dev.virga.admin.option.AdminOptions;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.ScopeType;
 
-/** The options that all of {@code virga admin}'s commands share. */
+/** {@code virga admin}, which only lists its commands. */
 @Command(
     name = "admin",
     description = "Shows and runs a cluster.",
@@ -43,42 +61,4 @@ import picocli.CommandLine.ScopeType;
       ZkAuthCommand.class,
       ShellCommand.class
     })
-public final class AdminCommand {
-  @Option(
-      names = {"-z", "--zookeeper"},
-      paramLabel = "HOST:PORT,...",
-      scope = ScopeType.INHERIT,
-      description =
-          "ZooKeeper's servers, and at the end a /chroot if any (default: 127.0.0.1:2181).")
-  String ensemble = "127.0.0.1:2181";
-
-  @Option(
-      names = "--service",
-      paramLabel = "NAME",
-      scope = ScopeType.INHERIT,
-      description = "The cluster (default: dev).")
-  String service = "dev";
-
-  @Option(
-      names = "--json",
-      scope = ScopeType.INHERIT,
-      description = "Print JSON instead of tables.")
-  boolean json;
-
-  @Option(
-      names = "--timeout",
-      paramLabel = "TIME",
-      scope = ScopeType.INHERIT,
-      description = "How long to wait for ZooKeeper, and for each node (default: 2s).")
-  Duration timeout = Duration.ofSeconds(2);
-
-  @Mixin LoginOptions login = new LoginOptions();
-  @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
-
-  ClusterConfig clusterConfig() {
-    if (timeout.isZero() || timeout.toMillis() > Integer.MAX_VALUE) {
-      throw new IllegalArgumentException("--timeout must be 1ms to 24d");
-    }
-    return zooKeeper.toConfig(ensemble, service, ClusterConfig.DEFAULT_SESSION_TIMEOUT);
-  }
-}
+public final class AdminCommand extends AdminOptions {}

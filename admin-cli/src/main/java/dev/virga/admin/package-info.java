@@ -1,4 +1,4 @@
-/** {@code virga admin}: what an operator can see of a cluster, and do to it. */
+/** Internal. {@code virga admin}: what an operator can see of a cluster, and do to it. */
 @NullMarked
 package dev.virga.admin;
 

@@ -2,10 +2,10 @@ package dev.virga.bench;
 
 import com.google.common.base.Throwables;
 import com.google.common.net.HostAndPort;
-import dev.virga.admin.AdminException;
-import dev.virga.admin.LoginOptions;
-import dev.virga.admin.Screen;
-import dev.virga.admin.Units;
+import dev.virga.admin.option.LoginOptions;
+import dev.virga.admin.option.Units;
+import dev.virga.admin.output.AdminException;
+import dev.virga.admin.output.Screen;
 import dev.virga.transport.NodeSocket;
 import dev.virga.transport.security.Security;
 import java.io.IOException;

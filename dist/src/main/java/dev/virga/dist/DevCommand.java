@@ -1,6 +1,6 @@
 package dev.virga.dist;
 
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;

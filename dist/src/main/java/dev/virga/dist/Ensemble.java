@@ -1,7 +1,7 @@
 package dev.virga.dist;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
 import dev.virga.transport.StartupException;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -1,6 +1,6 @@
 package dev.virga.dist;
 
-import dev.virga.admin.LoginOptions;
+import dev.virga.admin.option.LoginOptions;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Users;

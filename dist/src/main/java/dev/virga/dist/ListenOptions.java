@@ -1,6 +1,6 @@
 package dev.virga.dist;
 
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
 import dev.virga.transport.ListenConfig;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.virga.dist;
 
 import com.google.common.net.HostAndPort;
-import dev.virga.admin.Units;
-import dev.virga.admin.ZooKeeperOptions;
+import dev.virga.admin.option.Units;
+import dev.virga.admin.option.ZooKeeperOptions;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
 import dev.virga.cluster.Directory;

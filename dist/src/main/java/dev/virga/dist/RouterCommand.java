@@ -1,6 +1,6 @@
 package dev.virga.dist;
 
-import dev.virga.admin.ZooKeeperOptions;
+import dev.virga.admin.option.ZooKeeperOptions;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;

@@ -1,6 +1,6 @@
 package dev.virga.dist;
 
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.store.EngineConfig;
 import picocli.CommandLine.Option;

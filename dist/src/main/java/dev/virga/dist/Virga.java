@@ -3,8 +3,8 @@ package dev.virga.dist;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.admin.AdminCommand;
-import dev.virga.admin.AdminException;
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
+import dev.virga.admin.output.AdminException;
 import dev.virga.bench.BenchCommand;
 import dev.virga.cluster.ClusterException;
 import dev.virga.transport.ProcessStats;

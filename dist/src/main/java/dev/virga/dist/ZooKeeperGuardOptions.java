@@ -2,7 +2,7 @@ package dev.virga.dist;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.virga.admin.ZooKeeperTlsOptions;
+import dev.virga.admin.option.ZooKeeperTlsOptions;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.security.Credentials;
 import java.io.IOException;

@@ -6,6 +6,7 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -43,10 +44,15 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"engine, api memory tree item reclaim operation smget transfer store"})
+  @CsvSource({
+    "engine, api memory tree item reclaim operation smget transfer store",
+    "admin, output option connect shell command ."
+  })
   void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
     List<String> packages =
-        List.of(inOrder.replaceAll("\\w+", "dev.virga." + module + ".$0").split(" ", -1));
+        Stream.of(inOrder.split(" ", -1))
+            .map(name -> "dev.virga." + module + (name.equals(".") ? "" : "." + name))
+            .toList();
     for (int i = 0; i < packages.size() - 1; i++) {
       forbid(packages.get(i), String.join(" ", packages.subList(i + 1, packages.size())));
     }

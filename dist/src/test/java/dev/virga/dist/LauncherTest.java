@@ -2,7 +2,7 @@ package dev.virga.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.admin.Units;
+import dev.virga.admin.option.Units;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

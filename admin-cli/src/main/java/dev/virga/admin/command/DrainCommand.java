@@ -1,0 +1,84 @@
+package dev.virga.admin.command;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.virga.admin.connect.Cluster;
+import dev.virga.admin.connect.NodeSession;
+import dev.virga.admin.output.Answer;
+import dev.virga.admin.output.Formats;
+import dev.virga.admin.output.Screen;
+import dev.virga.protocol.text.StatLines;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "drain",
+    description =
+        "Hands a node's items to their next owners, and returns when it can be killed with nothing lost.",
+    footer = "%nExample:%n  virga admin drain 10.0.0.1:11211%n  virga admin rejoin 10.0.0.1:11211")
+@SuppressWarnings("NullAway.Init") // picocli sets the parameter.
+public final class DrainCommand extends ClusterCommand {
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  @Parameters(paramLabel = "ADDRESS", description = "The node.")
+  String address;
+
+  @Option(
+      names = {"-y", "--yes"},
+      description = "Taken for symmetry with stop: a drain loses nothing, so it never asks.")
+  boolean yes;
+
+  @Override
+  boolean run(Cluster cluster, Screen screen) {
+    Answer<String> answer =
+        cluster.visit(Cluster.checkAddress(address), node -> drain(node, screen));
+    screen.endProgress();
+    return screen.showEach(List.of(answer));
+  }
+
+  private static String drain(NodeSession node, Screen screen) throws IOException {
+    StatLines before = node.stats("handover");
+    if (isOver(before)) {
+      return "drained already";
+    }
+    node.askLine("drain");
+    long start = System.nanoTime();
+    StatLines stats = node.stats("handover");
+    for (; !isOver(stats); stats = node.stats("handover")) {
+      if (!"draining".equals(stats.asMap().get("handover_phase"))) {
+        throw new IOException(
+            "it stays in the ring, since no other node is left to take the items");
+      }
+      long moved = stats.number("handover_items");
+      long left = stats.number("handover_items_left");
+      if (left == 0 || moved == 0) {
+        start = System.nanoTime();
+        screen.progress(0, "waiting for the other nodes");
+      } else {
+        long secondsLeft = (long) ((System.nanoTime() - start) / 1e9 * left / moved);
+        screen.progress(
+            (double) moved / (moved + left),
+            describe(stats) + ", " + Formats.duration(secondsLeft) + " left");
+      }
+      Uninterruptibles.sleepUninterruptibly(POLL);
+    }
+    if (stats.number("handover_failures") > before.number("handover_failures")) {
+      throw new IOException(
+          "it has left the ring, but not all its items were taken over; its log says why");
+    }
+    return "drained " + describe(stats);
+  }
+
+  private static boolean isOver(StatLines stats) {
+    return "detached".equals(stats.asMap().get("handover_phase"));
+  }
+
+  private static String describe(StatLines stats) {
+    return Formats.plural(stats.number("handover_items"), "item")
+        + ", "
+        + Formats.bytes(stats.number("handover_bytes"));
+  }
+}
