@@ -1,163 +1,64 @@
 package dev.virga.cluster;
 
-import com.google.common.base.Splitter;
-import java.util.Arrays;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set of positions on the ring. Immutable.
+ * Forwards, for programs that were written against the first release.
  *
- * <p>Requests wait while a change of the ring is worked out, by code that has hardly run before.
- * Guava's range sets take 11 to 19 ms over that, and a walk along two arrays 1 or 2.
+ * @deprecated it has moved to {@link dev.virga.cluster.ring.Arcs}
  */
+@Deprecated
 public final class Arcs {
-  public static final Arcs NONE = new Arcs(new long[0]);
-  public static final Arcs ALL = new Arcs(new long[] {0, Ring.POSITIONS});
+  public static final Arcs NONE = new Arcs(dev.virga.cluster.ring.Arcs.NONE);
+  public static final Arcs ALL = new Arcs(dev.virga.cluster.ring.Arcs.ALL);
 
-  private static final Pattern ARC = Pattern.compile("([0-9]{1,10})-([0-9]{1,10})");
+  private final dev.virga.cluster.ring.Arcs target;
 
-  private interface Rule {
-    boolean includes(boolean inThis, boolean inOther);
-  }
-
-  /** Start, end, start, end and so on, strictly ascending. */
-  private final long[] bounds;
-
-  private Arcs(long[] bounds) {
-    this.bounds = bounds;
-  }
-
-  /** Collects arcs in ascending order, and joins those that touch. */
-  static final class Builder {
-    private long[] bounds = new long[64];
-    private int count;
-
-    /** From {@code start} up to but without {@code end}. */
-    void add(long start, long end) {
-      toggleAt(start);
-      toggleAt(end);
-    }
-
-    Arcs build() {
-      return new Arcs(Arrays.copyOf(bounds, count));
-    }
-
-    private boolean isInsideAnArc() {
-      return count % 2 == 1;
-    }
-
-    private long lastBound() {
-      return count == 0 ? -1 : bounds[count - 1];
-    }
-
-    private void toggleAt(long position) {
-      if (position == lastBound()) {
-        count--;
-        return;
-      }
-      if (count == bounds.length) {
-        bounds = Arrays.copyOf(bounds, 2 * count);
-      }
-      bounds[count++] = position;
-    }
-  }
-
-  /** Reads what {@link #format} wrote; null for anything else. */
-  static @Nullable Arcs parse(String text) {
-    Builder arcs = new Builder();
-    for (String arc : Splitter.on(',').split(text)) {
-      Matcher ends = ARC.matcher(arc);
-      if (!ends.matches()) {
-        return null;
-      }
-      long start = Long.parseLong(ends.group(1));
-      long end = Long.parseLong(ends.group(2));
-      if (start <= arcs.lastBound() || end <= start || end > Ring.POSITIONS) {
-        return null;
-      }
-      arcs.add(start, end);
-    }
-    return arcs.build();
-  }
-
-  String format() {
-    StringBuilder text = new StringBuilder();
-    for (int i = 0; i < bounds.length; i += 2) {
-      text.append(i == 0 ? "" : ",").append(bounds[i]).append('-').append(bounds[i + 1]);
-    }
-    return text.toString();
+  Arcs(dev.virga.cluster.ring.Arcs target) {
+    this.target = target;
   }
 
   public boolean contains(long position) {
-    int found = Arrays.binarySearch(bounds, position);
-    int boundsUpToHere = found >= 0 ? found + 1 : -found - 1;
-    return boundsUpToHere % 2 == 1;
+    return target.contains(position);
   }
 
   public boolean isEmpty() {
-    return bounds.length == 0;
+    return target.isEmpty();
   }
 
-  /** Start, end, start, end and so on. A start is in the set, and an end is not. */
   public LongStream bounds() {
-    return LongStream.of(bounds);
+    return target.bounds();
   }
 
-  /** The part of the ring that this is, from 0 to 1. */
   public double share() {
-    long positions = 0;
-    for (int i = 0; i < bounds.length; i += 2) {
-      positions += bounds[i + 1] - bounds[i];
-    }
-    return (double) positions / Ring.POSITIONS;
+    return target.share();
   }
 
   public Arcs and(Arcs other) {
-    return combine(other, (inThis, inOther) -> inThis && inOther);
+    return new Arcs(target.and(other.target));
   }
 
   public Arcs or(Arcs other) {
-    return combine(other, (inThis, inOther) -> inThis || inOther);
+    return new Arcs(target.or(other.target));
   }
 
   public Arcs without(Arcs other) {
-    return combine(other, (inThis, inOther) -> inThis && !inOther);
+    return new Arcs(target.without(other.target));
   }
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Arcs that && Arrays.equals(bounds, that.bounds);
+    return other instanceof Arcs that && target.equals(that.target);
   }
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(bounds);
+    return target.hashCode();
   }
 
   @Override
   public String toString() {
-    return String.format(Locale.ROOT, "%.1f%% of the ring", 100 * share());
-  }
-
-  /** Passes the bounds of both sets in order. After an odd number of a set's, it is inside that. */
-  private Arcs combine(Arcs other, Rule rule) {
-    Builder result = new Builder();
-    for (int mine = 0, theirs = 0; mine < bounds.length || theirs < other.bounds.length; ) {
-      long position = Math.min(boundOrBeyond(mine), other.boundOrBeyond(theirs));
-      mine += boundOrBeyond(mine) == position ? 1 : 0;
-      theirs += other.boundOrBeyond(theirs) == position ? 1 : 0;
-      if (rule.includes(mine % 2 == 1, theirs % 2 == 1) != result.isInsideAnArc()) {
-        result.toggleAt(position);
-      }
-    }
-    return result.build();
-  }
-
-  private long boundOrBeyond(int index) {
-    return index < bounds.length ? bounds[index] : Long.MAX_VALUE;
+    return target.toString();
   }
 }

@@ -14,11 +14,11 @@ import org.apache.zookeeper.common.PathUtils;
  *
  * @param root the znode under which all paths lie; empty for the top
  */
-record ConnectString(List<HostAndPort> servers, String root) {
-  static final int DEFAULT_PORT = 2181;
+public record ConnectString(List<HostAndPort> servers, String root) {
+  public static final int DEFAULT_PORT = 2181;
 
   /** Throws an {@link IllegalArgumentException} with a line for the operator. */
-  static ConnectString parse(String text) {
+  public static ConnectString parse(String text) {
     List<HostAndPort> servers = new ArrayList<>();
     String root = "";
     for (String entry : Splitter.on(',').trimResults().omitEmptyStrings().split(text)) {
@@ -39,7 +39,7 @@ record ConnectString(List<HostAndPort> servers, String root) {
   }
 
   /** Without the root. */
-  String hosts() {
+  public String hosts() {
     return servers.stream().map(HostAndPort::toString).collect(Collectors.joining(","));
   }
 

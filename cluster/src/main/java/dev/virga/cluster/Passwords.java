@@ -9,11 +9,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param digests each as {@code user:password}
  */
-record Passwords(List<String> digests) {
+public record Passwords(List<String> digests) {
   private static final int MAX = 8;
 
   /** One on each line. An error never quotes a line, since that may be a password. */
-  static Passwords parse(@Nullable String text) {
+  public static Passwords parse(@Nullable String text) {
     if (text == null) {
       return new Passwords(List.of());
     }
@@ -34,7 +34,7 @@ record Passwords(List<String> digests) {
     return new Passwords(List.copyOf(digests));
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return digests.isEmpty();
   }
 

@@ -1,4 +1,4 @@
-/** The ring, and membership in ZooKeeper. Internal: public only for Virga's other modules. */
+/** Which cluster a server belongs to, and how it reaches ZooKeeper. */
 @NullMarked
 package dev.virga.cluster;
 

@@ -3,7 +3,7 @@ package dev.virga.dist;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.node.Node;
 import java.util.Collections;
 import java.util.stream.IntStream;

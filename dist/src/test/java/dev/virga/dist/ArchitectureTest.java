@@ -46,7 +46,8 @@ class ArchitectureTest {
   @ParameterizedTest
   @CsvSource({
     "engine, api memory tree item reclaim operation smget transfer store",
-    "admin, output option connect shell command ."
+    "admin, output option connect shell command .",
+    "cluster, ring . znode membership"
   })
   void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
     List<String> packages =

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.ClusterException;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.dist.ProcessCluster.Server;
 import java.io.IOException;
 import java.nio.file.Path;

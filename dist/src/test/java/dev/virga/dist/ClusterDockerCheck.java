@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.dockerjava.api.DockerClient;
 import dev.virga.cluster.ClusterConfig;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.Directory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

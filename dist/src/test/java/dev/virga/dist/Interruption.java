@@ -3,8 +3,8 @@ package dev.virga.dist;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.cluster.ClusterConfig;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.dist.ProcessCluster.Server;
 import java.util.ArrayList;
 import java.util.EnumSet;

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.cluster.ClusterConfig;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;

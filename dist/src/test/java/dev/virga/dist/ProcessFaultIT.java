@@ -2,7 +2,7 @@ package dev.virga.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.dist.ProcessCluster.Server;
 import java.io.IOException;
 import java.nio.file.Path;

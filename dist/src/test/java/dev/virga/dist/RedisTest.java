@@ -3,7 +3,7 @@ package dev.virga.dist;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.node.Node;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Directory;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Directory;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;

@@ -2,7 +2,7 @@ package dev.virga.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;

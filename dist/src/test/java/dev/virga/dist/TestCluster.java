@@ -2,9 +2,9 @@ package dev.virga.dist;
 
 import com.google.common.net.HostAndPort;
 import dev.virga.cluster.ClusterConfig;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Directory;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;

@@ -4,7 +4,7 @@ import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.cluster.ClusterConfig;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.transport.security.Tls;

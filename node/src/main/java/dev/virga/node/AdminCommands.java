@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.ScanPage;

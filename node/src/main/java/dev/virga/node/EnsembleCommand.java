@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.NodeMembership;
+import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.Replies;
 import java.util.List;

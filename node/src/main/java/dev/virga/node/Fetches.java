@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Ownership;
+import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.KeyHints;

@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Arcs;
+import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.store.Clock;
 import dev.virga.transport.NodeSocket;
 import dev.virga.transport.security.Security;

@@ -2,7 +2,7 @@ package dev.virga.node;
 
 import static dev.virga.node.FlushSchedule.NEVER;
 
-import dev.virga.cluster.Arcs;
+import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
 import io.netty.util.collection.LongObjectHashMap;

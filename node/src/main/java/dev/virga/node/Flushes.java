@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.EvictingQueue;
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.Ownership;
+import dev.virga.cluster.membership.Ownership;
+import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Prefixes;

@@ -1,10 +1,10 @@
 package dev.virga.node;
 
-import static dev.virga.cluster.Patience.REQUEST_NANOS;
+import static dev.virga.cluster.membership.Patience.REQUEST_NANOS;
 
-import dev.virga.cluster.NodeMembership;
-import dev.virga.cluster.NodeMembership.Phase;
-import dev.virga.cluster.Ownership;
+import dev.virga.cluster.membership.NodeMembership;
+import dev.virga.cluster.membership.NodeMembership.Phase;
+import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.KeyHints;

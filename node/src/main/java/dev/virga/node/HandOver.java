@@ -2,12 +2,12 @@ package dev.virga.node;
 
 import static java.util.function.Predicate.not;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Fields;
-import dev.virga.cluster.Offer;
-import dev.virga.cluster.Ownership;
-import dev.virga.cluster.Tenant;
+import dev.virga.cluster.membership.MembershipListener;
+import dev.virga.cluster.membership.Offer;
+import dev.virga.cluster.membership.Ownership;
+import dev.virga.cluster.ring.Arcs;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Fields;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
@@ -37,7 +37,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Its lock orders each incoming item against further changes of the ring.
  */
-final class HandOver implements Tenant {
+final class HandOver implements MembershipListener {
   private static final Logger log = LoggerFactory.getLogger(HandOver.class);
 
   private static final Slice WITHDRAWN = Replies.line("SERVER_ERROR the offer has been withdrawn");

@@ -1,8 +1,8 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.KetamaHash;
-import dev.virga.cluster.Offer;
+import dev.virga.cluster.membership.Offer;
+import dev.virga.cluster.ring.Arcs;
+import dev.virga.cluster.ring.KetamaHash;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Transfers;

@@ -2,7 +2,7 @@ package dev.virga.node;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.net.InetAddresses;
-import dev.virga.cluster.NodeMembership;
+import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.StatLines;

@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.OwnAddress;
+import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.engine.store.Engine;
 import dev.virga.transport.BufferBudget;
 import dev.virga.transport.Listener;

@@ -1,7 +1,7 @@
 package dev.virga.node;
 
 import com.google.common.base.Suppliers;
-import dev.virga.cluster.NodeMembership;
+import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.store.EngineStats;
 import dev.virga.engine.store.Limits;
 import dev.virga.transport.http.Metrics;

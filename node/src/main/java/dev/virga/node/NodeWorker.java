@@ -2,8 +2,8 @@ package dev.virga.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.cluster.KetamaHash;
-import dev.virga.cluster.Ownership;
+import dev.virga.cluster.membership.Ownership;
+import dev.virga.cluster.ring.KetamaHash;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;

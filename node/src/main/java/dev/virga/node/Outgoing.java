@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Offer;
+import dev.virga.cluster.membership.Offer;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;

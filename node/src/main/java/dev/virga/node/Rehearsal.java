@@ -1,7 +1,7 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.Offer;
+import dev.virga.cluster.membership.Offer;
+import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;

@@ -1,7 +1,7 @@
 package dev.virga.node;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.KetamaHash;
+import dev.virga.cluster.ring.Arcs;
+import dev.virga.cluster.ring.KetamaHash;
 import dev.virga.engine.api.Slice;
 import java.util.function.Predicate;
 

@@ -2,7 +2,7 @@ package dev.virga.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.cluster.NodeMembership;
+import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;

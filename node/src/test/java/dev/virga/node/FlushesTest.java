@@ -2,10 +2,10 @@ package dev.virga.node;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.cluster.Arcs;
-import dev.virga.cluster.KetamaHash;
-import dev.virga.cluster.Ownership;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.membership.Ownership;
+import dev.virga.cluster.ring.Arcs;
+import dev.virga.cluster.ring.KetamaHash;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;

@@ -1,6 +1,6 @@
 package dev.virga.router;
 
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.Replies;

@@ -2,12 +2,12 @@ package dev.virga.router;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.ClusterState.Znode;
-import dev.virga.cluster.Fields;
-import dev.virga.cluster.OwnAddress;
-import dev.virga.cluster.Ring;
-import dev.virga.cluster.RouterMembership;
+import dev.virga.cluster.membership.OwnAddress;
+import dev.virga.cluster.membership.RouterMembership;
+import dev.virga.cluster.ring.Ring;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.ClusterState.Znode;
+import dev.virga.cluster.znode.Fields;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.transport.BufferBudget;
 import dev.virga.transport.Listener;

@@ -2,8 +2,8 @@ package dev.virga.router;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.cluster.KetamaHash;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.KetamaHash;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.Slice;
 import dev.virga.transport.ClientConnection;
 import dev.virga.transport.Conversation;

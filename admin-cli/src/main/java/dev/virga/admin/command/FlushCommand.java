@@ -8,7 +8,7 @@ import dev.virga.admin.output.Answer;
 import dev.virga.admin.output.Confirmation;
 import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.PrefixLine;

@@ -2,8 +2,8 @@ package dev.virga.admin.command;
 
 import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
-import dev.virga.cluster.ClusterState;
-import dev.virga.cluster.Directory;
+import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Directory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

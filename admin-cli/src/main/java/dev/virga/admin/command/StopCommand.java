@@ -6,7 +6,7 @@ import dev.virga.admin.output.AdminException;
 import dev.virga.admin.output.Confirmation;
 import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
-import dev.virga.cluster.Ring;
+import dev.virga.cluster.ring.Ring;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

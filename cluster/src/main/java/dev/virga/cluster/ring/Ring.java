@@ -1,0 +1,128 @@
+package dev.virga.cluster.ring;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Which node owns which keys: ARCUS's ketama ring, with 160 points for each node. Immutable. */
+public final class Ring {
+  public static final Ring EMPTY = new Ring(List.of(), false);
+
+  static final long POSITIONS = 1L << Integer.SIZE;
+
+  private static final int DIGESTS_PER_NODE = 40;
+
+  /** The circle is cut into 2^12 sectors, and a lookup starts at its sector's first point. */
+  private static final int SECTOR_SHIFT = Integer.SIZE - 12;
+
+  private final List<String> members;
+  private final boolean shardKeys;
+
+  /** Ascending, and closed by a copy of the first that lies past the end of the circle. */
+  private final long[] points;
+
+  private final int[] owners;
+  private final int[] firstPointOfSector = new int[(int) (POSITIONS >>> SECTOR_SHIFT)];
+
+  /** Each member is an {@code ip:port}. */
+  public Ring(Collection<String> members, boolean shardKeys) {
+    this.members = List.copyOf(new TreeSet<>(members));
+    this.shardKeys = shardKeys;
+    NavigableMap<Long, Integer> circle = circleOf(this.members);
+    circle.put(POSITIONS, circle.isEmpty() ? -1 : circle.firstEntry().getValue());
+    points = circle.keySet().stream().mapToLong(Long::longValue).toArray();
+    owners = circle.values().stream().mapToInt(Integer::intValue).toArray();
+    int point = 0;
+    for (int sector = 0; sector < firstPointOfSector.length; sector++) {
+      while (points[point] < (long) sector << SECTOR_SHIFT) {
+        point++;
+      }
+      firstPointOfSector[sector] = point;
+    }
+  }
+
+  /** Sorted as strings. */
+  public List<String> members() {
+    return members;
+  }
+
+  public boolean isEmpty() {
+    return members.isEmpty();
+  }
+
+  public boolean usesShardKeys() {
+    return shardKeys;
+  }
+
+  /** The owner's index in {@link #members}, or -1 in an empty ring. */
+  public int ownerOf(long position) {
+    int point = firstPointOfSector[(int) (position >>> SECTOR_SHIFT)];
+    while (points[point] < position) {
+      point++;
+    }
+    return owners[point];
+  }
+
+  /** The owner's name. For callers that are not in a hurry; the ring must not be empty. */
+  public String ownerOf(byte[] key) {
+    return members.get(ownerOf(new KetamaHash().of(key, 0, key.length, shardKeys)));
+  }
+
+  /** The positions that a member owns; none for a stranger. */
+  public Arcs arcsOf(String member) {
+    int index = members.indexOf(member);
+    Arcs.Builder arcs = new Arcs.Builder();
+    for (int point = 0; index >= 0 && point < points.length; point++) {
+      if (owners[point] == index) {
+        arcs.add(point == 0 ? 0 : points[point - 1] + 1, Math.min(points[point] + 1, POSITIONS));
+      }
+    }
+    return arcs.build();
+  }
+
+  /** A short name that is the same wherever this ring is built. */
+  public String id() {
+    byte[] description = (shardKeys + " " + members).getBytes(UTF_8);
+    return HexFormat.of()
+        .toHexDigits((int) new KetamaHash().of(description, 0, description.length, false));
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Ring that
+        && members.equals(that.members)
+        && shardKeys == that.shardKeys;
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(members, shardKeys);
+  }
+
+  @Override
+  public String toString() {
+    return members + (shardKeys ? " with shard keys" : "");
+  }
+
+  private static NavigableMap<Long, Integer> circleOf(List<String> members) {
+    KetamaHash hash = new KetamaHash();
+    TreeMap<Long, Integer> circle = new TreeMap<>();
+    for (int member = 0; member < members.size(); member++) {
+      for (int i = 0; i < DIGESTS_PER_NODE; i++) {
+        byte[] name = (members.get(member) + "-" + i).getBytes(UTF_8);
+        hash.digest(name, 0, name.length);
+        for (int point = 0; point < KetamaHash.POINTS_PER_DIGEST; point++) {
+          circle.putIfAbsent(hash.point(point), member); // On a tie, the first name wins.
+        }
+      }
+    }
+    return circle;
+  }
+}

@@ -1,0 +1,124 @@
+package dev.virga.cluster.znode;
+
+import com.google.common.base.Splitter;
+import dev.virga.cluster.ring.Ring;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A service as ZooKeeper had it at one instant.
+ *
+ * @param cacheList by child name
+ * @param nodes the nodes' own records, by ring name
+ * @param routers by address
+ * @param hasClients whether any client that hashes by itself has registered
+ * @param exists whether all of the service's parent znodes do
+ */
+public record ClusterState(
+    Map<String, Znode> cacheList,
+    Map<String, Znode> nodes,
+    Map<String, Znode> routers,
+    Map<String, Znode> handOvers,
+    Fields settings,
+    boolean hasClients,
+    boolean exists) {
+  /** In the settings, and in a node's record: whether shard keys are in use. */
+  public static final String SHARD_KEYS = "shardKeys";
+
+  /** In a node's record: the members of the ring that it may be serving under. */
+  public static final String CLAIM = "claim";
+
+  /**
+   * In a router's record: the {@link Ring#id} that it routes by, with no older request in flight.
+   */
+  public static final String SETTLED_ON = "ring";
+
+  /** Among the hand-overs: the znode of the lock on changes of the ring, and who holds it. */
+  public static final String LOCK_NAME = "turn";
+
+  public static final String LOCK_HOLDER = "holder";
+
+  /**
+   * In any record: the id of the {@code RingChangeLock} that its writer last saw taken, or nothing.
+   */
+  public static final String LOCK_ID = "turn";
+
+  /**
+   * In a node's record: that it has seen a {@code RingChangeLock}; that it wants no items; that it
+   * is on its way out of the ring; that it is stopping, and so will not turn back.
+   */
+  public static final String ALERT = "alert";
+
+  public static final String COLD = "cold";
+  public static final String DRAINING = "draining";
+  public static final String LEAVING = "leaving";
+
+  /** In a node's record: the sizes that it accepts. */
+  public static final String ITEM_BYTES = "itemBytes";
+
+  /** In any record: Virga's version, and when the process started, in Unix seconds. */
+  public static final String VERSION = "version";
+
+  public static final String STARTED = "started";
+
+  public static final String ELEMENT_BYTES = "elementBytes";
+  public static final String MAP_FIELDS = "mapFields";
+
+  /**
+   * A znode.
+   *
+   * @param fields null if it is in an unknown format, as all in the cache list are
+   * @param session the one that it ends with
+   */
+  public record Znode(@Nullable Fields fields, long session, int version) {
+    public Fields fieldsOrNone() {
+      return fields == null ? Fields.NONE : fields;
+    }
+  }
+
+  public Ring ring() {
+    return new Ring(members(), usesShardKeys());
+  }
+
+  /** As {@link #ring}, but gives {@code known} itself if that is the same ring. */
+  public Ring ring(Ring known) {
+    return known.members().equals(members()) && known.usesShardKeys() == usesShardKeys()
+        ? known
+        : ring();
+  }
+
+  /** The members of the ring that a node says it is serving under. */
+  public static List<String> claimedMembers(Fields record) {
+    return Splitter.on(',').omitEmptyStrings().splitToList(record.text(CLAIM));
+  }
+
+  public static Ring claimedRing(Fields record) {
+    return new Ring(claimedMembers(record), Boolean.parseBoolean(record.text(SHARD_KEYS)));
+  }
+
+  public List<String> members() {
+    return cacheList.keySet().stream()
+        .map(Znodes::ringName)
+        .filter(Objects::nonNull)
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  public boolean usesShardKeys() {
+    return Boolean.parseBoolean(settings.text(SHARD_KEYS));
+  }
+
+  /** No fields if nobody holds the lock on changes of the ring. */
+  public Fields lock() {
+    Znode lock = handOvers.get(LOCK_NAME);
+    return lock == null ? Fields.NONE : lock.fieldsOrNone();
+  }
+
+  /** Empty if there is none. */
+  public String lockHolder() {
+    return lock().text(LOCK_HOLDER);
+  }
+}
