@@ -6,7 +6,7 @@ import dev.virga.admin.option.LoginOptions;
 import dev.virga.admin.option.Units;
 import dev.virga.admin.output.AdminException;
 import dev.virga.admin.output.Screen;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
 import java.io.IOException;
 import java.time.Duration;

@@ -47,7 +47,8 @@ class ArchitectureTest {
   @CsvSource({
     "engine, api memory tree item reclaim operation smget transfer store",
     "admin, output option connect shell command .",
-    "cluster, ring . znode membership"
+    "cluster, ring . znode membership",
+    "transport, security . socket serve link http"
   })
   void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
     List<String> packages =

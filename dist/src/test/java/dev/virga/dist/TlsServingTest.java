@@ -9,7 +9,7 @@ import dev.virga.protocol.text.ReplyShape;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.transport.ListenConfig;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Tls;

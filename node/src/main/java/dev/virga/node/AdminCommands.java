@@ -52,14 +52,14 @@ final class AdminCommands implements AutoCloseable {
   /** The request's slices must stay good until the reply is there. */
   CompletableFuture<Slice> run(Request request) {
     if (request.verb() == Verb.CLUSTER_RING) {
-      Ring ring = node.member == null ? Ring.EMPTY : node.member.membership.ownership().ring();
+      Ring ring = node.role == null ? Ring.EMPTY : node.role.membership.ownership().ring();
       return CompletableFuture.completedFuture(Replies.line("RING " + ring.id()));
     }
     if (request.verb() == Verb.CLUSTER_FLUSHES) {
       return CompletableFuture.completedFuture(
-          node.member == null
+          node.role == null
               ? NO_CLUSTER
-              : node.member.handOver.answerAboutFlushes(
+              : node.role.handOver.answerAboutFlushes(
                   ((Command.Admin) request.command()).arguments()));
     }
     if (request.verb() == Verb.VERSION) {
@@ -88,17 +88,15 @@ final class AdminCommands implements AutoCloseable {
       case CONFIG -> settings.answer(arguments);
       case VERBOSITY -> settings.setVerbosity(Long.parseLong(arguments.get(0)));
       case SCRUB ->
-          arguments.isEmpty() || node.member != null
-              ? scrub.start(arguments)
-              : Replies.NOT_SUPPORTED;
+          arguments.isEmpty() || node.role != null ? scrub.start(arguments) : Replies.NOT_SUPPORTED;
       case DUMP -> dump.answer(arguments);
       case CMDLOG -> node.diagnostics.commandLog.answer(arguments);
       case LQDETECT -> node.diagnostics.longQueries.answer(arguments);
-      case ZKENSEMBLE -> EnsembleCommand.answer(node.member, arguments);
+      case ZKENSEMBLE -> EnsembleCommand.answer(node.role, arguments);
       case DRAIN ->
           !arguments.isEmpty()
               ? Replies.BAD_FORMAT
-              : node.member == null ? NO_CLUSTER : node.member.drain();
+              : node.role == null ? NO_CLUSTER : node.role.drain();
       case SHUTDOWN -> shutdown(arguments);
       case READY -> Replies.line(node.isReady() ? "READY" : "NOT_READY");
       case HELP -> Help.reply(arguments);

@@ -17,11 +17,11 @@ final class EnsembleCommand {
 
   private EnsembleCommand() {}
 
-  static Slice answer(@Nullable Member member, List<String> arguments) {
-    if (member == null) {
+  static Slice answer(@Nullable ClusterRole role, List<String> arguments) {
+    if (role == null) {
       return AdminCommands.NO_CLUSTER;
     }
-    NodeMembership membership = member.membership;
+    NodeMembership membership = role.membership;
     if (arguments.equals(List.of("get"))) {
       return Replies.line(membership.ensemble() + "\r\n\n");
     }
@@ -30,7 +30,7 @@ final class EnsembleCommand {
         return Replies.line("ERROR failed to rejoin ensemble");
       }
       return Replies.line(
-          awaitRegistration(member)
+          awaitRegistration(role)
               ? "Successfully rejoined"
               : "ERROR failed to rejoin ensemble so far; the node keeps trying");
     }
@@ -42,8 +42,8 @@ final class EnsembleCommand {
     return Replies.BAD_FORMAT;
   }
 
-  private static boolean awaitRegistration(Member member) {
-    NodeMembership membership = member.membership;
+  private static boolean awaitRegistration(ClusterRole role) {
+    NodeMembership membership = role.membership;
     long start = System.nanoTime();
     while (membership.phase() == NodeMembership.Phase.JOINING
         && System.nanoTime() - start

@@ -4,7 +4,7 @@ import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Input;
 import dev.virga.protocol.KeyHints;
-import dev.virga.transport.ClientConnection;
+import dev.virga.transport.serve.ClientConnection;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,8 +23,8 @@ final class Fetches {
   private final NodeWorker worker;
   private final ClientConnection connection;
   private final KeyHints hints;
-  private final Map<Incoming, CompletableFuture<?>> ofRequest = new HashMap<>();
-  private final Map<Incoming, CompletableFuture<Set<Slice>>> lastGuesses = new HashMap<>();
+  private final Map<HandOverReceiver, CompletableFuture<?>> ofRequest = new HashMap<>();
+  private final Map<HandOverReceiver, CompletableFuture<Set<Slice>>> lastGuesses = new HashMap<>();
   private Input input = new Input();
 
   Fetches(NodeWorker worker, ClientConnection connection, KeyHints hints) {
@@ -53,9 +53,9 @@ final class Fetches {
    * that may have changed.
    */
   boolean settle(List<Slice> keys, HandOver handOver, Ownership ownership) {
-    Map<Incoming, List<Slice>> lacking = new HashMap<>();
+    Map<HandOverReceiver, List<Slice>> lacking = new HashMap<>();
     for (Slice key : keys) {
-      Incoming source = handOver.sourceOf(worker.positionOf(key, ownership));
+      HandOverReceiver source = handOver.sourceOf(worker.positionOf(key, ownership));
       if (source != null && !ofRequest.containsKey(source) && mayStillCome(key, source)) {
         lacking.computeIfAbsent(source, unused -> new ArrayList<>()).add(key.copy());
       }
@@ -76,15 +76,15 @@ final class Fetches {
     return true;
   }
 
-  private boolean mayStillCome(Slice key, Incoming source) {
+  private boolean mayStillCome(Slice key, HandOverReceiver source) {
     CompletableFuture<Set<Slice>> guesses = lastGuesses.get(source);
     boolean wasFetched = guesses != null && guesses.getNow(Set.of()).contains(key);
     return !wasFetched && source.mayStillBring(key, worker.store);
   }
 
-  private List<Slice> guess(Incoming source, Ownership ownership) {
+  private List<Slice> guess(HandOverReceiver source, Ownership ownership) {
     List<Slice> upcoming = new ArrayList<>();
-    hints.gather(input, upcoming, Incoming.MAX_GUESSES);
+    hints.gather(input, upcoming, HandOverReceiver.MAX_GUESSES);
     List<Slice> guesses = new ArrayList<>();
     for (Slice key : upcoming) {
       if (!key.isEmpty()

@@ -2,7 +2,7 @@ package dev.virga.node;
 
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.store.Clock;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
 import java.io.IOException;
 import java.time.Duration;

@@ -7,7 +7,7 @@ import dev.virga.engine.store.Clock;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

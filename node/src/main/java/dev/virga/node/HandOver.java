@@ -16,10 +16,10 @@ import dev.virga.engine.store.Engine;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.text.Replies;
-import dev.virga.transport.ClientConnection;
-import dev.virga.transport.Listener;
-import dev.virga.transport.ProcessStats;
 import dev.virga.transport.security.Security;
+import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.ProcessStats;
 import java.nio.BufferUnderflowException;
 import java.util.List;
 import java.util.Map;
@@ -52,8 +52,8 @@ final class HandOver implements MembershipListener {
   private final Engine engine;
   private final Listener listener;
   private final Security security;
-  private final Map<String, Outgoing> outgoing = new ConcurrentHashMap<>();
-  private final List<Incoming> incoming = new CopyOnWriteArrayList<>();
+  private final Map<String, HandOverSender> outgoing = new ConcurrentHashMap<>();
+  private final List<HandOverReceiver> incoming = new CopyOnWriteArrayList<>();
   private final FlushInquiry inquiry;
   private volatile Ownership ownership = Ownership.none(false);
   private volatile boolean prepared;
@@ -109,12 +109,12 @@ final class HandOver implements MembershipListener {
 
   /** An estimate; 0 only when nothing is on its way in or out. */
   long itemsLeft() {
-    return outgoing.values().stream().mapToLong(Outgoing::itemsLeft).sum()
-        + incoming.stream().mapToLong(Incoming::itemsLeft).sum();
+    return outgoing.values().stream().mapToLong(HandOverSender::itemsLeft).sum()
+        + incoming.stream().mapToLong(HandOverReceiver::itemsLeft).sum();
   }
 
-  @Nullable Incoming sourceOf(long position) {
-    for (Incoming source : incoming) {
+  @Nullable HandOverReceiver sourceOf(long position) {
+    for (HandOverReceiver source : incoming) {
       if (source.covers(position)) {
         return source;
       }
@@ -124,7 +124,7 @@ final class HandOver implements MembershipListener {
 
   /** Answers {@code cluster pull}, on the event loop: a client of the receiver may be waiting. */
   void answer(Command.Pull pull, ClientConnection connection) {
-    Outgoing items = outgoing.get(pull.offer());
+    HandOverSender items = outgoing.get(pull.offer());
     if (items != null && items.meetReceiver()) {
       connection.whenClosed(() -> close(items, false)); // A receiver never connects twice.
     }
@@ -132,7 +132,7 @@ final class HandOver implements MembershipListener {
   }
 
   void answer(Command.Pull pull, Output out) {
-    Outgoing items = outgoing.get(pull.offer());
+    HandOverSender items = outgoing.get(pull.offer());
     if (items == null) {
       out.put(WITHDRAWN);
       return;
@@ -154,7 +154,7 @@ final class HandOver implements MembershipListener {
     if (arguments.isEmpty()) {
       return FlushOrders.toReply(flushes.ofWholeNode(), Clock.SYSTEM.unixMillis());
     }
-    Outgoing items = outgoing.get(arguments.get(0));
+    HandOverSender items = outgoing.get(arguments.get(0));
     if (items == null) {
       return WITHDRAWN;
     }
@@ -187,7 +187,7 @@ final class HandOver implements MembershipListener {
     incoming.forEach(source -> source.restrictTo(Arcs.NONE));
   }
 
-  void ended(Incoming source, boolean complete) {
+  void ended(HandOverReceiver source, boolean complete) {
     progress.failures.add(complete ? 0 : 1);
     incoming.remove(source);
     flushes.forgetNotesUnlessExpecting();
@@ -235,7 +235,7 @@ final class HandOver implements MembershipListener {
           offer ->
               outgoing.put(
                   offer.id(),
-                  new Outgoing(
+                  new HandOverSender(
                       offer,
                       engine,
                       (long) (itemsPerShare * offer.arcs().share()),
@@ -269,8 +269,8 @@ final class HandOver implements MembershipListener {
         .forEach(items -> close(items, false));
     for (Offer offer : accepted) {
       beginIfIdle();
-      Incoming source =
-          new Incoming(offer, offer.arcs().and(gained), this, engine.openStore(), security);
+      HandOverReceiver source =
+          new HandOverReceiver(offer, offer.arcs().and(gained), this, engine.openStore(), security);
       incoming.add(source);
       source.start();
     }
@@ -313,7 +313,7 @@ final class HandOver implements MembershipListener {
 
   private void forgetFlushesIfPassedOn() {
     if (ownership.assigned().isEmpty()
-        && outgoing.values().stream().allMatch(Outgoing::receiverKnowsFlushes)) {
+        && outgoing.values().stream().allMatch(HandOverSender::receiverKnowsFlushes)) {
       flushes.forgetOrders();
     }
   }
@@ -324,7 +324,7 @@ final class HandOver implements MembershipListener {
     }
   }
 
-  private synchronized void close(Outgoing items, boolean complete) {
+  private synchronized void close(HandOverSender items, boolean complete) {
     Offer offer = items.offer;
     if (outgoing.containsKey(offer.id())) {
       if (!complete) {

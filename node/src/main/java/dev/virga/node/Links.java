@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.transport.ClientConnection;
+import dev.virga.transport.serve.ClientConnection;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;

@@ -6,7 +6,7 @@ import dev.virga.protocol.text.Help;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.Request;
 import dev.virga.protocol.text.Verb;
-import dev.virga.transport.ClientConnection;
+import dev.virga.transport.serve.ClientConnection;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;

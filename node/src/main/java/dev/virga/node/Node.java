@@ -2,12 +2,12 @@ package dev.virga.node;
 
 import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.engine.store.Engine;
-import dev.virga.transport.BufferBudget;
-import dev.virga.transport.Listener;
-import dev.virga.transport.ProcessStats;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.http.Metrics;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.ProcessStats;
+import dev.virga.transport.socket.BufferBudget;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -20,7 +20,7 @@ public final class Node implements AutoCloseable {
   final NodeConfig config;
   final Engine engine;
   final Listener listener;
-  final @Nullable Member member;
+  final @Nullable ClusterRole role;
   final ProcessStats process = new ProcessStats();
   final Links links = new Links();
   final Diagnostics diagnostics;
@@ -37,7 +37,7 @@ public final class Node implements AutoCloseable {
         new Diagnostics(new OutputDirectory(config.dumpDirectory()), listener.address().getPort());
     shutdown = new Shutdown(listener, this::leaveCluster, this::release);
     NodeConfig.Joining joining = config.joining();
-    member = joining == null || name == null ? null : new Member(joining, name, this);
+    role = joining == null || name == null ? null : new ClusterRole(joining, name, this);
     admin = new AdminCommands(this);
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
@@ -46,8 +46,8 @@ public final class Node implements AutoCloseable {
       NodeMetrics.register(this, metrics);
       httpPort.accept(metrics, this::isReady);
     }
-    if (member != null) {
-      member.prepare(listener, config.listen().security());
+    if (role != null) {
+      role.prepare(listener, config.listen().security());
     }
   }
 
@@ -84,9 +84,9 @@ public final class Node implements AutoCloseable {
 
   /** Completes when the node is registered, or at once if it stands alone. */
   public CompletableFuture<?> ready() {
-    return member == null
+    return role == null
         ? CompletableFuture.completedFuture(true)
-        : member.membership.firstRegistered().copy();
+        : role.membership.firstRegistered().copy();
   }
 
   /**
@@ -99,8 +99,8 @@ public final class Node implements AutoCloseable {
 
   /** Has a node that is stopping give up on handing its items over. */
   public void hurry() {
-    if (member != null) {
-      member.membership.hurry();
+    if (role != null) {
+      role.membership.hurry();
     }
   }
 
@@ -119,18 +119,18 @@ public final class Node implements AutoCloseable {
   }
 
   boolean isReady() {
-    return member == null || member.isReady();
+    return role == null || role.isReady();
   }
 
   private void leaveCluster() {
-    if (member != null) {
-      member.leave();
+    if (role != null) {
+      role.leave();
     }
   }
 
   private void release() {
-    if (member != null) {
-      member.close();
+    if (role != null) {
+      role.close();
     }
     listener.close();
     if (metrics != null) {

@@ -37,17 +37,17 @@ final class NodeMetrics {
         "Item memory that sticky items use",
         () -> engine.get().stickyBytes());
     metrics.flag("ready", "Whether the node serves its share of the keys", node::isReady);
-    Member member = node.member;
-    if (member != null) {
-      NodeMembership membership = member.membership;
-      HandOverProgress moved = member.handOver.progress;
+    ClusterRole role = node.role;
+    if (role != null) {
+      NodeMembership membership = role.membership;
+      HandOverProgress moved = role.handOver.progress;
       metrics.counter(
           "handover.items", "Items given to or taken from other nodes", moved.items::sum);
       metrics.counter("handover.bytes", "Their size", moved.bytes::sum);
       metrics.counter(
           "handover.failures", "Hand-overs that left items behind", moved.failures::sum);
       metrics.gauge(
-          "handover.items.left", "Items still to be moved, about", member.handOver::itemsLeft);
+          "handover.items.left", "Items still to be moved, about", role.handOver::itemsLeft);
       metrics.zooKeeper(
           membership::isConnected,
           () -> membership.ownership().ring().members().size(),

@@ -10,12 +10,12 @@ import dev.virga.engine.api.Store;
 import dev.virga.protocol.Operation;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.text.Verb;
-import dev.virga.transport.ClientConnection;
-import dev.virga.transport.Conversation;
-import dev.virga.transport.Dialects;
-import dev.virga.transport.Listener;
-import dev.virga.transport.RequestCounts;
 import dev.virga.transport.security.Login;
+import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.ProtocolDetector;
+import dev.virga.transport.serve.RequestCounts;
+import dev.virga.transport.serve.Session;
 
 /** What the connections of one event loop share. */
 final class NodeWorker implements Listener.Worker {
@@ -34,11 +34,11 @@ final class NodeWorker implements Listener.Worker {
   }
 
   @Override
-  public Conversation converseWith(ClientConnection connection) {
+  public Session converseWith(ClientConnection connection) {
     Login login = node.listener.loginFor(connection);
-    return new Dialects(
-        dialects -> new TextConversation(this, connection, dialects, login),
-        dialects -> new NodeRespConversation(this, connection, dialects, login));
+    return new ProtocolDetector(
+        protocols -> new TextSession(this, connection, protocols, login),
+        protocols -> new NodeRespSession(this, connection, protocols, login));
   }
 
   long positionOf(Slice key, Ownership ownership) {
@@ -46,12 +46,12 @@ final class NodeWorker implements Listener.Worker {
   }
 
   Outcome flush(Command.Flush flush, Verb verb) {
-    Member member = node.member;
+    ClusterRole role = node.role;
     boolean evenIfEmpty = verb == Verb.CLUSTER_FLUSH_PREFIX;
     Outcome outcome =
-        member == null
+        role == null
             ? flushAlone(flush, evenIfEmpty)
-            : member.handOver.flushes.order(flush, evenIfEmpty);
+            : role.handOver.flushes.order(flush, evenIfEmpty);
     if (flush.prefix() != null && !evenIfEmpty) {
       boolean hadCounters = node.diagnostics.prefixes.drop(flush.prefix());
       outcome = outcome == Outcome.NOT_FOUND && hadCounters ? Outcome.OK : outcome;

@@ -11,7 +11,7 @@ import dev.virga.engine.store.EngineConfig;
 import dev.virga.protocol.Output;
 import dev.virga.protocol.text.ElementLines;
 import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
 import java.io.IOException;
 import java.time.Duration;
@@ -43,7 +43,7 @@ final class Rehearsal {
     try (NodeSocket self = new NodeSocket(address, TIMEOUT, security)) {
       self.ask("cluster link rehearsal 1", ReplyShape.LINE);
       FlushOrders.ask(self, "");
-      Incoming.send(self, "rehearsal", Pull.Request.ofStream(0));
+      HandOverReceiver.send(self, "rehearsal", Pull.Request.ofStream(0));
       self.receive(ReplyShape.VALUES);
     } catch (IOException e) {
       log.debug("This node could not reach itself at {}: {}", address, e.toString());
@@ -54,8 +54,8 @@ final class Rehearsal {
     try (Engine scratch = Engine.start(EngineConfig.ofMegabytes(1))) {
       Store store = scratch.openStore();
       store.values().store(Values.Mode.SET, KEY, 0, Expiry.NEVER, KEY, 0);
-      Outgoing giver =
-          new Outgoing(
+      HandOverSender giver =
+          new HandOverSender(
               new Offer("", "", "", Arcs.ALL, false),
               scratch,
               1,

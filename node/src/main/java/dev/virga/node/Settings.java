@@ -10,7 +10,7 @@ import dev.virga.protocol.text.AdminSyntax;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.StatLines;
 import dev.virga.transport.ListenConfig;
-import dev.virga.transport.Listener;
+import dev.virga.transport.serve.Listener;
 import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
 import java.util.EnumSet;
@@ -65,7 +65,7 @@ final class Settings {
         "max_stats_prefixes",
         maxStatsPrefixes::get,
         count -> setWithin(maxStatsPrefixes, count, 0, MAX_U32));
-    Heartbeat heartbeat = node.member == null ? null : node.member.heartbeat;
+    Heartbeat heartbeat = node.role == null ? null : node.role.heartbeat;
     define(
         "hbtimeout",
         () -> heartbeat == null ? 0 : heartbeat.timeoutMillis(),
@@ -74,7 +74,7 @@ final class Settings {
         "hbfailstop",
         () -> heartbeat == null ? 0 : heartbeat.failStopMillis(),
         ms -> heartbeat != null && heartbeat.setFailStopMillis(ms));
-    HandOver handOver = node.member == null ? null : node.member.handOver;
+    HandOver handOver = node.role == null ? null : node.role.handOver;
     define(
         "handover_rate",
         () -> handOver == null ? 0 : handOver.megabytesPerSecond(),
@@ -126,8 +126,8 @@ final class Settings {
       return Replies.BAD_FORMAT;
     }
     Slice reply = setting.change().apply(value);
-    if (node.member != null) {
-      node.member.membership.refresh(); // Routers learn the size limits from the node's record.
+    if (node.role != null) {
+      node.role.membership.refresh(); // Routers learn the size limits from the node's record.
     }
     return reply;
   }
@@ -212,8 +212,8 @@ final class Settings {
       return Replies.BAD_VALUE;
     }
     failsStop = on;
-    if (node.member != null) {
-      node.member.membership.setRejoinsAfterExpiry(on);
+    if (node.role != null) {
+      node.role.membership.setRejoinsAfterExpiry(on);
     }
     return Replies.END;
   }

@@ -1,6 +1,6 @@
 package dev.virga.node;
 
-import dev.virga.transport.Listener;
+import dev.virga.transport.serve.Listener;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;

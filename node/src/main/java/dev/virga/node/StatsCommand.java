@@ -11,9 +11,9 @@ import dev.virga.engine.store.Limits;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.StatLines;
 import dev.virga.protocol.text.Verb;
-import dev.virga.transport.ProcessStats;
-import dev.virga.transport.TrafficStats;
 import dev.virga.transport.security.Users;
+import dev.virga.transport.serve.ProcessStats;
+import dev.virga.transport.serve.TrafficStats;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,7 +60,7 @@ final class StatsCommand {
       case "cachedump" -> SlabStats.cacheDump(node.engine, rest, node.process.uptimeSeconds());
       case "hotkeys" -> HotKeys.report(node.workers).toReply();
       case "handover" ->
-          node.member == null ? AdminCommands.NO_CLUSTER : node.member.handOverStats().toReply();
+          node.role == null ? AdminCommands.NO_CLUSTER : node.role.handOverStats().toReply();
       case "sizes" -> Replies.END;
       case "topkeys" -> Replies.NOT_SUPPORTED;
       default -> Replies.NO_MATCHING_STAT;
@@ -73,7 +73,7 @@ final class StatsCommand {
     Map<String, Long> commands = CommandStats.of(CommandCounts.sum(node.workers));
     Map<String, Long> counters = counters(engine, traffic, commands);
     Limits limits = node.engine.limits();
-    Heartbeat heartbeat = node.member == null ? null : node.member.heartbeat;
+    Heartbeat heartbeat = node.role == null ? null : node.role.heartbeat;
     StatLines stats = node.process.identity();
     Consumer<String> putCounter =
         name -> stats.put(name, counters.getOrDefault(name, 0L) - baseline.getOrDefault(name, 0L));
@@ -105,8 +105,8 @@ final class StatsCommand {
         .put("engine_malloced", engine.takenBytes());
     // The rest are Virga's own.
     List.of("requests", "read_hits", "read_misses").forEach(putCounter);
-    if (node.member != null) {
-      stats.add(node.member.handOverStats());
+    if (node.role != null) {
+      stats.add(node.role.handOverStats());
     }
     Users users = node.listener.security().users();
     if (users != null) {
@@ -161,13 +161,13 @@ final class StatsCommand {
   }
 
   private StatLines zooKeeper() {
-    Member member = node.member;
-    boolean attached = member != null && member.membership.phase() != NodeMembership.Phase.DETACHED;
+    ClusterRole role = node.role;
+    boolean attached = role != null && role.membership.phase() != NodeMembership.Phase.DETACHED;
     return new StatLines()
         .put("zk_libversion", NodeMembership.libraryVersion())
-        .put("zk_timeout", member == null ? 0 : member.membership.sessionTimeout().toMillis())
+        .put("zk_timeout", role == null ? 0 : role.membership.sessionTimeout().toMillis())
         .put("zk_failstop", settings.failsStop() ? "on" : "off")
-        .put("zk_connected", attached && requireNonNull(member).membership.isConnected())
-        .put("zk_ready", member != null && member.isReady());
+        .put("zk_connected", attached && requireNonNull(role).membership.isConnected())
+        .put("zk_ready", role != null && role.isReady());
   }
 }

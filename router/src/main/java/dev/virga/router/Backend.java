@@ -2,8 +2,8 @@ package dev.virga.router;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.Call;
-import dev.virga.transport.NodeLink;
+import dev.virga.transport.link.Call;
+import dev.virga.transport.link.NodeLink;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;

@@ -4,10 +4,10 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.PrefixLine;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.StatLines;
-import dev.virga.transport.Call;
-import dev.virga.transport.ProcessStats;
-import dev.virga.transport.TrafficStats;
+import dev.virga.transport.link.Call;
 import dev.virga.transport.security.Users;
+import dev.virga.transport.serve.ProcessStats;
+import dev.virga.transport.serve.TrafficStats;
 import java.util.List;
 
 /** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */

@@ -6,7 +6,7 @@ import dev.virga.protocol.text.MalformedReply;
 import dev.virga.protocol.text.ParkedReply;
 import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.Call;
+import dev.virga.transport.link.Call;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package dev.virga.router;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.virga.transport.ClientConnection;
-import dev.virga.transport.Listener;
-import dev.virga.transport.TrafficStats;
+import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.TrafficStats;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

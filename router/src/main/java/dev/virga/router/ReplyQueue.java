@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Operation;
-import dev.virga.transport.ClientConnection;
+import dev.virga.transport.serve.ClientConnection;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;

@@ -7,7 +7,7 @@ import dev.virga.protocol.Output;
 import dev.virga.protocol.text.ParkedReply;
 import dev.virga.protocol.text.ReplyReader;
 import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.Call;
+import dev.virga.transport.link.Call;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 

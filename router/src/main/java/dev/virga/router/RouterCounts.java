@@ -1,6 +1,6 @@
 package dev.virga.router;
 
-import dev.virga.transport.Call;
+import dev.virga.transport.link.Call;
 import java.util.stream.LongStream;
 
 /** One event loop's counters. Only that loop writes them; readers may be a moment behind. */

@@ -1,7 +1,7 @@
 package dev.virga.router;
 
-import dev.virga.transport.Call;
 import dev.virga.transport.http.Metrics;
+import dev.virga.transport.link.Call;
 import java.util.Locale;
 import java.util.function.DoubleConsumer;
 

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.virga.cluster.ring.KetamaHash;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.Slice;
-import dev.virga.transport.ClientConnection;
-import dev.virga.transport.Conversation;
-import dev.virga.transport.Dialects;
-import dev.virga.transport.Listener;
-import dev.virga.transport.Loop;
-import dev.virga.transport.RequestCounts;
 import dev.virga.transport.security.Login;
+import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.ProtocolDetector;
+import dev.virga.transport.serve.RequestCounts;
+import dev.virga.transport.serve.Session;
+import dev.virga.transport.socket.Loop;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -40,11 +40,11 @@ final class RouterWorker implements Listener.Worker {
   }
 
   @Override
-  public Conversation converseWith(ClientConnection connection) {
+  public Session converseWith(ClientConnection connection) {
     Login login = router.listener.loginFor(connection);
-    return new Dialects(
-        dialects -> new TextConversation(this, connection, login),
-        dialects -> new RouterRespConversation(this, connection, dialects, login));
+    return new ProtocolDetector(
+        protocols -> new TextSession(this, connection, login),
+        protocols -> new RouterRespSession(this, connection, protocols, login));
   }
 
   /**

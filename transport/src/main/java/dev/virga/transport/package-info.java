@@ -1,4 +1,4 @@
-/** The networking that node and router share. Internal: public only for Virga's other modules. */
+/** How a server is to listen, and why it could not. */
 @NullMarked
 package dev.virga.transport;
 

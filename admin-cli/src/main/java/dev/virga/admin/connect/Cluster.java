@@ -8,7 +8,7 @@ import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Directory;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.MalformedReply;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;

@@ -7,7 +7,7 @@ import dev.virga.protocol.text.Replies;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.protocol.text.ScanText;
 import dev.virga.protocol.text.StatLines;
-import dev.virga.transport.NodeSocket;
+import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
 import java.util.function.LongFunction;
 import java.util.function.Predicate;

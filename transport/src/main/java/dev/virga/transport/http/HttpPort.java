@@ -2,8 +2,8 @@ package dev.virga.transport.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.virga.transport.Sockets;
 import dev.virga.transport.StartupException;
+import dev.virga.transport.socket.Sockets;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;

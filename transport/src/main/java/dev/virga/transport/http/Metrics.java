@@ -3,11 +3,11 @@ package dev.virga.transport.http;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.protocol.Operation;
-import dev.virga.transport.Listener;
-import dev.virga.transport.RequestCounts;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Tls;
 import dev.virga.transport.security.Users;
+import dev.virga.transport.serve.Listener;
+import dev.virga.transport.serve.RequestCounts;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;

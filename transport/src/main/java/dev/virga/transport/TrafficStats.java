@@ -1,9 +1,0 @@
-package dev.virga.transport;
-
-/** A listener's figures. All but the open connections run from its start. */
-public record TrafficStats(
-    int openConnections,
-    long totalConnections,
-    long rejectedConnections,
-    long bytesRead,
-    long bytesWritten) {}

@@ -1,0 +1,209 @@
+package dev.virga.transport.socket;
+
+import dev.virga.engine.api.ByteSink;
+import dev.virga.engine.api.Loan;
+import dev.virga.protocol.Output;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers what is to be sent on a channel, so that it leaves in as few writes as can be. Once the
+ * channel has enough to do, large values are only borrowed, and wait in a {@link Spool}.
+ */
+public final class Outbound implements ByteSink {
+  /** Larger buffers would not come from the pool's chunks without waste. */
+  private static final int MAX_BUFFER_BYTES = 64 << 10;
+
+  /** How much of large values is copied ahead of the socket, unless memory is short. */
+  private static final int BURST_BYTES = 1 << 20;
+
+  /** A value up to this size is likely to stay in the window. */
+  private static final int SMALL_VALUE_BYTES = 8 << 10;
+
+  private static final long NO_REPLY = Long.MAX_VALUE;
+
+  /** What comes after all that the channel has been given. */
+  public final Spool spool = new Spool();
+
+  private final Loop loop;
+  private final Channel channel;
+  private @Nullable Output window;
+  private long queuedBytes;
+  private long flushedBytes;
+
+  /** Where in the window the reply that is being held back begins; 0 once it has spilled over. */
+  private long replyStart = NO_REPLY;
+
+  private @Nullable Spool spilled;
+
+  public Outbound(Loop loop, Channel channel) {
+    this.loop = loop;
+    this.channel = channel;
+  }
+
+  /** Good until the next {@link #flush}. */
+  public Output out() {
+    Output out = window;
+    if (out == null) {
+      out = loop.borrowWindow();
+      out.drainTo(this);
+      window = out;
+    }
+    return out;
+  }
+
+  public void flush() {
+    Output out = window;
+    if (out != null) {
+      window = null;
+      out.flush();
+      loop.returnWindow(out);
+    }
+    // A channel that is still connecting queues what it is given, but fails it if flushed.
+    if (flushedBytes != queuedBytes && channel.isActive()) {
+      flushedBytes = queuedBytes;
+      channel.flush();
+    }
+  }
+
+  /** Holds back what is written from now on, unless that is being done already. */
+  public void holdReply() {
+    if (replyStart == NO_REPLY) {
+      replyStart = out().length();
+    }
+  }
+
+  /** Ends that. Returns the reply if it has outgrown the window; else it is sent as it lies. */
+  public @Nullable Spool releaseReply() {
+    Spool reply = spilled;
+    if (reply != null) {
+      out().flush();
+      spilled = null;
+    }
+    replyStart = NO_REPLY;
+    return reply;
+  }
+
+  /** Sends a reply that was held back, after all. */
+  public void send(Spool reply) {
+    spool.takeOver(reply);
+    sendMore();
+  }
+
+  /** Gives the channel some of the spool, if it can take more. */
+  public void sendMore() {
+    long left = channel.isWritable() ? Math.min(spool.length(), burstBytes()) : 0;
+    for (; left > 0; left -= MAX_BUFFER_BYTES) {
+      int bytes = (int) Math.min(left, MAX_BUFFER_BYTES);
+      ByteBuf buffer = loop.allocator.directBuffer(bytes, bytes);
+      try {
+        spool.moveTo(new Filler(buffer), bytes);
+      } catch (Loan.Lost lost) {
+        buffer.release();
+        throw lost;
+      }
+      queue(buffer);
+    }
+  }
+
+  /** Gives back what has been borrowed. */
+  public void discard() {
+    spool.discard();
+    if (spilled != null) {
+      spilled.discard();
+    }
+  }
+
+  /** All that has been handed to the channel. */
+  public long queuedBytes() {
+    return queuedBytes;
+  }
+
+  /** What the socket has not taken yet; 0 while that is under the channel's high-water mark. */
+  public long backlogBytes() {
+    return channel.isWritable() || !channel.isOpen()
+        ? 0
+        : channel.config().getWriteBufferLowWaterMark() + channel.bytesBeforeWritable();
+  }
+
+  public long heldBytes() {
+    return backlogBytes() + spool.heldBytes() + (spilled == null ? 0 : spilled.heldBytes());
+  }
+
+  @Override
+  public boolean borrows(int length) {
+    return replyStart == NO_REPLY
+        ? !spool.isEmpty() || backlogBytes() + length > burstBytes()
+        : spilled != null || length > SMALL_VALUE_BYTES;
+  }
+
+  @Override
+  public void put(byte[] source, int offset, int length) {
+    int before = (int) Math.min(length, replyStart);
+    if (spool.isEmpty()) {
+      for (int done = 0; done < before; done += MAX_BUFFER_BYTES) {
+        int bytes = Math.min(before - done, MAX_BUFFER_BYTES);
+        queue(loop.allocator.directBuffer(bytes, bytes).writeBytes(source, offset + done, bytes));
+      }
+    } else if (before > 0) {
+      spool.put(source, offset, before);
+    }
+    if (replyStart != NO_REPLY) {
+      replyStart = 0;
+      if (before < length) {
+        waiting().put(source, offset + before, length - before);
+      }
+    }
+  }
+
+  @Override
+  public void put(ByteBuffer source, int offset, int length) {
+    if (replyStart == NO_REPLY && spool.isEmpty()) {
+      queue(loop.allocator.directBuffer(length, length).writeBytes(source.slice(offset, length)));
+    } else {
+      waiting().put(source, offset, length);
+    }
+  }
+
+  @Override
+  public void put(Loan loan) {
+    waiting().put(loan);
+  }
+
+  /** Where bytes go that the channel is not to have yet. */
+  private Spool waiting() {
+    if (replyStart == NO_REPLY) {
+      return spool;
+    }
+    spilled = spilled == null ? new Spool() : spilled;
+    return spilled;
+  }
+
+  private int burstBytes() {
+    return loop.budget.isTight() ? MAX_BUFFER_BYTES : BURST_BYTES;
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A failure reaches the pipeline's handler.
+  private void queue(ByteBuf buffer) {
+    queuedBytes += buffer.readableBytes();
+    if (channel.isRegistered()) {
+      channel.write(buffer, channel.voidPromise());
+    } else {
+      buffer.release(); // It is closed, or no socket could be had for it.
+    }
+  }
+
+  private record Filler(ByteBuf buffer) implements ByteSink {
+    @Override
+    public void put(byte[] source, int offset, int length) {
+      buffer.writeBytes(source, offset, length);
+    }
+
+    @Override
+    public void put(ByteBuffer source, int offset, int length) {
+      buffer.writeBytes(source.slice(offset, length));
+    }
+  }
+}
