@@ -48,7 +48,8 @@ class ArchitectureTest {
     "engine, api memory tree item reclaim operation smget transfer store",
     "admin, output option connect shell command .",
     "cluster, ring . znode membership",
-    "transport, security . socket serve link http"
+    "transport, security . socket serve link http",
+    "router, backend fanout status execute ."
   })
   void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
     List<String> packages =

@@ -9,7 +9,17 @@ import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.ClusterState.Znode;
 import dev.virga.cluster.znode.Fields;
 import dev.virga.engine.api.SizeLimits;
+import dev.virga.router.backend.Backend;
+import dev.virga.router.backend.Backends;
+import dev.virga.router.execute.Farewell;
+import dev.virga.router.execute.RouterWorker;
+import dev.virga.router.fanout.RequestMeters;
+import dev.virga.router.status.ClusterStats;
+import dev.virga.router.status.RouterMetrics;
+import dev.virga.router.status.StatusPage;
 import dev.virga.transport.http.HttpPort;
+import dev.virga.transport.http.Metrics;
+import dev.virga.transport.security.Security;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;
 import dev.virga.transport.socket.BufferBudget;
@@ -24,7 +34,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A running router. It keeps no state that matters, so a cluster can have any number. */
@@ -32,14 +41,10 @@ public final class Router implements AutoCloseable {
   /** More than a node's: the parts of a reply wait here for each other. */
   private static final long BUFFER_BYTES = 256 << 20;
 
-  final RouterConfig config;
-  final Listener listener;
-  final ProcessStats process = new ProcessStats();
-  final List<RouterWorker> workers = new CopyOnWriteArrayList<>();
-  final RouterMembership membership;
-
-  final @Nullable RouterMetrics metrics;
-
+  private final Listener listener;
+  private final List<Backends> loops = new CopyOnWriteArrayList<>();
+  private final RouterMembership membership;
+  private final @Nullable Metrics metrics;
   private final Farewell farewell;
   private final LongAdder ringChanges = new LongAdder();
   private volatile Ring ring = Ring.EMPTY;
@@ -47,7 +52,6 @@ public final class Router implements AutoCloseable {
   private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
   private Router(RouterConfig config, Listener listener, String name) {
-    this.config = config;
     this.listener = listener;
     farewell = new Farewell(listener);
     Fields facts =
@@ -56,17 +60,26 @@ public final class Router implements AutoCloseable {
             .with(ClusterState.STARTED, Instant.now().getEpochSecond());
     membership = new RouterMembership(config.cluster(), name, facts, new Follower());
     HttpPort httpPort = listener.httpPort();
-    metrics = httpPort == null ? null : new RouterMetrics(this);
+    metrics = httpPort == null ? null : new Metrics(listener);
+    RequestMeters meters = metrics == null ? null : new RequestMeters(metrics);
+    ClusterStats stats = new ClusterStats(listener, loops);
+    Security security = config.listen().security();
+    var links = new Backend.Settings(config.nodeTimeout(), security, membership::reprieveNanos);
     listener.accept(
         loop -> {
-          RouterWorker worker = new RouterWorker(this, loop);
-          workers.add(worker);
-          return farewell.watching(worker);
+          Backends backends = new Backends(loop, links);
+          loops.add(backends);
+          return farewell.watching(
+              new RouterWorker(backends, listener, membership, this::limits, stats, meters));
         });
     accepting.countDown();
     if (httpPort != null && metrics != null) {
-      StatusPage.serve(this, httpPort);
-      httpPort.accept(metrics.metrics, this::answerProbe);
+      RouterMetrics.register(metrics, loops);
+      metrics.flag("ready", "Whether the router knows of a node", this::isReady);
+      metrics.zooKeeper(membership::isConnected, () -> ring.members().size(), ringChanges::sum);
+      new StatusPage(loops, config.cluster().service(), security, membership::isConnected)
+          .serveOn(httpPort);
+      httpPort.accept(metrics, this::answerProbe);
     }
   }
 
@@ -115,15 +128,15 @@ public final class Router implements AutoCloseable {
   public void close() {
     listener.stopAccepting();
     membership.close();
-    onEachLoop(RouterWorker::drained).join();
+    onEachLoop(Backends::drained).join();
     listener.awaitBatches();
     listener.close();
     if (metrics != null) {
-      metrics.metrics.close();
+      metrics.close();
     }
   }
 
-  boolean isReady() {
+  private boolean isReady() {
     return !farewell.hasBegun() && !ring.isEmpty() && membership.lease().isValid();
   }
 
@@ -132,28 +145,16 @@ public final class Router implements AutoCloseable {
     return isReady();
   }
 
-  Ring ring() {
-    return ring;
-  }
-
-  long ringChanges() {
-    return ringChanges.sum();
-  }
-
-  long sum(ToLongFunction<RouterCounts> figure) {
-    return workers.stream().mapToLong(worker -> figure.applyAsLong(worker.counts)).sum();
-  }
-
   /** The most that any node accepts. A node that accepts less refuses the request itself. */
-  SizeLimits limits() {
+  private SizeLimits limits() {
     return limits;
   }
 
   /** Returns once each loop has begun its work. */
-  private CompletableFuture<?> onEachLoop(Function<RouterWorker, CompletableFuture<?>> work) {
+  private CompletableFuture<?> onEachLoop(Function<Backends, CompletableFuture<?>> work) {
     List<CompletableFuture<?>> results = new CopyOnWriteArrayList<>();
-    workers.stream()
-        .map(worker -> worker.loop.submit(() -> results.add(work.apply(worker))))
+    loops.stream()
+        .map(backends -> backends.loop.submit(() -> results.add(work.apply(backends))))
         .toList()
         .forEach(CompletableFuture::join);
     return CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new));
@@ -169,7 +170,7 @@ public final class Router implements AutoCloseable {
         HostAndPort address = HostAndPort.fromString(member);
         addresses.put(member, new InetSocketAddress(address.getHost(), address.getPort()));
       }
-      CompletableFuture<?> settled = onEachLoop(worker -> worker.switchTo(ring, addresses));
+      CompletableFuture<?> settled = onEachLoop(backends -> backends.switchTo(ring, addresses));
       Router.this.ring = ring;
       ringChanges.increment();
       return settled;

@@ -1,4 +1,4 @@
-/** Makes a cluster look like one large node: it routes, fans out and merges. */
+/** Starts and stops a router, and wires its parts together. */
 @NullMarked
 package dev.virga.router;
 

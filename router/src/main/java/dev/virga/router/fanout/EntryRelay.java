@@ -1,0 +1,77 @@
+package dev.virga.router.fanout;
+
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.ReplyPiece;
+import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.ResultWriter;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts the entries of a {@code get} or {@code bop mget} in the order of the keys as they arrive.
+ */
+final class EntryRelay implements Relay {
+  private final FanOut request;
+  private final boolean btrees;
+  private final ReplyStream[] streams;
+  private int nextKey;
+  private @Nullable ReplyStream inEntry;
+  private int elementsLeft;
+
+  EntryRelay(FanOut request, ReplyShape shape) {
+    this.request = request;
+    this.btrees = shape == ReplyShape.BTREE_MGET;
+    this.streams = request.streams();
+  }
+
+  @Override
+  public boolean proceed(Output out) {
+    while (finishEntry(out)) {
+      if (nextKey == request.owners.length) {
+        return true;
+      }
+      if (!beginEntry(streams[request.owners[nextKey]], request.keyList.get(nextKey), out)) {
+        return false;
+      }
+      nextKey++;
+    }
+    return false;
+  }
+
+  /** A node that fails between two entries has only misses from there on. */
+  private boolean beginEntry(ReplyStream in, Slice key, Output out) {
+    ReplyPiece head = in.peek(btrees ? ReplyPiece::ofTrees : ReplyPiece::ofValues);
+    if (head == null && in.awaitsMore()) {
+      return false;
+    }
+    if (head != null && head.key().equals(key) && !in.isBroken()) {
+      in.select(head.length());
+      inEntry = in;
+      elementsLeft = head.nested();
+    } else if (btrees) {
+      ResultWriter.writeMgetFailure(out, key, Outcome.NOT_FOUND);
+    }
+    return true;
+  }
+
+  private boolean finishEntry(Output out) {
+    for (ReplyStream in = inEntry; in != null; in = inEntry) {
+      if (!in.pass(out)) {
+        return false;
+      }
+      if (elementsLeft == 0) {
+        inEntry = null;
+        break;
+      }
+      ReplyPiece element = in.peek(ReplyPiece::ofTreeElement);
+      if (element == null) {
+        in.requireMore();
+        return false;
+      }
+      in.select(element.length());
+      elementsLeft--;
+    }
+    return true;
+  }
+}

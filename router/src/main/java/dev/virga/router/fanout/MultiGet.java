@@ -1,0 +1,75 @@
+package dev.virga.router.fanout;
+
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Output;
+import dev.virga.protocol.text.KeyedEntries;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.ResultWriter;
+import java.util.List;
+import java.util.function.BiConsumer;
+
+/**
+ * Some keys of a {@code get} or {@code bop mget}. The nodes' entries are put back in the order of
+ * the keys, without being decoded. A node that fails has only misses.
+ */
+public final class MultiGet extends FanOut {
+  private final ReplyShape shape;
+  private final BiConsumer<Output, List<Slice>> requestWriter;
+  private final boolean endsReply;
+
+  public MultiGet(
+      ReplyQueue queue,
+      List<Slice> keys,
+      ReplyShape shape,
+      BiConsumer<Output, List<Slice>> requestWriter,
+      boolean endsReply) {
+    super(queue, keys, shape);
+    this.shape = shape;
+    this.requestWriter = requestWriter;
+    this.endsReply = endsReply;
+  }
+
+  @Override
+  void writeRequest(Output out, int node, List<Slice> share) {
+    requestWriter.accept(out, share);
+  }
+
+  @Override
+  void writeReply(Output out) {
+    KeyedEntries[] entries = new KeyedEntries[parts.length];
+    for (int node = 0; node < parts.length; node++) {
+      Part part = parts[node];
+      entries[node] = new KeyedEntries(part == null ? Slice.EMPTY : part.reply(), shape);
+    }
+    for (int i = 0; i < owners.length; i++) {
+      Slice entry = entries[owners[i]].take(keyList.get(i));
+      if (entry != null) {
+        out.put(entry);
+      } else if (shape == ReplyShape.BTREE_MGET) {
+        ResultWriter.writeMgetFailure(out, keyList.get(i), Outcome.NOT_FOUND);
+      }
+    }
+    finishReply(out);
+  }
+
+  @Override
+  Relay relay(Output start) {
+    Relay entries = new EntryRelay(this, shape);
+    return out -> {
+      boolean done = entries.proceed(out);
+      if (done) {
+        finishReply(out);
+      }
+      return done;
+    };
+  }
+
+  private void finishReply(Output out) {
+    countIfDegraded();
+    if (endsReply) {
+      out.put(Replies.END);
+    }
+  }
+}

@@ -1,0 +1,32 @@
+package dev.virga.router.status;
+
+import dev.virga.router.backend.Backends;
+import dev.virga.transport.http.Metrics;
+import dev.virga.transport.link.Call;
+import java.util.List;
+import java.util.Locale;
+
+/** The metrics of what a router's loops have counted. */
+public final class RouterMetrics {
+  private RouterMetrics() {}
+
+  public static void register(Metrics metrics, List<Backends> loops) {
+    metrics.commands(() -> loops.stream().map(loop -> loop.requests).toList());
+    metrics.counter(
+        "node.timeouts",
+        "Requests that a node did not answer in time",
+        () -> Backends.sum(loops, counts -> counts.failures(Call.Failure.TIMED_OUT)));
+    for (Call.Failure failure : Call.Failure.values()) {
+      metrics.counter(
+          "node.failures",
+          "Requests to nodes that got no reply",
+          () -> Backends.sum(loops, counts -> counts.failures(failure)),
+          "reason",
+          failure.name().toLowerCase(Locale.ROOT));
+    }
+    metrics.counter(
+        "degraded.replies",
+        "Reads answered without some node's keys",
+        () -> Backends.sum(loops, counts -> counts.degradedReplies));
+  }
+}
