@@ -49,7 +49,8 @@ class ArchitectureTest {
     "admin, output option connect shell command .",
     "cluster, ring . znode membership",
     "transport, security . socket serve link http",
-    "router, backend fanout status execute ."
+    "router, backend fanout status execute .",
+    "node, stats diagnostics handover role admin execute ."
   })
   void aPackageUsesOnlyThoseBeforeIt(String module, String inOrder) {
     List<String> packages =

@@ -2,6 +2,18 @@ package dev.virga.node;
 
 import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.engine.store.Engine;
+import dev.virga.node.admin.AdminCommands;
+import dev.virga.node.admin.NodeMetrics;
+import dev.virga.node.admin.Settings;
+import dev.virga.node.admin.Shutdown;
+import dev.virga.node.admin.StatsCommand;
+import dev.virga.node.diagnostics.Diagnostics;
+import dev.virga.node.diagnostics.OutputDirectory;
+import dev.virga.node.execute.Links;
+import dev.virga.node.execute.NodeWorker;
+import dev.virga.node.role.ClusterRole;
+import dev.virga.node.stats.NodeCounts;
+import dev.virga.node.stats.RedisInfo;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.http.Metrics;
@@ -12,42 +24,53 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** A running node. */
 public final class Node implements AutoCloseable {
-  final NodeConfig config;
-  final Engine engine;
-  final Listener listener;
-  final @Nullable ClusterRole role;
-  final ProcessStats process = new ProcessStats();
-  final Links links = new Links();
-  final Diagnostics diagnostics;
-  final Shutdown shutdown;
-  final AdminCommands admin;
-  final @Nullable Metrics metrics;
-  final List<NodeWorker> workers = new CopyOnWriteArrayList<>();
+  private final Engine engine;
+  private final Listener listener;
+  private final @Nullable ClusterRole role;
+  private final Diagnostics diagnostics;
+  private final Shutdown shutdown;
+  private final AdminCommands admin;
+  private final @Nullable Metrics metrics;
 
   private Node(NodeConfig config, Listener listener, @Nullable String name) {
-    this.config = config;
     this.listener = listener;
     engine = Engine.start(config.engine());
     diagnostics =
-        new Diagnostics(new OutputDirectory(config.dumpDirectory()), listener.address().getPort());
+        new Diagnostics(
+            engine, new OutputDirectory(config.dumpDirectory()), listener.address().getPort());
     shutdown = new Shutdown(listener, this::leaveCluster, this::release);
     NodeConfig.Joining joining = config.joining();
-    role = joining == null || name == null ? null : new ClusterRole(joining, name, this);
-    admin = new AdminCommands(this);
+    role =
+        joining == null || name == null
+            ? null
+            : new ClusterRole(termsOf(joining), name, engine, listener, shutdown::abandon);
+
+    NodeCounts counts = new NodeCounts();
+    ProcessStats process = new ProcessStats();
+    Settings settings =
+        new Settings(
+            engine.limits(), listener, role, diagnostics.prefixes, config.engine().evict());
+    StatsCommand stats =
+        new StatsCommand(engine, listener, role, counts, process, diagnostics, settings);
+    admin = new AdminCommands(engine, role, diagnostics, settings, stats, shutdown);
+
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
-    workers.addAll(listener.accept(loop -> new NodeWorker(this)));
+    RedisInfo redisInfo = new RedisInfo(engine, listener, counts, process);
+    var shared =
+        new NodeWorker.Shared(
+            engine, listener, role, new Links(), diagnostics, admin, redisInfo, metrics);
+    listener.accept(loop -> new NodeWorker(shared, counts.addLoop()));
     if (httpPort != null && metrics != null) {
-      NodeMetrics.register(this, metrics);
-      httpPort.accept(metrics, this::isReady);
+      NodeMetrics.register(metrics, engine, counts, role);
+      httpPort.accept(metrics, () -> ClusterRole.isReady(role));
     }
     if (role != null) {
-      role.prepare(listener, config.listen().security());
+      role.prepare(listener);
     }
   }
 
@@ -118,8 +141,13 @@ public final class Node implements AutoCloseable {
     nodes.forEach(Node::close);
   }
 
-  boolean isReady() {
-    return role == null || role.isReady();
+  private static ClusterRole.Terms termsOf(NodeConfig.Joining joining) {
+    return new ClusterRole.Terms(
+        joining.cluster(),
+        joining.fenced(),
+        joining.cold(),
+        joining.drainTimeout(),
+        joining.megabytesPerSecond());
   }
 
   private void leaveCluster() {

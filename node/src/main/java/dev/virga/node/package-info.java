@@ -1,4 +1,4 @@
-/** A cache server: it runs commands on the engine, alone or as a member of a cluster. */
+/** Starts and stops a node, and wires its parts together. */
 @NullMarked
 package dev.virga.node;
 

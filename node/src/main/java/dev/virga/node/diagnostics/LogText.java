@@ -1,0 +1,41 @@
+package dev.virga.node.diagnostics;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Printable;
+import dev.virga.protocol.text.ReplyMode;
+import dev.virga.protocol.text.Request;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+
+/** How the logs of commands word a time and a request. */
+final class LogText {
+  private static final int MAX_SHOWN_BYTES = 1024;
+  private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("HH:mm:ss.SSSSSS");
+  private static final DateTimeFormatter DATE_AND_TIME =
+      DateTimeFormatter.ofPattern("yyyyMMdd_HHmmss");
+
+  private LogText() {}
+
+  static String timeOfDay() {
+    return TIME.format(LocalTime.now(ZoneId.systemDefault()));
+  }
+
+  static String dateAndTime() {
+    return DATE_AND_TIME.format(LocalDateTime.now(ZoneId.systemDefault()));
+  }
+
+  /** A command's line without its data, escaped, and cut if it is very long. */
+  static String shown(Request request) {
+    Slice line = request.line();
+    String mode =
+        request.mode() == ReplyMode.NORMAL
+            ? ""
+            : " " + request.mode().name().toLowerCase(Locale.ROOT);
+    return line.length() > MAX_SHOWN_BYTES
+        ? Printable.of(line.slice(0, MAX_SHOWN_BYTES)) + "..."
+        : Printable.of(line) + mode;
+  }
+}

@@ -1,0 +1,120 @@
+package dev.virga.node.diagnostics;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.AdminSyntax;
+import dev.virga.protocol.text.Help;
+import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.Verb;
+import dev.virga.transport.serve.ClientConnection;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** Answers {@code lqdetect}: notes the commands that visit many elements. Thread-safe. */
+public final class LongQueries {
+  private static final int DEFAULT_THRESHOLD = 4000;
+  private static final int SAMPLES_PER_KIND = 20;
+  private static final List<Verb> KINDS =
+      List.of(
+          Verb.SOP_GET,
+          Verb.MOP_DELETE,
+          Verb.MOP_GET,
+          Verb.LOP_INSERT,
+          Verb.LOP_DELETE,
+          Verb.LOP_GET,
+          Verb.BOP_DELETE,
+          Verb.BOP_GET,
+          Verb.BOP_COUNT,
+          Verb.BOP_GBP);
+
+  private final Map<Verb, Long> counts = new EnumMap<>(Verb.class);
+  private final Map<Verb, List<String>> samples = new EnumMap<>(Verb.class);
+  private volatile boolean on;
+  private volatile long threshold = DEFAULT_THRESHOLD;
+  private String began = "";
+  private String ended = "";
+
+  public boolean isOn() {
+    return on;
+  }
+
+  public void check(Request request, long visited, ClientConnection client) {
+    if (visited >= threshold && KINDS.contains(request.verb())) {
+      note(request, visited, client.clientAddress());
+    }
+  }
+
+  public synchronized Slice answer(List<String> arguments) {
+    if (!arguments.isEmpty() && arguments.size() <= 2 && arguments.get(0).equals("start")) {
+      Long asked =
+          arguments.size() == 1
+              ? Long.valueOf(0)
+              : AdminSyntax.number(arguments.get(1), 0, 0xFFFF_FFFFL);
+      return asked == null
+          ? Replies.BAD_FORMAT
+          : status(start(asked) ? "started" : "already started");
+    }
+    return switch (String.join(" ", arguments)) {
+      case "stop" -> status(stop() ? "stopped" : "already stopped");
+      case "stats" -> report();
+      case "show" -> show();
+      default -> Help.forPeople("* Usage: lqdetect [start [threshold] | stop | show | stats]");
+    };
+  }
+
+  private synchronized void note(Request request, long visited, String client) {
+    counts.merge(request.verb(), 1L, Long::sum);
+    List<String> ofKind = samples.computeIfAbsent(request.verb(), unused -> new ArrayList<>());
+    if (ofKind.size() < SAMPLES_PER_KIND) {
+      ofKind.add(
+          LogText.timeOfDay() + " " + client + " <" + visited + "> " + LogText.shown(request));
+    }
+  }
+
+  private boolean start(long asked) {
+    if (on) {
+      return false;
+    }
+    counts.clear();
+    samples.clear();
+    threshold = asked == 0 ? DEFAULT_THRESHOLD : asked;
+    began = LogText.dateAndTime();
+    ended = "";
+    on = true;
+    return true;
+  }
+
+  private boolean stop() {
+    boolean wasOn = on;
+    on = false;
+    ended = wasOn ? LogText.dateAndTime() : ended;
+    return wasOn;
+  }
+
+  private Slice report() {
+    long total = counts.values().stream().mapToLong(Long::longValue).sum();
+    return Slice.of(
+        """
+        \tLong query detection stats : %s
+        \tThe last running time : %s ~ %s
+        \tThe number of total long query commands : %s
+        \tThe detection threshold : %s
+        """
+            .formatted(on ? "running" : "stopped", began, ended, total, threshold));
+  }
+
+  private Slice show() {
+    StringBuilder text = new StringBuilder();
+    for (Verb kind : KINDS) {
+      text.append(kind.spelling()).append(" : ").append(counts.getOrDefault(kind, 0L)).append('\n');
+      samples.getOrDefault(kind, List.of()).forEach(sample -> text.append(sample).append('\n'));
+    }
+    return Slice.of(text.toString());
+  }
+
+  private static Slice status(String state) {
+    return Help.forPeople("long query detection " + state + ".");
+  }
+}

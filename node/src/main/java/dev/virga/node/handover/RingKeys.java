@@ -1,0 +1,17 @@
+package dev.virga.node.handover;
+
+import dev.virga.cluster.ring.Arcs;
+import dev.virga.cluster.ring.KetamaHash;
+import dev.virga.engine.api.Slice;
+import java.util.function.Predicate;
+
+/** Turns arcs of the ring into tests of keys, for any thread. */
+final class RingKeys {
+  private static final ThreadLocal<KetamaHash> HASH = ThreadLocal.withInitial(KetamaHash::new);
+
+  private RingKeys() {}
+
+  static Predicate<Slice> within(Arcs arcs, boolean shardKeys) {
+    return key -> arcs.contains(HASH.get().of(key.array(), key.offset(), key.length(), shardKeys));
+  }
+}
