@@ -20,6 +20,7 @@
     <module>admin-cli</module>
     <module>bench</module>
     <module>dist</module>
+    <module>system-tests</module>
   </modules>
 
   <properties>

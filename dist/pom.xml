@@ -11,7 +11,7 @@
   </parent>
 
   <artifactId>virga-dist</artifactId>
-  <description>The virga entry point, packaging and whole-cluster tests.</description>
+  <description>The virga entry point, and packaging.</description>
 
   <dependencies>
     <dependency>
@@ -46,32 +46,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>com.navercorp.arcus</groupId>
-      <artifactId>arcus-java-client</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>dev.virga</groupId>
       <artifactId>virga-admin-cli</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.testcontainers</groupId>
-      <artifactId>testcontainers</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>dev.virga</groupId>
       <artifactId>virga-bench</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>redis.clients</groupId>
-      <artifactId>jedis</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.lettuce</groupId>
-      <artifactId>lettuce-core</artifactId>
-      <scope>test</scope>
     </dependency>
   </dependencies>
 
@@ -126,20 +106,6 @@
                 </bannedDependencies>
               </rules>
             </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <configuration>
-          <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-        </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
           </execution>
         </executions>
       </plugin>
@@ -201,23 +167,6 @@
                 </configuration>
               </execution>
             </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-    <!-- The tests that need a Docker engine, in place of the other integration tests. -->
-    <profile>
-      <id>docker</id>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-failsafe-plugin</artifactId>
-            <configuration>
-              <includes>
-                <include>**/*DockerCheck.java</include>
-              </includes>
-              <failIfNoTests>true</failIfNoTests>
-            </configuration>
           </plugin>
         </plugins>
       </build>

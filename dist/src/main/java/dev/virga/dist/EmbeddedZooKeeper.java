@@ -27,7 +27,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A real ZooKeeper server in this process, which says so when it can serve no more. */
-final class EmbeddedZooKeeper implements AutoCloseable {
+public final class EmbeddedZooKeeper implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(EmbeddedZooKeeper.class);
 
   /**
@@ -61,7 +61,7 @@ final class EmbeddedZooKeeper implements AutoCloseable {
             config.getDataDir(), config.getDataLogDir(), config.getSnapRetainCount(), 1);
   }
 
-  static EmbeddedZooKeeper start(
+  public static EmbeddedZooKeeper start(
       InetSocketAddress wanted,
       String portFlag,
       @Nullable Path dataDirectory,
@@ -74,7 +74,7 @@ final class EmbeddedZooKeeper implements AutoCloseable {
    *
    * @param amendments has the last word on ZooKeeper's configuration
    */
-  static EmbeddedZooKeeper start(
+  public static EmbeddedZooKeeper start(
       InetSocketAddress wanted,
       String portFlag,
       @Nullable Path dataDirectory,

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** What every server command does once it has started: say so, and run until it is told to stop. */
 @SuppressWarnings(
     "FutureReturnValueIgnored") // A server that stops before it is ready says nothing.
-final class Serving {
+public final class Serving {
   private Serving() {}
 
   /**
@@ -88,7 +88,7 @@ final class Serving {
     }
   }
 
-  static String name(InetSocketAddress address) {
+  public static String name(InetSocketAddress address) {
     return HostAndPort.fromParts(
             address.getAddress().isAnyLocalAddress()
                 ? "0.0.0.0"

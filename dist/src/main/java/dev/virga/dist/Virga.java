@@ -54,7 +54,7 @@ public final class Virga {
         commandLine(arguments.length == 0 ? "" : arguments[0], System.getenv()).execute(arguments));
   }
 
-  static CommandLine commandLine(String first, Map<String, String> variables) {
+  public static CommandLine commandLine(String first, Map<String, String> variables) {
     Environment environment = new Environment(variables);
     CommandLine line = new CommandLine(new Virga());
     COMMANDS.forEach(
