@@ -76,6 +76,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private @Nullable Runnable whenWritable;
   private boolean takesAnyLength = true;
   private boolean awaitsTurn;
+
+  /** It has memory only because it was made to wait, which is no reason to disconnect it. */
+  private boolean heldForTurn;
+
   private boolean inputEnded;
   private boolean catchUpScheduled;
   private boolean retryScheduled;
@@ -466,10 +470,15 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   private void settleAccount() {
     long held = isOpen() ? inbound.heldBytes() + outbound.heldBytes() + session.heldBytes() : 0;
-    boolean beganHolding = account.chargedBytes() <= GUARANTEED_BYTES && held > GUARANTEED_BYTES;
+    boolean beganHolding =
+        (account.chargedBytes() <= GUARANTEED_BYTES || heldForTurn) && held > GUARANTEED_BYTES;
+    heldForTurn = beganHolding && awaitsTurn;
     account.settle(held);
     producedBytes = 0;
-    if (beganHolding && inbound.heldBytes() > GUARANTEED_BYTES && loop.budget.isOverdrawn()) {
+    if (beganHolding
+        && !heldForTurn
+        && inbound.heldBytes() > GUARANTEED_BYTES
+        && loop.budget.isOverdrawn()) {
       shed("the server is out of buffer memory");
     } else if (held > GUARANTEED_BYTES && !watching) {
       watching = true;
