@@ -32,24 +32,31 @@ public final class Loans {
   }
 
   public boolean isLent(int piece) {
-    return !isEmpty() && pieces.containsKey(piece);
+    return !isEmpty() && pieces.containsKey(keyOf(piece));
   }
 
   /** Gives the sink a loan of each piece of a chain. */
   void lend(int chain, ByteSink sink) {
     for (int piece = chain; piece != NIL; piece = Chain.next(memory, piece)) {
+      int ref = piece;
       sink.put(
           requireNonNull(
               pieces.compute(
-                  piece, (ref, lent) -> lent == null ? new LentPiece(ref) : lent.addBorrower())));
+                  keyOf(piece),
+                  (key, lent) -> lent == null ? new LentPiece(ref) : lent.addBorrower())));
     }
   }
 
   /** Frees a piece: now, or else once it is given back. */
   void free(int piece) {
-    if (isEmpty() || pieces.computeIfPresent(piece, (ref, lent) -> lent.orphan()) == null) {
+    if (isEmpty() || pieces.computeIfPresent(keyOf(piece), (key, lent) -> lent.orphan()) == null) {
       memory.free(piece);
     }
+  }
+
+  /** Pieces of one size lie at even distances, and their refs would crowd into few buckets. */
+  private static int keyOf(int piece) {
+    return Integer.reverse(piece * 0x9E3779B9);
   }
 
   /** Serves as every loan of its piece. It changes only inside the map's atomic updates. */
@@ -82,13 +89,14 @@ public final class Loans {
 
     @Override
     public Loan share() {
-      pieces.computeIfPresent(ref, (unused, lent) -> addBorrower());
+      pieces.computeIfPresent(keyOf(ref), (unused, lent) -> addBorrower());
       return this;
     }
 
     @Override
     public void close() {
-      if (pieces.computeIfPresent(ref, (unused, lent) -> --borrowers == 0 ? null : lent) == null) {
+      if (pieces.computeIfPresent(keyOf(ref), (unused, lent) -> --borrowers == 0 ? null : lent)
+          == null) {
         lentPieces.decrementAndGet();
         if (orphaned) {
           memory.free(ref);
