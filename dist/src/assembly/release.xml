@@ -24,6 +24,8 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>LICENSE</include>
         <include>docs/**</include>
         <include>deploy/**</include>
       </includes>

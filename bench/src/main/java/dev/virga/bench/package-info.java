@@ -1,4 +1,4 @@
-/** {@code virga bench}: puts a load on a server, checks the replies, and reports the latencies. */
+/** Internal. {@code virga bench}: puts a load on a server, checks the replies, and times them. */
 @NullMarked
 package dev.virga.bench;
 

@@ -104,7 +104,7 @@ final class Environment implements IDefaultValueProvider {
     return variables.getOrDefault(nameOf(option), "").strip();
   }
 
-  private static String nameOf(OptionSpec option) {
+  static String nameOf(OptionSpec option) {
     return "VIRGA" + option.longestName().substring(1).replace('-', '_').toUpperCase(Locale.ROOT);
   }
 }

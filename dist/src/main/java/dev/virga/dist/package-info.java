@@ -1,4 +1,4 @@
-/** The {@code virga} command. */
+/** Internal. The {@code virga} command. */
 @NullMarked
 package dev.virga.dist;
 

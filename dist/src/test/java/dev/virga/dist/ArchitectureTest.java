@@ -47,6 +47,7 @@ class ArchitectureTest {
   @CsvSource({
     "engine, api memory tree item reclaim operation smget transfer store",
     "admin, output option connect shell command .",
+    "protocol, . command text resp",
     "cluster, ring . znode membership",
     "transport, security . socket serve link http",
     "router, backend fanout status execute .",

@@ -1,4 +1,4 @@
-/** Users, logins and TLS. Internal to Virga. */
+/** Users, logins and TLS. Internal, but for {@code Security} and what it is made of. */
 @NullMarked
 package dev.virga.transport.security;
 
