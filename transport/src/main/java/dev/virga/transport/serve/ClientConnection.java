@@ -316,13 +316,16 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     loop.bytesRead += buffer.readableBytes();
     batchIsTimed = false;
     inbound.append(buffer);
+    long loopTurn = loop.turn();
+    if (loopTurn != turnOfLastRead && !awaitsTurn) {
+      turn.begin(); // The others have been heard since its last read.
+    }
     serve();
-    endTurnIfOverdue();
+    endTurnIfOverdue(loopTurn);
   }
 
   /** With io_uring, Netty goes on reading for as long as anything arrives, and tasks would wait. */
-  private void endTurnIfOverdue() {
-    long loopTurn = loop.turn();
+  private void endTurnIfOverdue(long loopTurn) {
     readsInThatTurn = loopTurn == turnOfLastRead ? readsInThatTurn + 1 : 1;
     turnOfLastRead = loopTurn;
     if (readsInThatTurn > Loop.READS_PER_TURN && !lingering) {
