@@ -7,8 +7,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * The background thread. It sweeps, so that dead items go even if nobody needs their room, and
- * keeps the next page of memory ready.
+ * The background thread. It sweeps, so that dead items go even if nobody needs their room, keeps
+ * the next page of memory ready, and closes holes while the cache grows.
  */
 public final class Maintenance implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
@@ -21,6 +21,7 @@ public final class Maintenance implements AutoCloseable {
 
   private final Shards shards;
   private final Runnable tick;
+  private final GrowthCompactor compactor;
   private final Thread thread;
   private int nextShard;
   private int idleShardsInARow;
@@ -28,6 +29,7 @@ public final class Maintenance implements AutoCloseable {
   public Maintenance(Shards shards, Runnable tick) {
     this.shards = shards;
     this.tick = tick;
+    this.compactor = new GrowthCompactor(shards);
     thread = new Thread(this::run, "virga-sweeper");
     thread.setDaemon(true);
     shards.memory.supply().onDemand(() -> LockSupport.unpark(thread));
@@ -46,7 +48,7 @@ public final class Maintenance implements AutoCloseable {
           nextTick = start + TICK_NANOS;
           tick.run();
         }
-        worked = sweepUntil(start + BURST_NANOS);
+        worked = sweepUntil(start + BURST_NANOS) || compactor.step();
       } catch (OutOfMemoryError e) {
         // The heap is short for a moment, and this thread must outlive that.
       }

@@ -11,9 +11,11 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.engine.reclaim.GrowthCompactor;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -113,6 +115,24 @@ class CompactionTest {
         }
       }
     }
+  }
+
+  @Test
+  void aGrowingCacheTakesLittleMoreThanItUses() {
+    cache.restart(EngineConfig.ofMegabytes(512));
+    GrowthCompactor background = new GrowthCompactor(cache.shards());
+
+    for (int i = 0; i < 40_000; i++) {
+      // Every eighth is deleted later, and leaves a hole that no later value fits.
+      cache.set("k" + i, Slice.of(new byte[2000 + i / 25]), Expiry.NEVER);
+      if (i % 8 == 0 && i >= 1000) {
+        cache.store.items().delete(Slice.of("k" + (i - 1000)));
+      }
+      background.step();
+    }
+
+    EngineStats stats = cache.engine.stats();
+    assertThat(stats.takenBytes() - stats.usedBytes()).isLessThan(8 * MB);
   }
 
   static IntStream seeds() {
