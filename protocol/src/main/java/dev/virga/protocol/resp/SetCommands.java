@@ -4,10 +4,13 @@ import dev.virga.engine.api.Edit;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.resp.RespCall.Step;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** SET and its relatives, which replace an item of any type. */
 final class SetCommands {
+  private static final Set<String> TIMED = Set.of("EX", "PX", "EXAT", "PXAT");
+
   /** The options of SET and GETEX. One may be repeated, but not mixed with its opposite. */
   private static final class Options {
     String condition = "";
@@ -18,7 +21,7 @@ final class SetCommands {
     Options(RespCall call, int first, boolean forSet) {
       for (int i = first; i < call.count(); i++) {
         String word = call.request().keyword(i);
-        boolean takesTime = word.matches("[EP]X(AT)?") && i + 1 < call.count();
+        boolean takesTime = TIMED.contains(word) && i + 1 < call.count();
         if (forSet && (word.equals("NX") || word.equals("XX"))) {
           condition = agreeing(condition, word);
         } else if (forSet && word.equals("GET")) {
