@@ -7,18 +7,26 @@ import java.time.Duration;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 class HeartbeatTest {
   @Test
   void aNodeThatStaysHungIsStoppedButOneThatRecoversIsNot() throws InterruptedException {
-    Semaphore answers = new Semaphore(3);
+    Semaphore answers = new Semaphore(0);
+    AtomicInteger probes = new AtomicInteger();
     CountDownLatch stopped = new CountDownLatch(1);
     CountDownLatch configured = new CountDownLatch(1);
     Runnable probe =
         () -> {
           Uninterruptibles.awaitUninterruptibly(configured);
-          answers.acquireUninterruptibly();
+          // The first outlasts two timeouts and then recovers, and the fourth hangs for good.
+          int number = probes.incrementAndGet();
+          if (number == 1) {
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(1200));
+          } else if (number > 3) {
+            answers.acquireUninterruptibly();
+          }
         };
     try (Heartbeat heartbeat = new Heartbeat(probe, stopped::countDown, Duration.ofMillis(20))) {
       assertThat(heartbeat.setTimeoutMillis(500) && heartbeat.setFailStopMillis(3000)).isTrue();
@@ -26,6 +34,7 @@ class HeartbeatTest {
 
       assertThat(stopped.await(60, TimeUnit.SECONDS)).isTrue();
       assertThat(heartbeat.beats()).isEqualTo(3);
+      assertThat(heartbeat.totalMillis()).isGreaterThanOrEqualTo(1200);
       answers.release();
     }
   }
