@@ -21,6 +21,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.27.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
       <version>4.4.0</version>
@@ -72,6 +78,7 @@
           </includes>
           <excludes>
             <exclude>**/faults/*IT.java</exclude>
+            <exclude>**/compatibility/*IT.java</exclude>
           </excludes>
           <systemPropertyVariables>
             <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
@@ -91,7 +98,7 @@
   </build>
 
   <profiles>
-    <!-- The long fault runs, in place of the other system tests. -->
+    <!-- The long fault runs and the checks against the last release, in place of the other system tests. -->
     <profile>
       <id>faults</id>
       <build>
@@ -101,6 +108,7 @@
             <configuration>
               <includes>
                 <include>**/faults/*IT.java</include>
+                <include>**/compatibility/*IT.java</include>
               </includes>
               <excludes combine.self="override"/>
               <failIfNoTests>true</failIfNoTests>
