@@ -67,7 +67,7 @@ public final class Node implements AutoCloseable {
     listener.accept(loop -> new NodeWorker(shared, counts.addLoop()));
     if (httpPort != null && metrics != null) {
       NodeMetrics.register(metrics, engine, counts, role);
-      httpPort.accept(metrics, () -> ClusterRole.isReady(role));
+      httpPort.accept(metrics, () -> ClusterRole.isReadyOrAlone(role));
     }
     if (role != null) {
       role.prepare(listener);

@@ -109,7 +109,7 @@ public final class AdminCommands implements AutoCloseable {
               ? Replies.BAD_FORMAT
               : role == null ? ClusterRole.NO_CLUSTER : role.drain();
       case SHUTDOWN -> shutdown(arguments);
-      case READY -> Replies.line(ClusterRole.isReady(role) ? "READY" : "NOT_READY");
+      case READY -> Replies.line(ClusterRole.isReadyOrAlone(role) ? "READY" : "NOT_READY");
       case HELP -> Help.reply(arguments);
       default ->
           throw new IllegalArgumentException("not an administration command: " + request.verb());

@@ -42,7 +42,9 @@ public final class NodeMetrics {
         "Item memory that sticky items use",
         () -> stats.get().stickyBytes());
     metrics.flag(
-        "ready", "Whether the node serves its share of the keys", () -> ClusterRole.isReady(role));
+        "ready",
+        "Whether the node serves its share of the keys",
+        () -> ClusterRole.isReadyOrAlone(role));
     if (role != null) {
       NodeMembership membership = role.membership;
       HandOverProgress moved = role.handOver.progress;

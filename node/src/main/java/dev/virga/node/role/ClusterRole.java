@@ -78,8 +78,7 @@ public final class ClusterRole implements AutoCloseable {
     }
   }
 
-  /** A node that stands alone always is. */
-  public static boolean isReady(@Nullable ClusterRole role) {
+  public static boolean isReadyOrAlone(@Nullable ClusterRole role) {
     return role == null || role.isReady();
   }
 

@@ -51,6 +51,8 @@ public final class StatusPage {
       CompletableFuture<Slice> prefixes,
       CompletableFuture<Slice> hotKeys) {}
 
+  private record Survey(Ring ring, List<Answers> nodes) {}
+
   private final List<Backends> loops;
   private final String service;
   private final Security security;
@@ -90,14 +92,7 @@ public final class StatusPage {
     if (latest == null || (latest.isDone() && now - latestAtNanos > MAX_AGE_NANOS)) {
       Backends backends = loops.get(0);
       latestAtNanos = now;
-      latest =
-          backends
-              .loop
-              .submit(
-                  () ->
-                      whenAnswered(
-                          backends.ring(), backends.nodes().stream().map(this::ask).toList()))
-              .thenCompose(page -> page);
+      latest = backends.loop.submit(() -> ask(backends)).thenCompose(this::whenAnswered);
     }
     return latest;
   }
@@ -105,6 +100,10 @@ public final class StatusPage {
   /** Where there are users, the page is still open to anyone, so it shows no key or prefix. */
   private boolean showsNames() {
     return security.users() == null;
+  }
+
+  private Survey ask(Backends backends) {
+    return new Survey(backends.ring(), backends.nodes().stream().map(this::ask).toList());
   }
 
   private Answers ask(Backend node) {
@@ -117,14 +116,17 @@ public final class StatusPage {
         forNames.apply("stats hotkeys"));
   }
 
-  private CompletableFuture<HttpResponse> whenAnswered(Ring ring, List<Answers> nodes) {
+  private CompletableFuture<HttpResponse> whenAnswered(Survey survey) {
+    List<Answers> nodes = survey.nodes();
     CompletableFuture<?>[] all =
         nodes.stream()
             .flatMap(node -> Stream.of(node.stats(), node.prefixes(), node.hotKeys()))
             .toArray(CompletableFuture<?>[]::new);
     return CompletableFuture.allOf(all)
         .thenApplyAsync(
-            unused -> new HttpResponse(200, "application/json", describe(ring, nodes).toString()));
+            unused ->
+                new HttpResponse(
+                    200, "application/json", describe(survey.ring(), nodes).toString()));
   }
 
   private ObjectNode describe(Ring ring, List<Answers> answers) {
