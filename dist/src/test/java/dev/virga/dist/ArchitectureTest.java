@@ -49,7 +49,7 @@ class ArchitectureTest {
     "admin, output option connect shell command .",
     "protocol, . command text resp",
     "cluster, ring . znode membership",
-    "transport, security . socket serve link http",
+    "transport, security . socket http serve link metrics",
     "router, backend fanout status execute .",
     "node, stats diagnostics handover role admin execute ."
   })

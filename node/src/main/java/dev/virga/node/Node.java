@@ -16,7 +16,7 @@ import dev.virga.node.stats.NodeCounts;
 import dev.virga.node.stats.RedisInfo;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.http.HttpPort;
-import dev.virga.transport.http.Metrics;
+import dev.virga.transport.metrics.Metrics;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;
 import dev.virga.transport.socket.BufferBudget;

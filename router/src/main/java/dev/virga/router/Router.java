@@ -18,7 +18,7 @@ import dev.virga.router.status.ClusterStats;
 import dev.virga.router.status.RouterMetrics;
 import dev.virga.router.status.StatusPage;
 import dev.virga.transport.http.HttpPort;
-import dev.virga.transport.http.Metrics;
+import dev.virga.transport.metrics.Metrics;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;

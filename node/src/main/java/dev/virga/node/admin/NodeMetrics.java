@@ -8,7 +8,7 @@ import dev.virga.engine.store.Limits;
 import dev.virga.node.handover.HandOverProgress;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.node.stats.NodeCounts;
-import dev.virga.transport.http.Metrics;
+import dev.virga.transport.metrics.Metrics;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

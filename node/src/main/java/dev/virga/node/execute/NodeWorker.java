@@ -18,7 +18,7 @@ import dev.virga.node.stats.RedisInfo;
 import dev.virga.protocol.Operation;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.text.Verb;
-import dev.virga.transport.http.Metrics;
+import dev.virga.transport.metrics.Metrics;
 import dev.virga.transport.security.Login;
 import dev.virga.transport.serve.ClientConnection;
 import dev.virga.transport.serve.Listener;

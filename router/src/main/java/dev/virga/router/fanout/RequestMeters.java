@@ -1,7 +1,7 @@
 package dev.virga.router.fanout;
 
 import dev.virga.protocol.Operation;
-import dev.virga.transport.http.Metrics;
+import dev.virga.transport.metrics.Metrics;
 import java.util.function.DoubleConsumer;
 
 /** The metrics that requests write to as they pass. The others are read at each scrape. */

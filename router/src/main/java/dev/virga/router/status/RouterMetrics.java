@@ -1,8 +1,8 @@
 package dev.virga.router.status;
 
 import dev.virga.router.backend.Backends;
-import dev.virga.transport.http.Metrics;
 import dev.virga.transport.link.Call;
+import dev.virga.transport.metrics.Metrics;
 import java.util.List;
 import java.util.Locale;
 

@@ -45,6 +45,11 @@ import java.util.function.Supplier;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A client that has gone needs no more.
 public final class HttpPort implements AutoCloseable {
+  /** Gives the page of metrics. */
+  public interface Scrapable {
+    String scrape(boolean withDeprecated);
+  }
+
   private static final int MAX_CONNECTIONS = 64;
   private static final int MAX_BODY_BYTES = 1024;
   private static final long CONNECTION_SECONDS = 10;
@@ -94,7 +99,7 @@ public final class HttpPort implements AutoCloseable {
   }
 
   /** Adds what every server has, and starts to serve. */
-  public void accept(Metrics metrics, BooleanSupplier ready) {
+  public void accept(Scrapable metrics, BooleanSupplier ready) {
     routes.put(
         "/metrics",
         request ->

@@ -1,4 +1,4 @@
-/** The HTTP port: metrics, health checks and pages. Internal to Virga. */
+/** Internal. The HTTP port, for metrics, health checks and pages. */
 @NullMarked
 package dev.virga.transport.http;
 

@@ -1,8 +1,9 @@
-package dev.virga.transport.http;
+package dev.virga.transport.metrics;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.protocol.Operation;
+import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Tls;
 import dev.virga.transport.security.Users;
@@ -37,7 +38,7 @@ import java.util.stream.LongStream;
  * A server's metrics, all named {@code virga_*}. Counters and gauges are read from the server's own
  * figures at each scrape, so they cost a request nothing. No label ever takes a client's text.
  */
-public final class Metrics implements AutoCloseable {
+public final class Metrics implements HttpPort.Scrapable, AutoCloseable {
   private static final Duration[] LATENCY_BUCKETS =
       LongStream.of(5, 25, 100, 250, 1000, 2500, 10_000, 50_000, 250_000, 1_000_000)
           .mapToObj(micros -> Duration.ofNanos(micros * 1000))
@@ -180,7 +181,8 @@ public final class Metrics implements AutoCloseable {
         .record(nanos, TimeUnit.NANOSECONDS);
   }
 
-  String scrape(boolean withDeprecated) {
+  @Override
+  public String scrape(boolean withDeprecated) {
     return registry.scrape() + ProcessorNames.lines(withDeprecated);
   }
 

@@ -1,4 +1,4 @@
-package dev.virga.transport.http;
+package dev.virga.transport.metrics;
 
 import io.micrometer.core.instrument.Meter;
 import java.time.Duration;
