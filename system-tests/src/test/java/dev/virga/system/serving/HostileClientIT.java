@@ -20,6 +20,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -87,13 +88,22 @@ class HostileClientIT {
       connect(port).sendRaw("set half" + i + " 0 0 1000000\r\n" + "v".repeat(100_000));
     }
 
-    try (Client client = new Client(port)) {
-      // More work than one turn allows, so that it has to wait with input in hand.
-      assertThat(client.ask("scan key 0 match none|".repeat(100) + "delete none"))
-          .endsWith("NOT_FOUND");
-    }
     assertOthersAreServed(port);
     awaitRoomForLargeValues(port);
+  }
+
+  @Test
+  void aClientWhoseSmallRequestsHaveToWaitIsNotShedWithThem() {
+    for (int i = 0; i < 200; i++) {
+      connect(nodePort).sendRaw("set half" + i + " 0 0 1000000\r\n" + "v".repeat(100_000));
+    }
+
+    try (Client client = new Client(nodePort)) {
+      for (int i = 0; i < 20; i++) {
+        assertThat(client.ask("flush_prefix none|".repeat(50) + "scan key 0 match none|get none"))
+            .endsWith("END");
+      }
+    }
   }
 
   @ParameterizedTest

@@ -13,6 +13,7 @@ public final class Inbound {
   static final int READ_BYTES = 32 << 10;
   static final int SCRATCH_BYTES = 2 * READ_BYTES;
 
+  private static final int SMALL_BYTES = 4 << 10;
   private static final byte[] NONE = new byte[0];
 
   public final Input input = new Input();
@@ -34,13 +35,21 @@ public final class Inbound {
       int bytes = buffer.readableBytes();
       int total = input.remaining() + bytes;
       if (own.length - input.limit() < bytes) {
-        moveTo(total <= SCRATCH_BYTES ? loop.scratch() : new byte[total + total / 2]);
+        moveTo(arrayFor(total));
       }
       buffer.readBytes(input.array(), input.limit(), bytes);
       input.wrap(input.array(), input.position(), input.limit() + bytes);
     } finally {
       buffer.release();
     }
+  }
+
+  /** While memory is short, a small request that has to wait must not keep the scratch array. */
+  private byte[] arrayFor(int bytes) {
+    if (bytes <= SMALL_BYTES && loop.budget.isTight()) {
+      return new byte[bytes];
+    }
+    return bytes <= SCRATCH_BYTES ? loop.scratch() : new byte[bytes + bytes / 2];
   }
 
   /**
