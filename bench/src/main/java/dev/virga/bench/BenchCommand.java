@@ -124,7 +124,10 @@ public final class BenchCommand implements Callable<Integer> {
   boolean json;
 
   /** Scripts give every command the same login flags, and this one needs no ZooKeeper. */
-  @Option(names = "--zk-auth-file", hidden = true)
+  @Option(
+      names = "--zk-auth-file",
+      paramLabel = "FILE",
+      description = "Ignored, since bench does not use ZooKeeper.")
   @Nullable String unusedAuthFile;
 
   private final List<Driver> drivers = new ArrayList<>();

@@ -12,7 +12,10 @@ import dev.virga.system.rig.VirgaProcess;
 import japicmp.cmp.JApiCmpArchive;
 import japicmp.cmp.JarArchiveComparator;
 import japicmp.cmp.JarArchiveComparatorOptions;
+import japicmp.model.AccessModifier;
 import japicmp.model.JApiClass;
+import japicmp.model.JApiCompatibility;
+import japicmp.model.JApiHasAccessModifier;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -60,10 +63,30 @@ class ReleasedSurfaceIT {
                 .toList();
 
     assertThat(released).hasSizeGreaterThan(50);
-    assertThat(released)
-        .filteredOn(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())
-        .extracting(JApiClass::getFullyQualifiedName)
-        .isEmpty();
+    assertThat(released.stream().flatMap(ReleasedSurfaceIT::breaksIn)).isEmpty();
+  }
+
+  private static Stream<String> breaksIn(JApiClass type) {
+    return Stream.of(List.of(type), type.getConstructors(), type.getMethods(), type.getFields())
+        .<JApiCompatibility>flatMap(List::stream)
+        .filter(part -> wasVisible((JApiHasAccessModifier) part))
+        .flatMap(
+            part ->
+                part.getCompatibilityChanges().stream()
+                    .filter(change -> !change.isBinaryCompatible() || !change.isSourceCompatible())
+                    .map(
+                        change ->
+                            change.getType()
+                                + " in "
+                                + type.getFullyQualifiedName()
+                                + ": "
+                                + part));
+  }
+
+  /** A new member counts too: an abstract one breaks whoever implements the type. */
+  private static boolean wasVisible(JApiHasAccessModifier part) {
+    AccessModifier access = part.getAccessModifier().getOldModifier().orElse(AccessModifier.PUBLIC);
+    return access == AccessModifier.PUBLIC || access == AccessModifier.PROTECTED;
   }
 
   /** Each flag's variable follows from its name. */
