@@ -39,5 +39,16 @@
       <artifactId>jline-terminal-jni</artifactId>
       <scope>runtime</scope>
     </dependency>
+    <!-- For the ZooKeeper server of the tests. -->
+    <dependency>
+      <groupId>io.dropwizard.metrics</groupId>
+      <artifactId>metrics-core</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.xerial.snappy</groupId>
+      <artifactId>snappy-java</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
