@@ -26,7 +26,7 @@ class ClaimTest {
   private boolean shardKeys;
   private long nowNanos;
 
-  private final class Member implements MembershipListener {
+  private final class Member extends IdleListener {
     final String name;
     final Claim claim;
     ClusterState snapshot;
@@ -57,16 +57,6 @@ class ClaimTest {
     }
 
     @Override
-    public Fields facts() {
-      return Fields.NONE;
-    }
-
-    @Override
-    public long memoryBytes() {
-      return 0;
-    }
-
-    @Override
     public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {
       stored = stored.and(kept);
     }
@@ -75,22 +65,6 @@ class ClaimTest {
     public void dropAll() {
       stored = Arcs.NONE;
     }
-
-    @Override
-    public void takeOn(Arcs gained, List<Offer> accepted) {}
-
-    @Override
-    public boolean isOffering(String offer) {
-      return false;
-    }
-
-    @Override
-    public boolean isIdle() {
-      return true;
-    }
-
-    @Override
-    public void settled() {}
   }
 
   @Property(tries = 15, seed = "1")

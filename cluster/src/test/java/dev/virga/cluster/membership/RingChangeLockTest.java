@@ -2,7 +2,6 @@ package dev.virga.cluster.membership;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.ClusterState.Znode;
@@ -17,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /**
  * Only those who have answered the present lock are taken to live, and are waited for at length.
  */
-class RingChangeLockTest implements MembershipListener {
+class RingChangeLockTest {
   @ParameterizedTest
   @CsvSource({
     "this, true, 2000",
@@ -27,7 +26,7 @@ class RingChangeLockTest implements MembershipListener {
     ", false, 550"
   })
   void aRequestWaitsLongerIfThePeersHaveAnswered(String lock, boolean alert, long millis) {
-    Claim claim = new Claim("a:1", this, () -> 0);
+    Claim claim = new Claim("a:1", new IdleListener(), () -> 0);
 
     claim.follow(stateWith(answering(lock).with(ClusterState.ALERT, alert), Fields.NONE), 0, true);
 
@@ -41,13 +40,13 @@ class RingChangeLockTest implements MembershipListener {
     ClusterState state =
         stateWith(Fields.NONE, answering(lock).with(ClusterState.SETTLED_ON, ring));
 
-    assertThat(new Claim("a:1", this, () -> 0).follow(state, 0, true))
+    assertThat(new Claim("a:1", new IdleListener(), () -> 0).follow(state, 0, true))
         .isEqualTo(TimeUnit.MILLISECONDS.toNanos(millis));
   }
 
   @Test
   void aNodeConfirmsItsShareOfARingOnlyOnceItServesAllOfIt() {
-    Claim claim = new Claim("a:1", this, () -> 0);
+    Claim claim = new Claim("a:1", new IdleListener(), () -> 0);
     String ring = new Ring(List.of("a:1", "b:1"), false).id();
     claim.follow(stateWith(Fields.NONE, Fields.NONE.with(ClusterState.SETTLED_ON, ring)), 0, true);
     assertThat(claim.servesShareOf(ring)).isFalse();
@@ -73,36 +72,4 @@ class RingChangeLockTest implements MembershipListener {
         false,
         true);
   }
-
-  @Override
-  public Fields facts() {
-    return Fields.NONE;
-  }
-
-  @Override
-  public long memoryBytes() {
-    return 0;
-  }
-
-  @Override
-  public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {}
-
-  @Override
-  public void dropAll() {}
-
-  @Override
-  public void takeOn(Arcs gained, List<Offer> accepted) {}
-
-  @Override
-  public boolean isOffering(String offer) {
-    return false;
-  }
-
-  @Override
-  public boolean isIdle() {
-    return true;
-  }
-
-  @Override
-  public void settled() {}
 }
