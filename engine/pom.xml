@@ -12,4 +12,29 @@
 
   <artifactId>virga-engine</artifactId>
   <description>Items, collections, memory, eviction and expiry. Usable in-process.</description>
+
+  <properties>
+    <forkCount>2</forkCount>
+  </properties>
+
+  <profiles>
+    <!-- All the tests, under the optimising compiler: reads without locks must survive what it reorders. -->
+    <profile>
+      <id>faults</id>
+      <properties>
+        <argLine>-XX:+UseSerialGC -Xms256m</argLine>
+        <forkCount>1</forkCount>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <groups combine.self="override"/>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

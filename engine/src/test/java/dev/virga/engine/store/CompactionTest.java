@@ -15,6 +15,7 @@ import dev.virga.engine.reclaim.GrowthCompactor;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -86,6 +87,7 @@ class CompactionTest {
     }
   }
 
+  @Tag("long")
   @ParameterizedTest
   @MethodSource("seeds")
   void norAfterAnyOtherHistory(int seed) {

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,6 +33,7 @@ class FullMemoryTest {
 
   @ParameterizedTest
   @CsvSource({"1,false", "8,false", "16,true"})
+  @Tag("long")
   void shiftingSizesAreNeverRefusedAndFillTheMemory(int megabytes, boolean smallOnesWereHot) {
     cache.restart(EngineConfig.ofMegabytes(megabytes));
     Map<String, Integer> written = new HashMap<>();
@@ -113,6 +115,7 @@ class FullMemoryTest {
   }
 
   @Test
+  @Tag("long")
   void holesAreClosedUpRatherThanTheCacheEmptied() {
     cache.restart(new EngineConfig(8 * MB, 4 * MB, true, (int) MB));
     for (int i = 0; i < 400_000; i++) {

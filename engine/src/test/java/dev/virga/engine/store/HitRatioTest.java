@@ -6,11 +6,13 @@ import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
 import java.util.Map;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@Tag("long")
 class HitRatioTest {
   private static final double MOST_POINTS_BEHIND = 2;
 

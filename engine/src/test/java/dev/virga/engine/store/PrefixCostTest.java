@@ -7,6 +7,7 @@ import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -14,6 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What prefixes cost: in memory, and in the work that follows their flush. */
+@Tag("long")
 class PrefixCostTest {
   private static final int ITEMS = 60_000;
   private static final Slice VALUE = Slice.of(new byte[100]);
