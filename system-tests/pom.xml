@@ -13,6 +13,11 @@
   <artifactId>virga-system-tests</artifactId>
   <description>Tests of whole servers and clusters. They run in mvn verify, not in mvn test.</description>
 
+  <properties>
+    <!-- The classes spend much of their time waiting, so several run side by side. -->
+    <forkCount>3</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.virga</groupId>
@@ -24,6 +29,11 @@
       <groupId>com.github.siom79.japicmp</groupId>
       <artifactId>japicmp</artifactId>
       <version>0.27.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-launcher</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -76,10 +86,6 @@
             <include>**/*Test.java</include>
             <include>**/*IT.java</include>
           </includes>
-          <excludes>
-            <exclude>**/faults/*IT.java</exclude>
-            <exclude>**/compatibility/*IT.java</exclude>
-          </excludes>
           <systemPropertyVariables>
             <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
             <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>
@@ -98,19 +104,19 @@
   </build>
 
   <profiles>
-    <!-- The long fault runs and the checks against the last release, in place of the other system tests. -->
+    <!-- The tests with the tag "long", such as the fault runs and the checks against the last release. -->
     <profile>
       <id>faults</id>
+      <properties>
+        <!-- Each has many servers, whose short sessions must not starve. -->
+        <forkCount>1</forkCount>
+      </properties>
       <build>
         <plugins>
           <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
-              <includes>
-                <include>**/faults/*IT.java</include>
-                <include>**/compatibility/*IT.java</include>
-              </includes>
-              <excludes combine.self="override"/>
+              <groups>long</groups>
               <failIfNoTests>true</failIfNoTests>
             </configuration>
           </plugin>

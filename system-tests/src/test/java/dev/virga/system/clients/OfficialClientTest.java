@@ -2,8 +2,8 @@ package dev.virga.system.clients;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,12 +37,12 @@ class OfficialClientTest {
     cluster = TestCluster.of(3);
     cluster.awaitRing(3);
     ConnectionFactoryBuilder patient =
-        new ConnectionFactoryBuilder().setOpTimeout(Await.PATIENCE.toMillis());
+        new ConnectionFactoryBuilder().setOpTimeout(Timeouts.PATIENCE.toMillis());
     viaZooKeeper =
         ArcusClient.createArcusClient(cluster.config.ensemble(), cluster.config.service(), patient);
     viaRouter =
         new ArcusClient(
-            new ConnectionFactoryBuilder().setOpTimeout(Await.PATIENCE.toMillis()).build(),
+            new ConnectionFactoryBuilder().setOpTimeout(Timeouts.PATIENCE.toMillis()).build(),
             List.of(cluster.routers.get(0).address()));
   }
 

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.base.Splitter;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.node.Node;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -199,7 +199,7 @@ class RedisTest {
                                         .matches(".*\\[:([0-9]+) :\\1]")),
                     work -> new Thread(work).start()))
         .toList()
-        .forEach(Await::result);
+        .forEach(Timeouts::join);
 
     assertThat(redis(server).ask("GET " + keys.get(0))).isEqualTo("2000");
   }

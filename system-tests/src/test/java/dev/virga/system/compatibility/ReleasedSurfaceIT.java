@@ -26,9 +26,11 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Whatever a program could rely on in the last release is still there. */
+@Tag("long")
 class ReleasedSurfaceIT {
   private static final Pattern RELEASED_CLASSES =
       Pattern.compile(

@@ -1,17 +1,18 @@
 package dev.virga.system.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.ClusterException;
 import dev.virga.cluster.znode.Directory;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.FaultProxy;
 import dev.virga.system.rig.ProcessCluster;
 import dev.virga.system.rig.ProcessCluster.Server;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -113,7 +114,7 @@ final class Chaos implements AutoCloseable {
         case STOP_TWO_WHILE_ONE_DRAINS -> stopTwoWhileOneDrains(order);
         case JOIN_BEFORE_A_DELAYED_FLUSH -> joinBeforeADelayedFlush(order.get(0));
       }
-      Await.result(chores);
+      Timeouts.join(chores);
       awaitTraffic();
     }
   }
@@ -168,7 +169,7 @@ final class Chaos implements AutoCloseable {
   /** Ends the history. */
   void stopClients() {
     stopped = true;
-    clients.forEach(Await::result);
+    clients.forEach(Timeouts::join);
   }
 
   @Override
@@ -195,7 +196,7 @@ final class Chaos implements AutoCloseable {
       assertThat(node.process().awaitExit()).isZero();
       node.launch();
     }
-    Await.result(drain);
+    Timeouts.join(drain);
     admin("rejoin " + draining).ok();
     stopping.forEach(Server::ready);
   }
@@ -239,7 +240,7 @@ final class Chaos implements AutoCloseable {
         .map(server -> CompletableFuture.supplyAsync(() -> work.apply(server), OWN_THREAD))
         .toList()
         .stream()
-        .map(Await::result)
+        .map(Timeouts::join)
         .toList();
   }
 
@@ -264,16 +265,16 @@ final class Chaos implements AutoCloseable {
 
   private void outOfRing(Server node, Runnable begin, Runnable end) {
     begin.run();
-    try (Directory directory = new Directory(cluster.config, Await.PATIENCE)) {
-      Await.until(
-          node.name() + " is out of the ring",
-          () -> {
-            try {
-              return !directory.read().ring().members().contains(node.name());
-            } catch (ClusterException duringAnElection) {
-              return false;
-            }
-          });
+    try (Directory directory = new Directory(cluster.config, Timeouts.PATIENCE)) {
+      await(node.name() + " is out of the ring")
+          .until(
+              () -> {
+                try {
+                  return !directory.read().ring().members().contains(node.name());
+                } catch (ClusterException duringAnElection) {
+                  return false;
+                }
+              });
     }
     awaitTraffic();
     end.run();
@@ -282,9 +283,10 @@ final class Chaos implements AutoCloseable {
   /** Enough for most keys to have been written again. */
   private void awaitTraffic() {
     long enough = operations.sum() + 4L * KEYS.size();
-    Await.until(
-        "the clients have made progress",
-        () -> operations.sum() >= enough || clients.stream().anyMatch(CompletableFuture::isDone));
+    await("the clients have made progress")
+        .until(
+            () ->
+                operations.sum() >= enough || clients.stream().anyMatch(CompletableFuture::isDone));
   }
 
   private void keepDoing(Server router, BiConsumer<Client, Random> step) {

@@ -1,12 +1,13 @@
 package dev.virga.system.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
-import dev.virga.system.rig.Await;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
  * Planned changes, interrupted hand-overs, then one round of every fault. For a long run:
  * -Dvirga.chaos.minutes=20 -Dvirga.chaos.seed=N.
  */
+@Tag("long")
 class ChaosIT {
   private static final long SEED = Long.getLong("virga.chaos.seed", 1);
 
@@ -62,11 +64,11 @@ class ChaosIT {
       chaos.start();
       chaos.inject(Chaos.Fault.PAUSE_NODE_UNTIL_EXPELLED);
 
-      Await.until(
-          "an old value is read",
-          () ->
-              chaos.history.violations().stream()
-                  .anyMatch(violation -> violation.startsWith("stale")));
+      await("an old value is read")
+          .until(
+              () ->
+                  chaos.history.violations().stream()
+                      .anyMatch(violation -> violation.startsWith("stale")));
     }
   }
 }

@@ -1,19 +1,23 @@
 package dev.virga.system.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.cluster.ClusterConfig;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Directory;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.ProcessCluster.Server;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Timeouts;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A join or a drain during which one side is killed. Large trees keep the hand-over busy, and must
@@ -51,28 +55,31 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
 
   /** Every node must be in the ring, or on its way there. So it is again afterwards. */
   void run(ClusterConfig cluster, int nodes, Server mover, Server peer, int routerPort) {
-    Rings.await(cluster, nodes, 2);
+    List<String> between = keysBetween(Rings.await(cluster, nodes, 2), mover, peer);
     if (ofAJoin) {
       assertThat(Client.ask(mover.port, "drain")).isEqualTo("OK");
       awaitDetached(mover);
     }
     Server victim = ofAJoin == killsGiver ? peer : mover;
-    try (Directory directory = new Directory(cluster, Await.PATIENCE);
+    try (Directory directory = new Directory(cluster, Timeouts.PATIENCE);
         Client router = new Client(routerPort);
-        Client moving = new Client(mover.port)) {
-      Await.until("no hand-over is under way", () -> directory.read().handOvers().isEmpty());
-      List<String> planted = plantTrees(router);
+        Client moving = new Client(mover.port);
+        Client other = new Client(peer.port)) {
+      await("no hand-over is under way").until(() -> directory.read().handOvers().isEmpty());
+      List<String> planted = plantTrees(router, between);
       moving.ask(ofAJoin ? "zkensemble rejoin" : "drain");
       for (Stage next : EnumSet.range(Stage.TURN_TAKEN, stage)) {
-        Await.until(
-            this + " has reached " + next, () -> hasReached(next, directory.read(), mover, moving));
+        await(this + " has reached " + next)
+            .until(() -> hasReached(next, directory.read(), mover, moving, other));
       }
       victim.restart();
-      assertThat(planted)
-          .allSatisfy(
-              tree ->
-                  assertThat(count(router, tree))
-                      .matches("COUNT=" + ELEMENTS + "|NOT_FOUND|SERVER_ERROR .*"));
+      for (String tree : planted) {
+        assertThat(
+                await(tree + " has an owner")
+                    .until(() -> count(router, tree), reply -> !reply.startsWith("SERVER_ERROR")))
+            .isIn("COUNT=" + ELEMENTS, "NOT_FOUND");
+      }
+      between.forEach(tree -> router.ask("delete " + tree)); // Or they would slow later changes.
     }
     if (!ofAJoin && victim != mover) {
       awaitDetached(mover);
@@ -80,27 +87,47 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
     }
   }
 
-  private boolean hasReached(Stage next, ClusterState state, Server mover, Client moving) {
+  private boolean hasReached(
+      Stage next, ClusterState state, Server mover, Client moving, Client other) {
     boolean ringChanged = state.ring().members().contains(mover.name()) == ofAJoin;
     boolean underWay = !state.handOvers().isEmpty();
     return switch (next) {
       case TURN_TAKEN -> underWay || ringChanged;
       case RING_CHANGED -> ringChanged;
-      case STREAMING ->
-          !underWay
-              || (moving.stat("handover_items_left") > 0 && moving.stat("handover_bytes") > 0);
+      case STREAMING -> isStreaming(moving) && isStreaming(other);
       case STREAM_ENDED -> moving.stat("handover_items_left") == 0;
     };
   }
 
-  static void awaitDetached(Server node) {
-    Await.until(
-        node.name() + " is drained",
-        () -> Client.ask(node.port, "stats handover").contains("detached"));
+  private static boolean isStreaming(Client node) {
+    Map<String, String> stats = node.stats("handover");
+    return Long.parseLong(stats.get("handover_items_left")) > 0
+        && Long.parseLong(stats.get("handover_bytes")) > 0;
   }
 
-  private static List<String> plantTrees(Client router) {
-    List<String> trees = IntStream.range(0, TREES).mapToObj(i -> "tree:" + i).toList();
+  /** Keys that go from one of the two to the other. Their trees take seconds to do so. */
+  private static List<String> keysBetween(Ring whole, Server mover, Server peer) {
+    Ring without =
+        new Ring(
+            whole.members().stream().filter(name -> !name.equals(mover.name())).toList(),
+            whole.usesShardKeys());
+    return Stream.iterate(0, i -> i + 1)
+        .map(i -> "moving:" + i)
+        .filter(key -> Rings.ownerOf(whole, key).equals(mover.name()))
+        .filter(key -> Rings.ownerOf(without, key).equals(peer.name()))
+        .limit(TREES)
+        .toList();
+  }
+
+  static void awaitDetached(Server node) {
+    await(node.name() + " is drained")
+        .until(() -> Client.ask(node.port, "stats handover").contains("detached"));
+  }
+
+  private static List<String> plantTrees(Client router, List<String> between) {
+    List<String> trees =
+        Stream.concat(IntStream.range(0, TREES).mapToObj(i -> "tree:" + i), between.stream())
+            .toList();
     for (String tree : trees) {
       for (int bkey = 0; bkey < ELEMENTS; bkey++) {
         router.ask(
@@ -109,7 +136,7 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
     }
     List<String> whole =
         trees.stream().filter(tree -> count(router, tree).equals("COUNT=" + ELEMENTS)).toList();
-    assertThat(whole).isNotEmpty();
+    assertThat(whole).containsAnyElementsOf(between);
     return whole;
   }
 

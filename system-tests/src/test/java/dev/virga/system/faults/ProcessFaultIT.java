@@ -1,19 +1,22 @@
 package dev.virga.system.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import com.google.common.base.Stopwatch;
 import dev.virga.cluster.ring.Ring;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.ProcessCluster;
 import dev.virga.system.rig.ProcessCluster.Server;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.system.rig.Traffic;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,10 +24,12 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes with the default flags, and real signals. Each test leaves the cluster whole. */
+@Tag("long")
 class ProcessFaultIT {
   private static final List<String> KEYS = Rings.keys(300);
 
@@ -109,10 +114,10 @@ class ProcessFaultIT {
     victim.process().kill();
 
     assertThat(client.get(KEYS)).hasSize(KEYS.size() - victimsKeys.size());
-    Duration outage =
-        Await.until(
-            "the key has a new owner",
-            () -> client.set(victimsKeys.get(0), "new").equals("STORED"));
+    Stopwatch refusals = Stopwatch.createStarted();
+    await("the key has a new owner")
+        .until(() -> client.set(victimsKeys.get(0), "new").equals("STORED"));
+    Duration outage = refusals.elapsed();
 
     System.out.println("Writes to a killed node's keys failed for " + outage.toMillis() + " ms");
     assertThat(outage).isLessThan(Duration.ofSeconds(8));
@@ -164,9 +169,8 @@ class ProcessFaultIT {
   }
 
   private void awaitDraining() {
-    Await.until(
-        "the victim is draining",
-        () -> Client.ask(victim.port, "stats handover").contains("draining"));
+    await("the victim is draining")
+        .until(() -> Client.ask(victim.port, "stats handover").contains("draining"));
   }
 
   @Test
@@ -183,20 +187,38 @@ class ProcessFaultIT {
       assertThat(direct.line()).matches("END|SERVER_ERROR .* is out of touch with ZooKeeper");
     }
     awaitRing(3);
-    assertThat(client.get(KEYS)).doesNotContainValue("old");
+    await("the node has its keys back")
+        .until(
+            () -> {
+              Map<String, String> values = client.get(KEYS);
+              assertThat(values).doesNotContainValue("old");
+              return values.size() == KEYS.size();
+            });
+    try (Client direct = new Client(victim.port)) {
+      assertThat(direct.get(victimsKeys).values()).hasSameSizeAs(victimsKeys).containsOnly("new");
+    }
   }
 
   @Test
   void aShortPauseCostsNoData() {
+    String routersLog = routers.get(0).process().errors();
     victim.process().signal("STOP");
     assertThat(client.get(KEYS)).hasSize(KEYS.size() - victimsKeys.size());
-    Await.throughout(
-        Duration.ofMillis(1600),
-        () -> assertThat(client.set(victimsKeys.get(0), "old")).endsWith("is down"));
+    await("the router refuses the writes")
+        .during(Duration.ofMillis(1600))
+        .until(
+            () -> {
+              assertThat(client.set(victimsKeys.get(0), "refused")).endsWith("is down");
+              return true;
+            });
 
     victim.process().signal("CONT");
 
-    Await.until("all keys are back", () -> client.get(KEYS).size() == KEYS.size());
+    await("all keys are back").until(() -> client.get(KEYS).size() == KEYS.size());
+    assertThat(client.get(KEYS).values()).hasSameSizeAs(KEYS).containsOnly("old");
+    assertThat(routers.get(0).process().errors().substring(routersLog.length()))
+        .contains("Node " + victim.name() + " is down")
+        .doesNotContain("The ring is now");
   }
 
   @Test
@@ -206,15 +228,26 @@ class ProcessFaultIT {
       leader.process().kill();
       awaitRing(3);
       cluster.zooKeepers.forEach(server -> server.process().kill());
-      Await.throughout(OUTAGE, () -> assertThat(client.get(KEYS)).hasSameSizeAs(KEYS));
+      await("every key is read without ZooKeeper")
+          .during(OUTAGE)
+          .atMost(OUTAGE.plus(Timeouts.PATIENCE))
+          .until(
+              () -> {
+                assertThat(client.get(KEYS)).hasSameSizeAs(KEYS);
+                return true;
+              });
 
       cluster.zooKeepers.forEach(Server::launch);
       cluster.zooKeepers.forEach(Server::ready);
 
       // The sessions from before the outage end meanwhile, and must take nothing with them.
-      Await.throughout(
-          cluster.config.sessionTimeout().plusSeconds(2),
-          () -> assertThat(client.get(KEYS)).hasSameSizeAs(KEYS));
+      await("every key is read as the old sessions end")
+          .during(cluster.config.sessionTimeout().plusSeconds(2))
+          .until(
+              () -> {
+                assertThat(client.get(KEYS)).hasSameSizeAs(KEYS);
+                return true;
+              });
       assertThat(traffic.failures()).isEmpty();
     }
   }
@@ -225,6 +258,6 @@ class ProcessFaultIT {
 
   private void write(String value) {
     KEYS.forEach(
-        key -> Await.until(key + " is stored", () -> client.set(key, value).equals("STORED")));
+        key -> await(key + " is stored").until(() -> client.set(key, value).equals("STORED")));
   }
 }

@@ -1,6 +1,7 @@
 package dev.virga.system.membership;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.cluster.ring.Ring;
 import dev.virga.dist.Serving;
@@ -8,11 +9,11 @@ import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Ledger;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -96,14 +97,14 @@ class HandOverTest {
     List<String> others = KEYS.stream().map(key -> "other-" + key).toList();
     others.forEach(key -> client.set(key, "v"));
     Client joined = cluster.client(join(false, 1).address());
-    Await.until("items are coming", () -> joined.stat("handover_items") > 0);
+    await("items are coming").until(() -> joined.stat("handover_items") > 0);
 
     assertThat(client.ask("flush_prefix other-key")).isEqualTo("OK");
     KEYS.subList(0, 50)
         .forEach(key -> assertThat(client.ask("delete " + key)).isEqualTo("DELETED"));
     KEYS.subList(50, 100).forEach(key -> client.set(key, "new"));
     joined.ask("config handover_rate 0");
-    Await.until("all have come", () -> joined.stat("handover_items_left") == 0);
+    await("all have come").until(() -> joined.stat("handover_items_left") == 0);
 
     assertThat(client.get(others)).isEmpty();
     assertThat(client.get(KEYS.subList(0, 100)))
@@ -121,7 +122,7 @@ class HandOverTest {
     List<String> keys =
         Rings.keysOf(ring, Serving.name(node.address()), Rings.keys(2 * KEYS.size()));
     Client joined = cluster.client(node.address());
-    Await.until("items are coming", () -> joined.stat("handover_items") > 0);
+    await("items are coming").until(() -> joined.stat("handover_items") > 0);
 
     joined.send(keys.stream().map(key -> "get " + key).collect(Collectors.joining("|")));
 
@@ -184,7 +185,7 @@ class HandOverTest {
         ArcusClient.createArcusClient(
             cluster.config.ensemble(),
             cluster.config.service(),
-            new ConnectionFactoryBuilder().setOpTimeout(Await.PATIENCE.toMillis()));
+            new ConnectionFactoryBuilder().setOpTimeout(Timeouts.PATIENCE.toMillis()));
     cluster.closeLater(client::shutdown);
     Map<String, Long> counts = new HashMap<>();
     KEYS.subList(0, 50).forEach(key -> counts.put(key, client.incr(key, 1, 0, 0)));
@@ -209,7 +210,7 @@ class HandOverTest {
       }
     }
 
-    Await.result(changes);
+    Timeouts.join(changes);
     counts.forEach((key, count) -> assertThat(client.incr(key, 1)).isEqualTo(count + 1));
   }
 

@@ -1,6 +1,7 @@
 package dev.virga.system.membership;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.net.HostAndPort;
 import dev.virga.cluster.ClusterConfig;
@@ -11,11 +12,11 @@ import dev.virga.dist.Serving;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.router.RouterConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.FaultProxy;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -136,13 +137,12 @@ class MembershipTest {
         keysOf(cluster.state().ring(), joiner).stream()
             .collect(
                 Collectors.partitioningBy(key -> Rings.ownerOf(before, key).equals(nameOf(deaf))));
-    Await.until(
-        "the other node's keys are served",
-        () -> client.set(wasDeafs.get(false).get(0), "v").equals("STORED"));
+    await("the other node's keys are served")
+        .until(() -> client.set(wasDeafs.get(false).get(0), "v").equals("STORED"));
     assertThat(client.set(wasDeafs.get(true).get(0), "v"))
         .endsWith("is waiting for another to give up this key");
     link.heal();
-    Await.until("the rest are", () -> client.set(wasDeafs.get(true).get(0), "v").equals("STORED"));
+    await("the rest are").until(() -> client.set(wasDeafs.get(true).get(0), "v").equals("STORED"));
   }
 
   @Test
@@ -180,8 +180,8 @@ class MembershipTest {
     cluster.awaitRing(0);
     link.heal();
 
-    Await.until("the node hears that it is out", () -> client.get("k") == null);
-    Await.until("it says so", () -> client.ask("ready").equals("NOT_READY"));
+    await("the node hears that it is out").until(() -> client.get("k") == null);
+    await("it says so").until(() -> client.ask("ready").equals("NOT_READY"));
     assertThat(client.set("k", "v")).endsWith("is not in the ring");
     assertThat(client.ask("zkensemble rejoin|ready|set k 0 0 1|v"))
         .isEqualTo("Successfully rejoined|READY|STORED");
@@ -226,7 +226,7 @@ class MembershipTest {
     assertThat(fenced.ask("get k")).endsWith("is out of touch with ZooKeeper");
     assertThat(unfenced.ask("get k")).isEqualTo("END");
     link.heal();
-    Await.until("the fence opens", () -> fenced.ask("get k").equals("END"));
+    await("the fence opens").until(() -> fenced.ask("get k").equals("END"));
   }
 
   @Test
@@ -238,12 +238,12 @@ class MembershipTest {
     assertThat(client.get(KEYS)).hasSameSizeAs(KEYS);
     cluster.startZooKeeper();
 
-    Await.until(
-        "both nodes are back",
-        () -> {
-          assertThat(client.ask("ready")).as("the router keeps its ring").isEqualTo("READY");
-          return cluster.state().cacheList().size() == 2;
-        });
+    await("both nodes are back")
+        .until(
+            () -> {
+              assertThat(client.ask("ready")).as("the router keeps its ring").isEqualTo("READY");
+              return cluster.state().cacheList().size() == 2;
+            });
     cluster.awaitRing(2);
     write(client, "new");
   }
@@ -290,27 +290,27 @@ class MembershipTest {
                 + "|\n");
     first.cut();
 
-    Await.until(
-        "it has moved",
-        () ->
-            second.connections() > 0
-                && client.stats("zookeeper").get("zk_connected").equals("true"));
+    await("it has moved")
+        .until(
+            () ->
+                second.connections() > 0
+                    && client.stats("zookeeper").get("zk_connected").equals("true"));
     assertThat(cluster.state().nodes().values().iterator().next().session()).isEqualTo(session);
-    Await.until("the heartbeat beats", () -> client.stat("hb_count") > 0);
+    await("the heartbeat beats").until(() -> client.stat("hb_count") > 0);
   }
 
   @Test
   void shardKeysAreASettingOfTheServiceThatAllFollow() {
     Client client = startCluster(3);
     write(client, "old");
-    try (Directory directory = new Directory(cluster.config, Await.PATIENCE)) {
+    try (Directory directory = new Directory(cluster.config, Timeouts.PATIENCE)) {
       directory.setShardKeys(true);
     }
-    Await.until(
-        "the setting has spread",
-        () ->
-            cluster.state().nodes().values().stream()
-                .allMatch(node -> node.fields().text(ClusterState.SHARD_KEYS).equals("true")));
+    await("the setting has spread")
+        .until(
+            () ->
+                cluster.state().nodes().values().stream()
+                    .allMatch(node -> node.fields().text(ClusterState.SHARD_KEYS).equals("true")));
     cluster.awaitRing(3);
 
     IntStream.range(0, 50)
@@ -329,7 +329,7 @@ class MembershipTest {
 
     cluster.client(cluster.nodes.get(0).address()).ask("config max_element_bytes 32768");
 
-    Await.until("the router takes it", () -> client.ask(insert).equals("CREATED_STORED"));
+    await("the router takes it").until(() -> client.ask(insert).equals("CREATED_STORED"));
   }
 
   private Client startCluster(int nodes) {
@@ -350,7 +350,7 @@ class MembershipTest {
   /** A write may be refused while its key changes hands on a busy machine, but not for long. */
   private static void write(Client client, String value) {
     KEYS.forEach(
-        key -> Await.until(key + " is stored", () -> client.set(key, value).equals("STORED")));
+        key -> await(key + " is stored").until(() -> client.set(key, value).equals("STORED")));
   }
 
   private static List<String> keysOf(Ring ring, Node node) {

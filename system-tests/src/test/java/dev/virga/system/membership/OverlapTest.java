@@ -2,7 +2,9 @@ package dev.virga.system.membership;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import com.google.common.base.Stopwatch;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.dist.Serving;
@@ -11,11 +13,11 @@ import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.FaultProxy;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -70,14 +72,14 @@ class OverlapTest {
         CompletableFuture.supplyAsync(
             () ->
                 Admin.run(cluster.config, "drain " + Serving.name(cluster.nodes.get(0).address())));
-    Await.until("items are leaving", () -> draining.stat("handover_items_left") > 0);
+    await("items are leaving").until(() -> draining.stat("handover_items_left") > 0);
 
     assertThat(stopping.ask("drain|shutdown")).isEqualTo(NO_OTHER_NODE + "|OK");
     awaitPhase(stopping, "draining");
     stopping.send("config handover_rate 0");
 
-    Await.result(heir.stopped());
-    assertThat(Await.result(drain).status()).isEqualTo(1);
+    Timeouts.join(heir.stopped());
+    assertThat(Timeouts.join(drain).status()).isEqualTo(1);
     assertThat(client.get(KEYS)).hasSameSizeAs(KEYS);
   }
 
@@ -91,11 +93,11 @@ class OverlapTest {
     Client client = cluster.client();
     KEYS.forEach(key -> client.set(key, BULKY));
     draining.ask("drain");
-    Await.until(
-        "items are leaving",
-        () ->
-            draining.stat("handover_items_left") > 0
-                && Long.parseLong(draining.stats("handover").get("handover_items")) > 0);
+    await("items are leaving")
+        .until(
+            () ->
+                draining.stat("handover_items_left") > 0
+                    && Long.parseLong(draining.stats("handover").get("handover_items")) > 0);
 
     toDraining.cut();
     toDraining.heal();
@@ -112,7 +114,7 @@ class OverlapTest {
     cluster.addNode(0, new NodeConfig.Joining(brief, null, false));
     List<String> own =
         Rings.keysOf(cluster.awaitRing(2), Serving.name(cluster.nodes.get(0).address()), KEYS);
-    Await.until("the join is over", () -> cluster.state().handOvers().isEmpty());
+    await("the join is over").until(() -> cluster.state().handOvers().isEmpty());
     link.cut();
 
     assertThat(last.ask("drain")).isEqualTo("OK");
@@ -127,14 +129,14 @@ class OverlapTest {
     List<Client> nodes = cluster.nodes.stream().map(this::clientOf).toList();
     nodes.forEach(node -> node.ask("config handover_rate 1"));
     nodes.get(0).ask("shutdown");
-    Await.until("items are leaving", () -> nodes.get(0).stat("handover_items_left") > 0);
+    await("items are leaving").until(() -> nodes.get(0).stat("handover_items_left") > 0);
 
     nodes.subList(1, 3).forEach(node -> node.send("shutdown"));
 
-    assertThat(
-            Await.until(
-                "all have stopped",
-                () -> cluster.nodes.stream().allMatch(node -> node.stopped().isDone())))
+    Stopwatch stopping = Stopwatch.createStarted();
+    await("all have stopped")
+        .until(() -> cluster.nodes.stream().allMatch(node -> node.stopped().isDone()));
+    assertThat(stopping.elapsed())
         .as("less than a giver's patience with a silent receiver")
         .isLessThan(Duration.ofSeconds(9));
   }
@@ -175,14 +177,14 @@ class OverlapTest {
       assertThat(client.ask("flush_prefix none")).isEqualTo("NOT_FOUND");
     }
 
-    Await.result(changes);
+    Timeouts.join(changes);
     FaultProxy link = cluster.zooKeeperProxy();
     Router cutOff =
         cluster.addRouter(
             new RouterConfig(TestCluster.listenOn(0), cluster.through(link), TestCluster.PATIENT));
     link.cut();
     cluster.addNode();
-    Await.until("the join is over", () -> cluster.state().handOvers().isEmpty());
+    await("the join is over").until(() -> cluster.state().handOvers().isEmpty());
     assertThat(cluster.client(cutOff.address()).ask("flush_all"))
         .startsWith("SERVER_ERROR the ring has changed");
   }
@@ -212,7 +214,7 @@ class OverlapTest {
             .toList();
 
     assertThat(inTime).isNotEmpty();
-    Await.until("the deadline has passed on both nodes", () -> client.get(inTime).isEmpty());
+    await("the deadline has passed on both nodes").until(() -> client.get(inTime).isEmpty());
     List<String> kept = Rings.keysOf(ring, Serving.name(joiner.address()), spared);
     assertThat(client.get(kept)).hasSameSizeAs(kept);
     assertThat(client.ask("getattr " + kept.get(0) + " expiretime"))
@@ -242,7 +244,7 @@ class OverlapTest {
   }
 
   private static void awaitPhase(Client node, String phase) {
-    Await.until(
-        "a node is " + phase, () -> node.stats("handover").get("handover_phase").equals(phase));
+    await("a node is " + phase)
+        .until(() -> node.stats("handover").get("handover_phase").equals(phase));
   }
 }

@@ -1,18 +1,19 @@
 package dev.virga.system.operations;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.dist.Serving;
 import dev.virga.node.Node;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.FaultProxy;
 import dev.virga.system.rig.Ports;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.util.Collections;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -45,7 +46,7 @@ class AdminTest {
   @BeforeEach
   void fill() {
     troubled.heal();
-    Await.until("all nodes answer", () -> client.ask("flush_all").equals("OK"));
+    await("all nodes answer").until(() -> client.ask("flush_all").equals("OK"));
     Rings.keys(100).forEach(key -> client.set(key, "v"));
     IntStream.range(0, 50)
         .forEach(i -> client.ask("bop insert feed:1 " + i + " 4 create 0 0 0|post"));
@@ -231,7 +232,7 @@ class AdminTest {
 
       Admin.run(own.config, "stop --yes " + Serving.name(node.address())).ok();
 
-      assertThat(Await.result(node.stopped())).isTrue();
+      assertThat(Timeouts.join(node.stopped())).isTrue();
       assertThat(Admin.run(own.config, "shard-keys on").status()).isEqualTo(2);
       assertThat(Admin.run(own.config, "shard-keys on --yes").ok())
           .isEqualTo("shard keys are on\n");

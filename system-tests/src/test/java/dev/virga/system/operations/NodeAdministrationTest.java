@@ -1,14 +1,15 @@
 package dev.virga.system.operations;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -137,7 +138,7 @@ class NodeAdministrationTest {
     assertThat(client.ask("scrub|scrub stale|scrub all"))
         .isEqualTo("OK|NOT_SUPPORTED|ERROR unknown command");
 
-    Await.until("the scrub ends", () -> client.stats("scrub").containsKey("scrubber:last_run"));
+    await("the scrub ends").until(() -> client.stats("scrub").containsKey("scrubber:last_run"));
     assertThat(client.stats("scrub"))
         .containsEntry("scrubber:visited", "100")
         .containsEntry("scrubber:cleaned", "0")
@@ -150,7 +151,7 @@ class NodeAdministrationTest {
 
     assertThat(client.ask("dump start key a keys.txt")).isEqualTo("OK");
 
-    Await.until("the dump ends", () -> "true".equals(client.stats("dump").get("dumper:success")));
+    await("the dump ends").until(() -> "true".equals(client.stats("dump").get("dumper:success")));
     assertThat(Files.readAllLines(dumps.resolve("keys.txt")))
         .hasSize(3)
         .contains("K a:1 0", "S a:2 0")
@@ -226,6 +227,6 @@ class NodeAdministrationTest {
     client.send("shutdown 0");
 
     assertThat(client.rest()).isEqualTo("OK\r\n");
-    assertThat(Await.result(node.stopped())).isTrue();
+    assertThat(Timeouts.join(node.stopped())).isTrue();
   }
 }

@@ -1,8 +1,8 @@
 package dev.virga.system.operations;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.TestCluster;
 import dev.virga.system.rig.Tool;
 import dev.virga.system.rig.VirgaProcess;
@@ -59,9 +59,8 @@ class TerminalIT {
     type("mop insert m f v create 0 0 0", "v create 0 0 0\nCREATED_STORED");
     type("mop get m", "f 1 v");
     type("quit", "quit");
-    Await.until(
-        "the history is saved",
-        () -> Tool.run("grep", "bop smget", home + "/.virga_history").status() == 0);
+    await("the history is saved")
+        .until(() -> Tool.run("grep", "bop smget", home + "/.virga_history").status() == 0);
     assertThat(cluster.client().get("greeting")).isEqualTo("hello there");
 
     type("virga admin top; echo top-$?", "3/3 nodes up");
@@ -74,8 +73,8 @@ class TerminalIT {
 
   private void type(String line, String expected) {
     tmux("send-keys", "-l", line + "\n");
-    Await.until(
-        "the screen shows " + expected, () -> tmux("capture-pane", "-p").contains(expected));
+    await("the screen shows " + expected)
+        .until(() -> tmux("capture-pane", "-p").contains(expected));
   }
 
   private String tmux(String... arguments) {

@@ -31,7 +31,7 @@ public final class Client implements AutoCloseable {
     try {
       socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
       socket.setTcpNoDelay(true);
-      socket.setSoTimeout((int) Await.PATIENCE.toMillis());
+      socket.setSoTimeout((int) Timeouts.PATIENCE.toMillis());
       in = new BufferedInputStream(socket.getInputStream());
     } catch (IOException e) {
       close();

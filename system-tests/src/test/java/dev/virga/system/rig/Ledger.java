@@ -1,6 +1,7 @@
 package dev.virga.system.rig;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -34,16 +35,16 @@ public final class Ledger implements AutoCloseable {
 
   public void awaitMore() {
     long enough = rounds.get() + 4L * KEYS;
-    Await.until(
-        "more has been written",
-        () -> rounds.get() >= enough || writers.stream().anyMatch(CompletableFuture::isDone));
+    await("more has been written")
+        .until(
+            () -> rounds.get() >= enough || writers.stream().anyMatch(CompletableFuture::isDone));
   }
 
   /** Throws whatever a writer met. */
   @Override
   public void close() {
     stopped = true;
-    writers.forEach(Await::result);
+    writers.forEach(Timeouts::join);
   }
 
   private void write(InetSocketAddress router) {

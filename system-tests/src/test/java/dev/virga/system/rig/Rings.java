@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.awaitility.Awaitility;
 
 /** What tests need to know about a cluster's ring. */
 public final class Rings {
@@ -20,19 +21,19 @@ public final class Rings {
   /** Waits until the ring has this size, and its nodes and this many routers have caught up. */
   public static Ring await(ClusterConfig cluster, int size, int routers) {
     AtomicReference<Ring> latest = new AtomicReference<>();
-    try (Directory directory = new Directory(cluster, Await.PATIENCE)) {
-      Await.until(
-          "the ring has settled on " + size + " nodes",
-          () -> {
-            try {
-              ClusterState state = directory.read();
-              latest.set(state.ring());
-              return latest.get().members().size() == size
-                  && isSettled(state, latest.get(), routers);
-            } catch (ClusterException duringAnElection) {
-              return false;
-            }
-          });
+    try (Directory directory = new Directory(cluster, Timeouts.PATIENCE)) {
+      Awaitility.await("the ring has settled on " + size + " nodes")
+          .until(
+              () -> {
+                try {
+                  ClusterState state = directory.read();
+                  latest.set(state.ring());
+                  return latest.get().members().size() == size
+                      && isSettled(state, latest.get(), routers);
+                } catch (ClusterException duringAnElection) {
+                  return false;
+                }
+              });
     }
     return latest.get();
   }

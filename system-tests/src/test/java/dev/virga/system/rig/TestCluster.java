@@ -79,7 +79,7 @@ public final class TestCluster implements AutoCloseable {
   public Node addNode(NodeConfig nodeConfig) {
     Node node = Node.start(nodeConfig);
     nodes.add(node);
-    Await.result(node.ready());
+    Timeouts.join(node.ready());
     return node;
   }
 
@@ -106,7 +106,7 @@ public final class TestCluster implements AutoCloseable {
   public Router addRouter(RouterConfig routerConfig) {
     Router router = Router.start(routerConfig);
     routers.add(router);
-    Await.result(router.ready());
+    Timeouts.join(router.ready());
     return router;
   }
 
@@ -125,7 +125,7 @@ public final class TestCluster implements AutoCloseable {
   }
 
   public ClusterState state() {
-    try (Directory directory = new Directory(config, Await.PATIENCE)) {
+    try (Directory directory = new Directory(config, Timeouts.PATIENCE)) {
       return directory.read();
     }
   }

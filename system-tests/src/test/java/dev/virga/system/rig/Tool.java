@@ -14,7 +14,7 @@ public record Tool(int status, String output) {
       Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
       process.getOutputStream().close();
       String output = new String(process.getInputStream().readAllBytes(), UTF_8);
-      return new Tool(Await.result(process.onExit()).exitValue(), output);
+      return new Tool(Timeouts.join(process.onExit()).exitValue(), output);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

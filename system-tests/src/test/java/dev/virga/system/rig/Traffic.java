@@ -1,5 +1,7 @@
 package dev.virga.system.rig;
 
+import static org.awaitility.Awaitility.await;
+
 import com.google.common.util.concurrent.Uninterruptibles;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -25,7 +27,7 @@ public final class Traffic implements AutoCloseable {
 
   public void awaitMore() {
     long enough = rounds.get() + 200;
-    Await.until("there has been some traffic", () -> rounds.get() >= enough || !failures.isEmpty());
+    await("there has been some traffic").until(() -> rounds.get() >= enough || !failures.isEmpty());
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.virga.system.rig;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.base.Splitter;
 import java.io.IOException;
@@ -19,7 +20,8 @@ public final class VirgaProcess implements AutoCloseable {
   /** Many JVMs share few cores in these tests, and the optimising compiler would take them all. */
   private static final String THRIFTY = "-XX:TieredStopAtLevel=1 ";
 
-  private static final Path LOGS = Path.of("target", "process-logs");
+  private static final Path LOGS =
+      Path.of("target", "process-logs", Long.toString(ProcessHandle.current().pid()));
   private static final AtomicInteger STARTED = new AtomicInteger();
 
   private final Process process;
@@ -58,17 +60,17 @@ public final class VirgaProcess implements AutoCloseable {
 
   /** Returns the port of the ready line. */
   public int awaitReady() {
-    Await.until(
-        "the process is ready",
-        () -> {
-          assertThat(process.isAlive()).as("alive; its errors: %s", errors()).isTrue();
-          return output().matches("(?s).*ready on \\S+\n.*");
-        });
+    await("the process is ready")
+        .until(
+            () -> {
+              assertThat(process.isAlive()).as("alive; its errors: %s", errors()).isTrue();
+              return output().matches("(?s).*ready on \\S+\n.*");
+            });
     return Integer.parseInt(output().replaceFirst("(?s).*ready on \\S+:([0-9]+)\n.*", "$1"));
   }
 
   public int awaitExit() {
-    return Await.result(process.onExit()).exitValue();
+    return Timeouts.join(process.onExit()).exitValue();
   }
 
   public String output() {

@@ -3,6 +3,7 @@ package dev.virga.system.security;
 import static dev.virga.system.rig.Http.metric;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.dist.Serving;
 import dev.virga.node.Node;
@@ -10,11 +11,11 @@ import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Secrets;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.transport.ListenConfig;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.Security;
@@ -28,7 +29,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -78,7 +78,7 @@ class RevocationTest {
 
     assertThat(idle).allSatisfy(client -> assertThat(client.rest()).isEmpty());
     assertThat(busy)
-        .map(Await::result)
+        .map(Timeouts::join)
         .allMatch(reply -> reply.matches("CLIENT_ERROR unauthorized|-NOAUTH .*|closed"));
     assertThat(others).allSatisfy(client -> assertThat(client.get("k")).isEqualTo("v"));
     for (InetSocketAddress server : List.of(node.address(), router.address())) {
@@ -87,7 +87,7 @@ class RevocationTest {
           .matches("-WRONGPASS .*\\|\\+OK\\|v");
       assertThat(text(server, "ops").stat("auth_errors")).isEqualTo(2);
     }
-    assertThat(onBoth("login_failures_total", 2).getAsBoolean()).isTrue();
+    assertThat(onBoth("login_failures_total", 2)).isTrue();
   }
 
   @Test
@@ -99,7 +99,7 @@ class RevocationTest {
       assertThat(writer.ask("MULTI|SET k v")).isEqualTo("+OK|+QUEUED");
 
       user("rights " + name + " read");
-      Await.until("the right is gone", () -> watcher.ask("DEL x").startsWith("-NOPERM"));
+      await("the right is gone").until(() -> watcher.ask("DEL x").startsWith("-NOPERM"));
 
       assertThat(writer.ask("EXEC|GET k")).matches("-NOPERM .*\\|\\$-1");
     }
@@ -115,10 +115,10 @@ class RevocationTest {
     CompletableFuture<String> load = firstOtherReply("kept", () -> reader.ask("GET k"));
 
     user("password member --keep-old" + nextPassword);
-    Await.until(
-        "the links are on an old password", () -> client.stat("old_password_connections") > 0);
+    await("the links are on an old password")
+        .until(() -> client.stat("old_password_connections") > 0);
     Files.writeString(membersPassword, "next\n");
-    Await.until("the links have the new one", () -> client.stat("old_password_connections") == 0);
+    await("the links have the new one").until(() -> client.stat("old_password_connections") == 0);
     assertThat(metric(node.httpAddress(), "connections_accepted_total")).isEqualTo(links);
     Client straggler = text(node.address(), "member");
     user("retire member");
@@ -133,7 +133,7 @@ class RevocationTest {
             "drain " + Serving.name(node.address()) + " --user member" + nextPassword)
         .ok();
     assertThat(client.set("k", "last")).isEqualTo("STORED");
-    assertThat(Await.result(load)).isEqualTo("last");
+    assertThat(Timeouts.join(load)).isEqualTo("last");
   }
 
   @Test
@@ -142,13 +142,13 @@ class RevocationTest {
     client.set("k", "kept");
 
     Files.writeString(membersPassword, "next\n");
-    Await.until(
-        "the link has tried it", () -> metric(node.httpAddress(), "login_failures_total") > 0);
+    await("the link has tried it")
+        .until(() -> metric(node.httpAddress(), "login_failures_total") > 0);
     assertThat(client.get("k")).isEqualTo("kept");
     double successes = successfulLogins();
     user("password member --keep-old" + nextPassword);
 
-    Await.until("the link has tried again", () -> successfulLogins() > successes);
+    await("the link has tried again").until(() -> successfulLogins() > successes);
     assertThat(client.get("k")).isEqualTo("kept");
   }
 
@@ -157,12 +157,12 @@ class RevocationTest {
     for (Path file : List.of(users, membersPassword)) {
       String good = Files.readString(file);
       Files.writeString(file, "");
-      Await.until("both have seen it", onBoth("security_files_refused", 1));
+      await("both have seen it").until(() -> onBoth("security_files_refused", 1));
 
       assertThat(text(router.address(), "web").set("k", "v")).isEqualTo("STORED");
 
       Files.writeString(file, good);
-      Await.until("both are content", onBoth("security_files_refused", 0));
+      await("both are content").until(() -> onBoth("security_files_refused", 0));
     }
   }
 
@@ -176,9 +176,8 @@ class RevocationTest {
     return attempts - metric(node.httpAddress(), "login_failures_total");
   }
 
-  private BooleanSupplier onBoth(String name, double value) {
-    return () ->
-        metric(node.httpAddress(), name) == value && metric(router.httpAddress(), name) == value;
+  private boolean onBoth(String name, double value) {
+    return metric(node.httpAddress(), name) == value && metric(router.httpAddress(), name) == value;
   }
 
   /** Repeats a request in the background for as long as it has the usual reply. */

@@ -2,6 +2,7 @@ package dev.virga.system.security;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.node.NodeConfig;
 import dev.virga.protocol.Right;
@@ -10,7 +11,6 @@ import dev.virga.protocol.text.Verb;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
 import dev.virga.system.rig.RespClient;
@@ -317,16 +317,16 @@ class RightsTest {
     String file = " --users " + userFile + " --password-file " + scratch.resolve("password");
     Admin.run(cluster.config, "user add web --rights kv" + file).ok();
     Client client = cluster.client();
-    Await.until(
-        "the user can log in",
-        () -> {
-          try (Client attempt = new Client(cluster.routers.get(0).address())) {
-            Secrets.logIn(attempt, "web", "s3cret pässword");
-            return true;
-          } catch (IOException notYet) {
-            return false;
-          }
-        });
+    await("the user can log in")
+        .until(
+            () -> {
+              try (Client attempt = new Client(cluster.routers.get(0).address())) {
+                Secrets.logIn(attempt, "web", "s3cret pässword");
+                return true;
+              } catch (IOException notYet) {
+                return false;
+              }
+            });
     Secrets.logIn(client, "web", "s3cret pässword");
     assertThat(
             Admin.run(
@@ -336,7 +336,7 @@ class RightsTest {
         .contains("1/1 up");
 
     Admin.run(cluster.config, "user rights web list" + file).ok();
-    Await.until("the right is gone", () -> client.ask("get k").equals(UNAUTHORIZED));
+    await("the right is gone").until(() -> client.ask("get k").equals(UNAUTHORIZED));
     assertThat(Admin.run(cluster.config, "user list --json" + file).output())
         .contains("web")
         .doesNotContain("SCRAM", "s3cret");
@@ -346,8 +346,13 @@ class RightsTest {
     String good = Files.readString(userFile);
     Files.writeString(userFile, "damaged");
     Client member = loggedIn(cluster.routers.get(0).address(), "member");
-    Await.throughout(
-        Duration.ofMillis(1200), () -> assertThat(member.set("k", "v")).isEqualTo("STORED"));
+    await("the last good file stays in force")
+        .during(Duration.ofMillis(1200))
+        .until(
+            () -> {
+              assertThat(member.set("k", "v")).isEqualTo("STORED");
+              return true;
+            });
     Files.writeString(userFile, good);
   }
 

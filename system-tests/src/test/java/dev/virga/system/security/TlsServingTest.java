@@ -2,6 +2,7 @@ package dev.virga.system.security;
 
 import static dev.virga.system.rig.Http.metric;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.dist.Serving;
 import dev.virga.node.Node;
@@ -9,12 +10,12 @@ import dev.virga.node.NodeConfig;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Secrets;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.system.rig.Tool;
 import dev.virga.transport.ListenConfig;
 import dev.virga.transport.link.NodeSocket;
@@ -95,8 +96,8 @@ class TlsServingTest {
 
       Secrets.certificate(scratch, "own", "IP:127.0.0.1", 90);
 
-      Await.until(
-          "both have it", () -> httpPorts().stream().allMatch(port -> daysLeft(port) == 90));
+      await("both have it")
+          .until(() -> httpPorts().stream().allMatch(port -> daysLeft(port) == 90));
       assertThat(early.ask("touch kept 0", ReplyShape.LINE)).hasToString("TOUCHED\r\n");
     }
     for (InetSocketAddress server : List.of(node.address(), router.address())) {
@@ -118,7 +119,7 @@ class TlsServingTest {
     plain.send("version");
     plain.rest();
 
-    Await.until("it is counted", () -> metric(node.httpAddress(), name) > before);
+    await("it is counted").until(() -> metric(node.httpAddress(), name) > before);
     assertThat(metric(node.httpAddress(), name)).isEqualTo(before + 1);
   }
 
@@ -151,7 +152,7 @@ class TlsServingTest {
   private static NodeSocket connect(InetSocketAddress server) throws IOException {
     return new NodeSocket(
         Serving.name(server),
-        Await.PATIENCE,
+        Timeouts.PATIENCE,
         new Security(null, new Tls(null, own.certificate(), false, null), MEMBER));
   }
 

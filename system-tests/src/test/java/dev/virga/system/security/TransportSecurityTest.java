@@ -9,9 +9,9 @@ import dev.virga.node.NodeConfig;
 import dev.virga.protocol.text.ReplyShape;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Secrets;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.transport.ListenConfig;
 import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
@@ -56,7 +56,7 @@ class TransportSecurityTest {
                 .address());
     String large = "v".repeat(900_000);
 
-    try (NodeSocket client = new NodeSocket(router, Await.PATIENCE, member)) {
+    try (NodeSocket client = new NodeSocket(router, Timeouts.PATIENCE, member)) {
       assertThat(client.ask("set k 0 0 900000\r\n" + large, ReplyShape.LINE))
           .hasToString("STORED\r\n");
       assertThat(
@@ -88,7 +88,7 @@ class TransportSecurityTest {
       assertThatThrownBy(
               () -> {
                 try (NodeSocket client =
-                    new NodeSocket(router, Await.PATIENCE, new Security(null, stranger, null))) {
+                    new NodeSocket(router, Timeouts.PATIENCE, new Security(null, stranger, null))) {
                   client.ask("get k", ReplyShape.VALUES);
                 }
               })
@@ -117,7 +117,7 @@ class TransportSecurityTest {
               cluster
                   .addRouter(new RouterConfig(listen, cluster.config, TestCluster.PATIENT))
                   .address());
-      try (NodeSocket client = new NodeSocket(router, Await.PATIENCE, byName.security())) {
+      try (NodeSocket client = new NodeSocket(router, Timeouts.PATIENCE, byName.security())) {
         assertThat(client.ask("delete k", ReplyShape.LINE).toString())
             .startsWith(listen.equals(byName) ? "NOT_FOUND" : "SERVER_ERROR");
       }

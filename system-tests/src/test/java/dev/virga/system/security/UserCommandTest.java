@@ -3,7 +3,7 @@ package dev.virga.system.security;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.transport.security.UserFile;
 import dev.virga.transport.security.Verifier;
 import java.io.IOException;
@@ -81,7 +81,7 @@ class UserCommandTest {
                     CompletableFuture.supplyAsync(
                         () -> user(command), task -> new Thread(task).start()))
             .toList();
-    runs.forEach(run -> Await.result(run).ok());
+    runs.forEach(run -> Timeouts.join(run).ok());
 
     assertThat(UserFile.read(users).users()).containsOnlyKeys("a", "b", "c");
     assertThat(scratch.resolve("users.lock")).doesNotExist();

@@ -2,6 +2,7 @@ package dev.virga.system.security;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
@@ -11,9 +12,9 @@ import dev.virga.node.NodeConfig;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,7 +35,8 @@ class ZooKeeperPasswordTest {
   @TempDir Path scratch;
 
   private final TestCluster cluster = new TestCluster(TestCluster.PATIENT);
-  private final Directory stranger = cluster.closeLater(new Directory(with(null), Await.PATIENCE));
+  private final Directory stranger =
+      cluster.closeLater(new Directory(with(null), Timeouts.PATIENCE));
 
   @AfterEach
   void stop() {
@@ -61,7 +63,7 @@ class ZooKeeperPasswordTest {
     assertRefused(null, "without a password");
 
     router = restart(router, RIGHT + "\r\n\r\n# The next one:\r\n" + NEW + "\r\n");
-    Await.until("the new password is let in", () -> mayChange(NEW));
+    await("the new password is let in").until(() -> mayChange(NEW));
     first = restart(first, NEW);
     assertThat(stranger.isProtected()).isTrue();
 
@@ -125,7 +127,7 @@ class ZooKeeperPasswordTest {
   }
 
   private boolean mayChange(String password) {
-    try (Directory directory = new Directory(with(password), Await.PATIENCE)) {
+    try (Directory directory = new Directory(with(password), Timeouts.PATIENCE)) {
       directory.setShardKeys(false);
       return true;
     } catch (ClusterException refused) {

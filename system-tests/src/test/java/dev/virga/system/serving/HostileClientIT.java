@@ -2,10 +2,11 @@ package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Ports;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.system.rig.VirgaProcess;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -20,6 +21,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -108,6 +110,7 @@ class HostileClientIT {
 
   @ParameterizedTest
   @MethodSource("ports")
+  @Tag("long")
   void aFloodOfWritesIsSlowedAndLosesNone(int port) {
     int writes = Integer.getInteger("virga.flood", 1_000_000);
     Client flood = connect(port);
@@ -124,7 +127,7 @@ class HostileClientIT {
 
     assertOthersAreServed(port);
 
-    chunks.forEach(Await::result);
+    chunks.forEach(Timeouts::join);
     assertThat(flood.get("counter")).isEqualTo(Integer.toString(writes));
   }
 
@@ -166,7 +169,7 @@ class HostileClientIT {
     IntStream.range(0, 400).forEach(i -> connect(port));
 
     // Not always the last: an earlier test's connections may still have counted for a while.
-    Await.until("one has been told something", () -> hostile.stream().anyMatch(Client::hasInput));
+    await("one has been told something").until(() -> hostile.stream().anyMatch(Client::hasInput));
     assertThat(hostile.stream().filter(Client::hasInput).map(Client::rest))
         .containsOnly("SERVER_ERROR too many open connections\r\n");
     assertThat(early.get("k")).isEqualTo("v");
@@ -178,25 +181,28 @@ class HostileClientIT {
   }
 
   private static void awaitRoomForLargeValues(int port) {
-    Await.until(
-        "large values pass again",
-        () -> {
-          try (Client client = new Client(port)) {
-            return client.set("large", LARGE_VALUE).equals("STORED")
-                && LARGE_VALUE.equals(client.get("large"));
-          } catch (UncheckedIOException | AssertionError stillCrowded) {
-            return false;
-          }
-        });
+    await("large values pass again")
+        .until(
+            () -> {
+              try (Client client = new Client(port)) {
+                return client.set("large", LARGE_VALUE).equals("STORED")
+                    && LARGE_VALUE.equals(client.get("large"));
+              } catch (UncheckedIOException | AssertionError stillCrowded) {
+                return false;
+              }
+            });
   }
 
   private static void assertOthersAreServed(int port) {
     try (Client client = new Client(port)) {
-      Await.throughout(
-          Duration.ofSeconds(1),
-          () ->
-              assertThat(client.ask("set small 0 0 1|v|get small"))
-                  .isEqualTo("STORED|VALUE small 0 1|v|END"));
+      await("others are served")
+          .during(Duration.ofSeconds(1))
+          .until(
+              () -> {
+                assertThat(client.ask("set small 0 0 1|v|get small"))
+                    .isEqualTo("STORED|VALUE small 0 1|v|END");
+                return true;
+              });
     }
   }
 }

@@ -2,15 +2,12 @@ package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.fail;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.engine.store.EngineConfig;
-import dev.virga.node.Node;
-import dev.virga.node.NodeConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
-import dev.virga.system.rig.TestCluster;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -19,8 +16,7 @@ import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,34 +34,10 @@ class LargeReplyTest {
 
   private static final int ELEMENT_BYTES = 16_382;
 
-  private static Node node;
-  private static TestCluster cluster;
+  @AutoClose private static final Servers SERVERS = new Servers(ENGINE, 2);
 
-  @BeforeAll
-  static void start() {
-    node = TestCluster.standaloneNode(ENGINE);
-    cluster = new TestCluster(TestCluster.PATIENT);
-    for (int i = 0; i < 2; i++) {
-      cluster.addNode(
-          new NodeConfig(TestCluster.listenOn(0), ENGINE)
-              .joining(new NodeConfig.Joining(cluster.config, null, false)));
-    }
-    cluster.addRouter(TestCluster.PATIENT);
-    cluster.awaitRing(2);
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
-    cluster.close();
-  }
-
-  /** JUnit closes each after its test. */
   static Stream<Named<Client>> clients() {
-    List<Named<Client>> clients =
-        List.of(Named.of("node", new Client(node.address())), Named.of("router", cluster.client()));
-    clients.forEach(client -> client.getPayload().ask("flush_all"));
-    return clients.stream();
+    return SERVERS.clients();
   }
 
   @ParameterizedTest
@@ -87,7 +59,7 @@ class LargeReplyTest {
   void aReplyIsOfOneMomentWhateverHappensWhileItIsRead(Client client) {
     fill(client, SOME, i -> "bop insert t " + i);
     client.send("bop get t 0..99999");
-    Await.until("the reply has begun", client::hasInput);
+    await("the reply has begun").until(client::hasInput);
 
     try (Client other = new Client(client.socket.getPort())) {
       assertThat(other.ask("bop update t 1400 1|x|bop delete t 1300..1350|flush_all"))
@@ -107,13 +79,13 @@ class LargeReplyTest {
       assertThat(leaver.line()).isEqualTo("VALUE 0 " + MANY);
     }
 
-    Await.until(
-        "as much fits again",
-        () -> {
-          client.ask("delete s");
-          send(client, MANY, i -> "sop insert s");
-          return client.ask("getattr s count").equals("ATTR count=" + MANY + "|END");
-        });
+    await("as much fits again")
+        .until(
+            () -> {
+              client.ask("delete s");
+              send(client, MANY, i -> "sop insert s");
+              return client.ask("getattr s count").equals("ATTR count=" + MANY + "|END");
+            });
   }
 
   @ParameterizedTest
@@ -170,7 +142,7 @@ class LargeReplyTest {
   @MethodSource("clients")
   void veryManySmallElementsAreReadUnlessTheyChangeMeanwhile(Client client) {
     int count = 180_000;
-    Stream.concat(Stream.of(node), cluster.nodes.stream())
+    Stream.concat(Stream.of(SERVERS.node), SERVERS.cluster.nodes.stream())
         .forEach(each -> Client.ask(each.address().getPort(), "config max_btree_size " + count));
     for (int from = 0; from < count; from += 1000) {
       client.sendRaw(
@@ -209,13 +181,13 @@ class LargeReplyTest {
   /** Together they are more than a router's buffers, so some must wait for the others. */
   @Test
   void largeMergesAtOnceAreWholeOrRefusedButNeverPartial() {
-    cluster.client().ask("flush_all");
-    fill(cluster.client(), 2000, i -> "bop insert merged" + i % 10 + " " + i);
+    SERVERS.cluster.client().ask("flush_all");
+    fill(SERVERS.cluster.client(), 2000, i -> "bop insert merged" + i % 10 + " " + i);
     String keys =
         IntStream.range(0, 10).mapToObj(i -> "merged" + i).collect(Collectors.joining(" "));
     List<CompletableFuture<String>> heads = new ArrayList<>();
     for (int reader = 0; reader < 10; reader++) {
-      Client client = cluster.client();
+      Client client = SERVERS.cluster.client();
       client.send("bop smget " + keys.length() + " 10 0..99999 2000 duplicate|" + keys + "|quit");
       heads.add(
           CompletableFuture.supplyAsync(
@@ -235,13 +207,13 @@ class LargeReplyTest {
   /** The router's window is wide by then, and the replies are more than it could hold. */
   @Test
   void largeValuesAfterManySmallOnesAreNoMisses() {
-    Client client = cluster.client();
+    Client client = SERVERS.cluster.client();
     String value = value(1, 1_000_000);
     client.set("large", value);
     client.ask("get absent|".repeat(2000) + "get absent");
 
     client.send("get large|".repeat(299) + "get large");
-    Await.until("the replies have begun", client::hasInput);
+    await("the replies have begun").until(client::hasInput);
 
     for (int i = 0; i < 300; i++) {
       assertThat(value.equals(client.values().get("large"))).as("reply %d", i).isTrue();
@@ -250,7 +222,7 @@ class LargeReplyTest {
 
   @Test
   void aRouterThatCannotFetchIsRefusedWhatItCouldNotTakeAndLosesNothing() {
-    try (Client link = new Client(node.address())) {
+    try (Client link = new Client(SERVERS.node.address())) {
       link.ask("flush_all|cluster link old 1");
       fill(link, MANY, i -> "lop insert l -1");
 
@@ -263,7 +235,7 @@ class LargeReplyTest {
 
   @Test
   void aParkedReplyIsFetchedInPartsAndOnlyWithGoodArguments() {
-    try (Client link = new Client(node.address())) {
+    try (Client link = new Client(SERVERS.node.address())) {
       link.set("large", "v".repeat(3_000_000));
       assertThat(link.ask("cluster fetch 1 1|cluster link new+fetch 1")).isEqualTo("NOT_FOUND|OK");
       String standIn = link.ask("get large");

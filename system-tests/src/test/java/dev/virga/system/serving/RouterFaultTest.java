@@ -1,9 +1,9 @@
 package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.cluster.ring.Ring;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.FaultProxy;
 import dev.virga.system.rig.Rings;
@@ -63,7 +63,7 @@ class RouterFaultTest {
 
     proxy.heal();
 
-    Await.until("a probe succeeds", () -> client.get(keys).size() == keys.size());
+    await("a probe succeeds").until(() -> client.get(keys).size() == keys.size());
     assertThat(client.get(troubledKey))
         .as("a refused write is never sent later")
         .isEqualTo("value");
@@ -130,7 +130,7 @@ class RouterFaultTest {
 
     proxy.heal();
 
-    Await.until("the node is back", () -> client.set(troubledKey, "late").equals("STORED"));
+    await("the node is back").until(() -> client.set(troubledKey, "late").equals("STORED"));
     assertThat(client.get(troubledKey)).isEqualTo("late");
   }
 
@@ -181,21 +181,5 @@ class RouterFaultTest {
                 + " is unreachable|PIPE_ERROR bad error");
     proxy.heal();
     assertThat(client.stat("cmd_sop_insert")).isZero();
-  }
-
-  @Test
-  void aCommandForOneNodeNamesTheAdminCommandToUse() {
-    for (String command :
-        List.of(
-            "config memlimit",
-            "scrub",
-            "shutdown",
-            "lqdetect show",
-            "stats slabs",
-            "zkensemble rejoin",
-            "dump stop",
-            "cmdlog stop")) {
-      assertThat(client.ask(command)).matches("CLIENT_ERROR .* use: virga admin [a-z]+.*");
-    }
   }
 }

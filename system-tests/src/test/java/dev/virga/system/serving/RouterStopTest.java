@@ -1,13 +1,14 @@
 package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -30,13 +31,13 @@ class RouterStopTest {
     assertThat(Http.fetch(router.httpAddress(), "/readyz")).startsWith("200 ");
 
     CompletableFuture<?> drained = drain(router, Duration.ofHours(1));
-    Await.until("unready", () -> Http.fetch(router.httpAddress(), "/readyz").startsWith("503 "));
+    await("unready").until(() -> Http.fetch(router.httpAddress(), "/readyz").startsWith("503 "));
 
     assertThat(Http.fetch(router.httpAddress(), "/healthz")).startsWith("200 ");
     assertThat(cluster.client(router.address()).set("k", "v")).isEqualTo("STORED");
     assertThat(drained).isNotDone();
     router.hurry();
-    Await.result(drained);
+    Timeouts.join(drained);
   }
 
   @Test
@@ -50,11 +51,11 @@ class RouterStopTest {
 
     CompletableFuture<?> drained = drain(router, Duration.ZERO);
     assertThat(idle.rest()).isEmpty();
-    Await.until("its port is closed", () -> !accepts(router));
+    await("its port is closed").until(() -> !accepts(router));
     writing.sendRaw("cd\r\n");
 
     assertThat(writing.rest()).isEqualTo("STORED\r\n");
-    Await.result(drained);
+    Timeouts.join(drained);
   }
 
   @Test
@@ -67,7 +68,7 @@ class RouterStopTest {
     assertThat(client.line()).isEqualTo("VALUE large 0 1000000");
 
     CompletableFuture<?> drained = drain(router, Duration.ZERO);
-    Await.until("its port is closed", () -> !accepts(router));
+    await("its port is closed").until(() -> !accepts(router));
     for (int i = 0; i < 8; i++) {
       client.sendRaw("get none\r\n");
       assertThat(client.line().equals(value)).isTrue();
@@ -75,7 +76,7 @@ class RouterStopTest {
     }
 
     client.close();
-    Await.result(drained);
+    Timeouts.join(drained);
   }
 
   private static Router newRouter() {

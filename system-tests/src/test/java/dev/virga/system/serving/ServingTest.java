@@ -1,13 +1,13 @@
 package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.base.Splitter;
-import dev.virga.node.Node;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,35 +17,17 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What holds for a client whether it talks to a node or to a router. */
 class ServingTest {
-  private static Node node;
-  private static TestCluster cluster;
+  @AutoClose private static final Servers SERVERS = new Servers(TestCluster.ENGINE, 3);
 
-  @BeforeAll
-  static void start() {
-    node = TestCluster.standaloneNode(TestCluster.ENGINE);
-    cluster = TestCluster.of(3);
-  }
-
-  @AfterAll
-  static void stop() {
-    node.close();
-    cluster.close();
-  }
-
-  /** JUnit closes each after its test. */
   static Stream<Named<Client>> clients() {
-    List<Named<Client>> clients =
-        List.of(Named.of("node", new Client(node.address())), Named.of("router", cluster.client()));
-    clients.forEach(client -> client.getPayload().ask("flush_all|stats reset"));
-    return clients.stream();
+    return SERVERS.clients();
   }
 
   @ParameterizedTest
@@ -85,7 +67,7 @@ class ServingTest {
     for (int i = 0; i < 3000; i++) {
       assertThat(client.values()).containsExactly(Map.entry("k" + i % 7, "%04d".formatted(i)));
     }
-    Await.result(sent);
+    Timeouts.join(sent);
   }
 
   @ParameterizedTest
@@ -291,7 +273,7 @@ class ServingTest {
                         .collect(Collectors.joining())))
         .isEqualTo("OK");
 
-    Await.until("the prefix is flushed on every node", () -> client.stat("curr_items") == 0);
+    await("the prefix is flushed on every node").until(() -> client.stat("curr_items") == 0);
   }
 
   private static List<String> scan(Client client, String what, String options) {

@@ -1,8 +1,9 @@
 package dev.virga.system.serving;
 
+import static org.awaitility.Awaitility.await;
+
 import dev.virga.node.NodeConfig;
 import dev.virga.router.RouterConfig;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.TestCluster;
@@ -77,20 +78,20 @@ class SharedTurnsTest {
         Client other = new Client(server)) {
       other.set("done", "0");
       greedy.sendRaw(count.repeat(2000)); // A router's window for it is then at its widest.
-      Await.until("it has warmed up", () -> other.get("done").equals("2000"));
+      await("it has warmed up").until(() -> other.get("done").equals("2000"));
 
-      Await.until(
-          "the other client sees a pipeline half done",
-          () -> {
-            other.set("large", "v".repeat(900_000));
-            other.set("done", "0");
-            greedy.sendRaw((request + count).repeat(requests));
-            int firstSeen = 0;
-            for (int done = 0; done < requests; firstSeen = firstSeen == 0 ? done : firstSeen) {
-              done = Integer.parseInt(other.get("done"));
-            }
-            return firstSeen < requests;
-          });
+      await("the other client sees a pipeline half done")
+          .until(
+              () -> {
+                other.set("large", "v".repeat(900_000));
+                other.set("done", "0");
+                greedy.sendRaw((request + count).repeat(requests));
+                int firstSeen = 0;
+                for (int done = 0; done < requests; firstSeen = firstSeen == 0 ? done : firstSeen) {
+                  done = Integer.parseInt(other.get("done"));
+                }
+                return firstSeen < requests;
+              });
     }
   }
 }

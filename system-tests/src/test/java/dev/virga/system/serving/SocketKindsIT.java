@@ -1,8 +1,8 @@
 package dev.virga.system.serving;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.VirgaProcess;
@@ -61,10 +61,15 @@ class SocketKindsIT {
       int port = node.awaitReady();
       assertThat(Client.ask(port, "set k 0 0 1|v")).isEqualTo("STORED");
       List<Client> crowd = Stream.generate(() -> new Client(port)).limit(160).toList();
-      Await.until("it runs out", () -> node.errors().contains("Too many open files"));
+      await("it runs out").until(() -> node.errors().contains("Too many open files"));
 
-      Await.throughout(
-          Duration.ofSeconds(1), () -> assertThat(node.errors().length()).isLessThan(50_000));
+      await("the log stays short")
+          .during(Duration.ofSeconds(1))
+          .until(
+              () -> {
+                assertThat(node.errors().length()).isLessThan(50_000);
+                return true;
+              });
 
       crowd.forEach(Client::close);
       assertThat(Client.ask(port, "get k")).isEqualTo("VALUE k 0 1|v|END");

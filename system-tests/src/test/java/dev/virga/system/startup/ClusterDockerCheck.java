@@ -1,14 +1,15 @@
 package dev.virga.system.startup;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.github.dockerjava.api.DockerClient;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.znode.Directory;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Ports;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.system.rig.Tool;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -139,8 +140,8 @@ class ClusterDockerCheck {
     }
 
     Rings.await(cluster, 4, 1);
-    try (Directory directory = new Directory(cluster, Await.PATIENCE)) {
-      Await.until("the last hand-over has ended", () -> directory.read().handOvers().isEmpty());
+    try (Directory directory = new Directory(cluster, Timeouts.PATIENCE)) {
+      await("the last hand-over has ended").until(() -> directory.read().handOvers().isEmpty());
     }
     assertThat(client.get(KEYS).values()).hasSameSizeAs(KEYS).containsOnly("kept");
   }
@@ -164,7 +165,7 @@ class ClusterDockerCheck {
 
   private static void write(String value) {
     KEYS.forEach(
-        key -> Await.until(key + " is stored", () -> client.set(key, value).equals("STORED")));
+        key -> await(key + " is stored").until(() -> client.set(key, value).equals("STORED")));
   }
 
   private static DockerClient docker() {

@@ -16,6 +16,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -104,6 +105,7 @@ class CommandLineIT {
   }
 
   @Test
+  @Tag("long")
   void aFullNodeStaysWithinItsResidentBoundAsSizesShift() {
     try (VirgaProcess node = VirgaProcess.start("-XX:TieredStopAtLevel=4", "node -p 0 -m 64");
         Client client = new Client(node.awaitReady())) {

@@ -2,6 +2,7 @@ package dev.virga.system.startup;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Splitter;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
 import dev.virga.system.rig.Tool;
@@ -10,9 +11,11 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,19 +61,30 @@ class ReleaseIT {
     assertThat(errors.lines()).allMatch(line -> line.contains(" INFO "));
   }
 
+  /** Of the files as they are now: a real clone would pass whatever is not yet committed. */
   @Test
-  void aFreshCloneBuildsAndRuns() {
+  @Tag("long")
+  void aFreshCloneBuildsAndRuns() throws IOException {
     Tool.need("git -C .. rev-parse HEAD && command -v mvn");
     Path clone = scratch.resolve("my clone");
-    assertThat(
-            Tool.run("git", "clone", "-q", "file://" + VirgaProcess.CHECKOUT, clone.toString())
-                .status())
-        .isZero();
+    Tool files =
+        Tool.run("git", "-C", "..", "ls-files", "-z", "--cached", "--others", "--exclude-standard");
+    assertThat(files.status()).as(files.output()).isZero();
+    for (String name : Splitter.on('\0').omitEmptyStrings().split(files.output())) {
+      Path file = VirgaProcess.CHECKOUT.resolve(name);
+      if (Files.isRegularFile(file)) {
+        Files.createDirectories(clone.resolve(name).getParent());
+        Files.copy(file, clone.resolve(name), StandardCopyOption.COPY_ATTRIBUTES);
+      }
+    }
+    Path jar = clone.resolve("dist/target/lib/virga.jar");
+    assertThat(jar).doesNotExist();
 
     String errors =
         runDev(clone, builder -> builder.environment().put("JAVA_TOOL_OPTIONS", "-XX:+UseG1GC"));
 
     assertThat(errors).contains("virga: building").doesNotContain("[0m");
+    assertThat(jar).isNotEmptyFile();
   }
 
   private static String runDev(Path home, Consumer<ProcessBuilder> setUp) {

@@ -2,16 +2,17 @@ package dev.virga.system.startup;
 
 import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.znode.Directory;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.Await;
 import dev.virga.system.rig.Ports;
 import dev.virga.system.rig.Secrets;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.system.rig.Timeouts;
 import dev.virga.system.rig.VirgaProcess;
 import dev.virga.transport.security.Tls;
 import java.io.IOException;
@@ -31,7 +32,7 @@ class ZooKeeperServerIT {
       ClusterConfig config = new ClusterConfig(Ports.address(server.awaitReady()), "test");
       Files.move(data, scratch.resolve("unmounted"));
 
-      Directory firstSession = new Directory(config, Await.PATIENCE);
+      Directory firstSession = new Directory(config, Timeouts.PATIENCE);
       assertThat(server.awaitExit()).isEqualTo(1);
       firstSession.close();
 
@@ -55,7 +56,7 @@ class ZooKeeperServerIT {
             + showing;
     try (VirgaProcess one = VirgaProcess.start(jvm, flags + " --id 1");
         VirgaProcess two = VirgaProcess.start(jvm, flags + " --id 2")) {
-      Await.until("it misses its name", () -> two.errors().contains("waits until it does"));
+      await("it misses its name").until(() -> two.errors().contains("waits until it does"));
       Files.writeString(hosts, "127.0.0.1 two\n", APPEND);
       ClusterConfig config =
           new ClusterConfig(
@@ -69,7 +70,7 @@ class ZooKeeperServerIT {
           Node.start(
               new NodeConfig(TestCluster.listenOn(0), TestCluster.ENGINE)
                   .joining(new NodeConfig.Joining(config, null, false)))) {
-        Await.result(node.ready());
+        Timeouts.join(node.ready());
 
         assertThat(Admin.run(config, "zk-auth" + trusting + showing).ok()).contains("protected");
         assertThat(
