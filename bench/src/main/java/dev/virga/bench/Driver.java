@@ -1,7 +1,7 @@
 package dev.virga.bench;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
 import java.time.Duration;

@@ -1,9 +1,9 @@
 package dev.virga.bench;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.ElementLines;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ElementLines;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;

@@ -1,8 +1,8 @@
 package dev.virga.bench;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.Set;
 import java.util.function.Function;
 

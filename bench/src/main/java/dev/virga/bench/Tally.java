@@ -1,7 +1,7 @@
 package dev.virga.bench;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.EnumSet;

@@ -2,9 +2,9 @@ package dev.virga.bench;
 
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.SmgetText;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.SmgetText;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;

@@ -9,12 +9,15 @@ import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
+import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ResultWriter;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.codec.CodecContext;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.TextCodec;
+import dev.virga.protocol.text.request.TextRequest;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -35,7 +38,10 @@ public class BTreeBenchmark {
   public int elements;
 
   private final Output out = new Output();
-  private final ResultWriter results = new ResultWriter(bytes -> true);
+  private final TextCodec codec =
+      new TextCodec(
+          new CodecContext(() -> SizeLimits.DEFAULT, bytes -> true, null, verb -> {}, () -> ""));
+  private final TextRequest read = codec.decode(Input.of(Slice.of("bop get tree 0\r\n")));
   private Engine engine;
   private BTrees trees;
 
@@ -72,7 +78,7 @@ public class BTreeBenchmark {
         KEY,
         new BTreeQuery(BkeyRange.of(0, elements), null, anyRank(), 10),
         Removal.KEEP,
-        results.start(out, Verb.BOP_GET, false));
+        codec.resultsOf(read, out));
   }
 
   private Outcome put(int bkey) {

@@ -2,12 +2,12 @@ package dev.virga.bench;
 
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
+import dev.virga.protocol.io.Input;
 import dev.virga.protocol.resp.RespDecoder;
 import dev.virga.protocol.resp.RespRequest;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.RequestDecoder;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.RequestDecoder;
+import dev.virga.protocol.text.request.TextRequest;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
@@ -23,20 +23,20 @@ public class DecoderBenchmark {
   private static final Slice REDIS_GET = Replies.line("*2\r\n$3\r\nGET\r\n$12\r\nuser:1234567");
 
   private final RequestDecoder text = new RequestDecoder(() -> LIMITS);
-  private final RespDecoder resp = new RespDecoder(LIMITS::itemBytes);
+  private final RespDecoder resp = new RespDecoder(() -> LIMITS);
 
   @Benchmark
-  public Request get() {
+  public TextRequest get() {
     return text.next(Input.of(GET));
   }
 
   @Benchmark
-  public Request set() {
+  public TextRequest set() {
     return text.next(Input.of(SET));
   }
 
   @Benchmark
-  public Request bopInsert() {
+  public TextRequest bopInsert() {
     return text.next(Input.of(INSERT));
   }
 

@@ -8,7 +8,7 @@ import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;

@@ -2,7 +2,7 @@ package dev.virga.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.reply.Replies;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 

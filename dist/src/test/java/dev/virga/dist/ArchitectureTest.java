@@ -47,7 +47,7 @@ class ArchitectureTest {
   @CsvSource({
     "engine, api memory tree item reclaim operation smget transfer store",
     "admin, output option connect shell command .",
-    "protocol, . command text resp",
+    "protocol, io command codec text.reply text.request text resp .",
     "cluster, ring . znode membership",
     "transport, security . socket http serve link metrics",
     "router, backend fanout status execute .",

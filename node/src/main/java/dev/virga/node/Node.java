@@ -9,6 +9,7 @@ import dev.virga.node.admin.Shutdown;
 import dev.virga.node.admin.StatsCommand;
 import dev.virga.node.diagnostics.Diagnostics;
 import dev.virga.node.diagnostics.OutputDirectory;
+import dev.virga.node.execute.Keyspace;
 import dev.virga.node.execute.Links;
 import dev.virga.node.execute.NodeWorker;
 import dev.virga.node.role.ClusterRole;
@@ -61,10 +62,12 @@ public final class Node implements AutoCloseable {
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
     RedisInfo redisInfo = new RedisInfo(engine, listener, counts, process);
-    var shared =
-        new NodeWorker.Shared(
-            engine, listener, role, new Links(), diagnostics, admin, redisInfo, metrics);
-    listener.accept(loop -> new NodeWorker(shared, counts.addLoop()));
+    Keyspace keyspace =
+        new Keyspace(engine, role == null ? null : role.handOver.flushes, diagnostics.prefixes);
+    var shared = new NodeWorker.Shared(keyspace, role, new Links(), admin, redisInfo);
+    listener.accept(
+        loop ->
+            new NodeWorker(shared, counts.addLoop(Metrics.requestCounts(metrics)), diagnostics));
     if (httpPort != null && metrics != null) {
       NodeMetrics.register(metrics, engine, counts, role);
       httpPort.accept(metrics, () -> ClusterRole.isReadyOrAlone(role));

@@ -1,4 +1,4 @@
-/** The buffers that the codecs read and write. Internal: public only for Virga's other modules. */
+/** The list of protocols. Internal to Virga. */
 @NullMarked
 package dev.virga.protocol;
 

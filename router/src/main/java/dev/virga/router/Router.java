@@ -13,7 +13,6 @@ import dev.virga.router.backend.Backend;
 import dev.virga.router.backend.Backends;
 import dev.virga.router.execute.Farewell;
 import dev.virga.router.execute.RouterWorker;
-import dev.virga.router.fanout.RequestMeters;
 import dev.virga.router.status.ClusterStats;
 import dev.virga.router.status.RouterMetrics;
 import dev.virga.router.status.StatusPage;
@@ -33,6 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -61,16 +61,18 @@ public final class Router implements AutoCloseable {
     membership = new RouterMembership(config.cluster(), name, facts, new Follower());
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
-    RequestMeters meters = metrics == null ? null : new RequestMeters(metrics);
+    DoubleConsumer fanOutWidths = metrics == null ? null : RouterMetrics.fanOutWidths(metrics);
     ClusterStats stats = new ClusterStats(listener, loops);
     Security security = config.listen().security();
     var links = new Backend.Settings(config.nodeTimeout(), security, membership::reprieveNanos);
+    var shared =
+        new RouterWorker.Shared(
+            () -> membership.lease().isValid(), this::limits, stats, farewell, fanOutWidths);
     listener.accept(
         loop -> {
-          Backends backends = new Backends(loop, links);
+          Backends backends = new Backends(loop, links, Metrics.requestCounts(metrics));
           loops.add(backends);
-          return farewell.watching(
-              new RouterWorker(backends, listener, membership, this::limits, stats, meters));
+          return new RouterWorker(shared, backends);
         });
     accepting.countDown();
     if (httpPort != null && metrics != null) {

@@ -8,7 +8,7 @@ import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
 import dev.virga.engine.api.ScanPage;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -8,7 +8,7 @@ import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.StatLines;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

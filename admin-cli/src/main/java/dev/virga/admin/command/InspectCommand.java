@@ -8,11 +8,11 @@ import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.ElementLines;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.ElementLines;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -85,7 +85,7 @@ public final class InspectCommand extends ClusterCommand {
             line ->
                 attributes.put(line.replaceAll("^ATTR |=.*", ""), line.replaceFirst(".*?=", "")));
     String type = attributes.remove("type");
-    Long bytes = AdminSyntax.number(node.askLine("sizeof " + key), 0, Long.MAX_VALUE);
+    Long bytes = Literals.number(node.askLine("sizeof " + key), 0, Long.MAX_VALUE);
     if (type == null || bytes == null) {
       return Optional.empty();
     }

@@ -3,7 +3,7 @@ package dev.virga.admin.command;
 import dev.virga.admin.connect.Cluster;
 import dev.virga.admin.output.Screen;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 

@@ -3,7 +3,7 @@ package dev.virga.admin.command;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import java.util.List;
 
 /** Makes a protocol line of command-line arguments, none of which may start another command. */

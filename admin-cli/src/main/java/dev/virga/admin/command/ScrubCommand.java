@@ -7,7 +7,7 @@ import dev.virga.admin.connect.NodeSession;
 import dev.virga.admin.output.Answer;
 import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.StatLines;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -12,11 +12,12 @@ import dev.virga.admin.shell.ShellLine;
 import dev.virga.admin.shell.ShellRouting;
 import dev.virga.cluster.ClusterException;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.Help;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.Help;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.TextCommand;
+import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -129,9 +130,8 @@ public final class ShellCommand extends ClusterCommand {
       return true;
     }
     try {
-      Request request = ShellLine.parse(line);
-      if (request.command() instanceof dev.virga.protocol.command.Command.Admin help
-          && request.verb() == Verb.HELP) {
+      TextRequest request = ShellLine.parse(line);
+      if (request.command() instanceof TextCommand.Admin help && request.verb() == Verb.HELP) {
         screen.out.println(
             USAGE
                 + "\nThe protocol's own forms:\n"

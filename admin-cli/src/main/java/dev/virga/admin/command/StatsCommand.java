@@ -5,7 +5,7 @@ import dev.virga.admin.connect.NodeChoice;
 import dev.virga.admin.output.NodeColumns;
 import dev.virga.admin.output.Screen;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -10,7 +10,7 @@ import dev.virga.admin.output.Table;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Fields;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.StatLines;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;

@@ -7,7 +7,7 @@ import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
 import dev.virga.cluster.ClusterException;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.StatLines;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;

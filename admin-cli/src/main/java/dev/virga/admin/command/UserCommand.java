@@ -6,7 +6,7 @@ import dev.virga.admin.output.AdminException;
 import dev.virga.admin.output.Confirmation;
 import dev.virga.admin.output.Screen;
 import dev.virga.admin.output.Table;
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Right;
 import dev.virga.transport.security.User;
 import dev.virga.transport.security.UserFile;
 import dev.virga.transport.security.Verifier;

@@ -7,7 +7,7 @@ import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Directory;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.MalformedReply;
+import dev.virga.protocol.io.MalformedReply;
 import dev.virga.transport.link.NodeSocket;
 import dev.virga.transport.security.Security;
 import io.netty.util.concurrent.DefaultThreadFactory;

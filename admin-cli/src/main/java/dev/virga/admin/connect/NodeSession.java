@@ -2,11 +2,11 @@ package dev.virga.admin.connect;
 
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.ScanText;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.ScanText;
+import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
 import java.util.function.LongFunction;

@@ -1,7 +1,7 @@
 package dev.virga.admin.output;
 
 import dev.virga.engine.api.ItemType;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.reply.Replies;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;

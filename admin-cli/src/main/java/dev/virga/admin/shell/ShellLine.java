@@ -3,12 +3,12 @@ package dev.virga.admin.shell;
 import com.google.common.base.Splitter;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.Rejection;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.RequestDecoder;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.Rejection;
+import dev.virga.protocol.text.request.RequestDecoder;
+import dev.virga.protocol.text.request.TextRequest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -28,7 +28,7 @@ public final class ShellLine {
   private ShellLine() {}
 
   /** Throws {@link IllegalArgumentException} with the protocol's own error for a malformed line. */
-  public static Request parse(String line) {
+  public static TextRequest parse(String line) {
     List<String> words =
         WORD.matcher(line)
             .results()
@@ -45,7 +45,7 @@ public final class ShellLine {
       throw new IllegalArgumentException("only data may be empty, or hold a space or a line feed");
     }
     Input input = Input.of(Slice.of(String.join(" ", words) + "\r\n" + block));
-    Request request = new RequestDecoder(() -> ANY_SIZE).next(input);
+    TextRequest request = new RequestDecoder(() -> ANY_SIZE).next(input);
     if (request == null || request.command() instanceof Rejection) {
       String error =
           request != null && request.command() instanceof Rejection rejection

@@ -9,15 +9,17 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetResult;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
-import dev.virga.protocol.text.FanOutRequests;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.SmgetText;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.StreamedCommand;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.SmgetText;
+import dev.virga.protocol.text.request.FanOutRequests;
+import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,23 +38,20 @@ public final class ShellRouting {
   }
 
   /** A reply for each node that was asked; but one for all of an smget. */
-  public List<Answer<Slice>> send(Request request) {
+  public List<Answer<Slice>> send(TextRequest request) {
     Command command = request.command();
     ReplyShape shape = request.verb().replyShape();
     if (command instanceof KeyCommand keyed) {
       return fanOut(List.of(keyed.key()), shape, (out, keys) -> request.forwardTo(out));
     }
-    if (command instanceof Command.Get get) {
-      return fanOut(
-          get.keys().toList(), shape, (out, keys) -> FanOutRequests.get(out, request, keys));
+    if (command instanceof StreamedCommand.Get get) {
+      return fanOut(get.keys(), shape, (out, keys) -> FanOutRequests.get(out, request, keys));
     }
-    if (command instanceof Command.BTreeMget mget) {
+    if (command instanceof StreamedCommand.BTreeMget mget) {
       return fanOut(
-          mget.keys().toList(),
-          shape,
-          (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), keys));
+          mget.keys(), shape, (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), keys));
     }
-    if (command instanceof Command.Smget smget) {
+    if (command instanceof BatchCommand.Smget smget) {
       return merged(
           smget,
           fanOut(
@@ -89,7 +88,7 @@ public final class ShellRouting {
         });
   }
 
-  private static List<Answer<Slice>> merged(Command.Smget smget, List<Answer<Slice>> answers) {
+  private static List<Answer<Slice>> merged(BatchCommand.Smget smget, List<Answer<Slice>> answers) {
     SmgetMerge merge = new SmgetMerge(smget.query(), smget.mode());
     Map<Slice, Outcome> missed = new HashMap<>();
     for (Answer<Slice> answer : answers) {

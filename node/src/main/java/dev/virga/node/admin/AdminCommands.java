@@ -1,31 +1,27 @@
 package dev.virga.node.admin;
 
 import dev.virga.cluster.ring.Ring;
-import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.node.diagnostics.Diagnostics;
 import dev.virga.node.role.ClusterRole;
-import dev.virga.node.stats.Listing;
-import dev.virga.protocol.Glob;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.Help;
-import dev.virga.protocol.text.PrefixLine;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.ScanText;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.text.reply.Help;
+import dev.virga.protocol.text.reply.Listing;
+import dev.virga.protocol.text.reply.PrefixLine;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ScanText;
+import dev.virga.protocol.text.request.TextCommand;
+import dev.virga.protocol.text.request.Verb;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,22 +56,26 @@ public final class AdminCommands implements AutoCloseable {
     this.shutdown = shutdown;
   }
 
-  /** The request's slices must stay good until the reply is there. */
-  public CompletableFuture<Slice> run(Request request) {
-    if (request.verb() == Verb.CLUSTER_RING) {
+  /** The command's slices must stay good until the reply is there. */
+  public CompletableFuture<Slice> scanPrefixes(ServerCommand.Scan scan) {
+    return CompletableFuture.supplyAsync(() -> pageOfPrefixes(scan), threads);
+  }
+
+  public CompletableFuture<Slice> run(TextCommand.Admin command) {
+    if (command.verb() == Verb.CLUSTER_RING) {
       Ring ring = role == null ? Ring.EMPTY : role.membership.ownership().ring();
       return CompletableFuture.completedFuture(Replies.line("RING " + ring.id()));
     }
-    if (request.verb() == Verb.CLUSTER_FLUSHES) {
+    if (command.verb() == Verb.CLUSTER_FLUSHES) {
       return CompletableFuture.completedFuture(
           role == null
               ? ClusterRole.NO_CLUSTER
-              : role.handOver.answerAboutFlushes(((Command.Admin) request.command()).arguments()));
+              : role.handOver.answerAboutFlushes(command.arguments()));
     }
-    if (request.verb() == Verb.VERSION) {
+    if (command.verb() == Verb.VERSION) {
       return CompletableFuture.completedFuture(Replies.VERSION);
     }
-    return CompletableFuture.supplyAsync(() -> answer(request), threads);
+    return CompletableFuture.supplyAsync(() -> answer(command), threads);
   }
 
   @Override
@@ -83,15 +83,9 @@ public final class AdminCommands implements AutoCloseable {
     threads.shutdownNow();
   }
 
-  private Slice answer(Request request) {
-    if (request.command() instanceof Command.Scan scan) {
-      return scan(scan);
-    }
-    if (request.command() instanceof Command.Pull) {
-      return ClusterRole.NO_CLUSTER; // A member answers these by itself.
-    }
-    List<String> arguments = ((Command.Admin) request.command()).arguments();
-    return switch (request.verb()) {
+  private Slice answer(TextCommand.Admin command) {
+    List<String> arguments = command.arguments();
+    return switch (command.verb()) {
       case STATS -> stats.answer(arguments);
       case LARGEST -> SizeCommands.largest(engine, arguments);
       case CONFIG -> settings.answer(arguments);
@@ -112,42 +106,26 @@ public final class AdminCommands implements AutoCloseable {
       case READY -> Replies.line(ClusterRole.isReadyOrAlone(role) ? "READY" : "NOT_READY");
       case HELP -> Help.reply(arguments);
       default ->
-          throw new IllegalArgumentException("not an administration command: " + request.verb());
+          throw new IllegalArgumentException("not an administration command: " + command.verb());
     };
   }
 
-  private Slice scan(Command.Scan scan) {
-    Glob pattern = scan.pattern();
-    Predicate<Slice> matches = name -> pattern == null || pattern.matches(name);
-    if (scan.prefixes()) {
-      ScanPage<PrefixInfo> page = engine.scanPrefixes(scan.cursor(), scan.count());
-      Stream<PrefixLine> lines =
-          page.entries().stream().filter(prefix -> Listing.shows(prefix)).map(PrefixLine::of);
-      return ScanText.write(
-          true,
-          new ScanPage<>(
-              lines
-                  .filter(line -> matches.test(Slice.of(line.name())))
-                  .map(PrefixLine::scanLine)
-                  .toList(),
-              page.nextCursor()));
-    }
-    ScanPage<KeyInfo> page = engine.scanKeys(scan.cursor(), scan.count());
-    Stream<KeyInfo> keys =
+  private Slice pageOfPrefixes(ServerCommand.Scan scan) {
+    ScanPage<PrefixInfo> page = engine.scanPrefixes(scan.cursor(), scan.count());
+    List<String> lines =
         page.entries().stream()
-            .filter(
-                key ->
-                    Listing.shows(key)
-                        && (scan.type() == null || scan.type() == key.type())
-                        && matches.test(key.key()));
-    return ScanText.write(
-        false, new ScanPage<>(keys.map(ScanText::lineOf).toList(), page.nextCursor()));
+            .filter(Listing::shows)
+            .map(PrefixLine::of)
+            .filter(line -> scan.matches(Slice.of(line.name())))
+            .map(PrefixLine::scanLine)
+            .toList();
+    return ScanText.write(true, new ScanPage<>(lines, page.nextCursor()));
   }
 
   private Slice shutdown(List<String> arguments) {
     Duration linger = null;
     if (!arguments.isEmpty()) {
-      Long seconds = AdminSyntax.number(arguments.get(0), Integer.MIN_VALUE, Integer.MAX_VALUE);
+      Long seconds = Literals.number(arguments.get(0), Integer.MIN_VALUE, Integer.MAX_VALUE);
       if (seconds == null || arguments.size() > 1) {
         return Replies.BAD_FORMAT;
       }

@@ -3,7 +3,7 @@ package dev.virga.node.admin;
 import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.api.Slice;
 import dev.virga.node.role.ClusterRole;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.reply.Replies;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;

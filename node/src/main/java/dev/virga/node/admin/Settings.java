@@ -10,9 +10,9 @@ import dev.virga.node.diagnostics.PrefixOperations;
 import dev.virga.node.handover.HandOver;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.node.role.Heartbeat;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.transport.ListenConfig;
 import dev.virga.transport.serve.Listener;
 import java.lang.management.ManagementFactory;
@@ -136,7 +136,7 @@ public final class Settings {
     if (arguments.size() == 1) {
       return report(name, setting.value().getAsLong());
     }
-    Long value = AdminSyntax.number(arguments.get(1), setting.least(), MAX_U32);
+    Long value = Literals.number(arguments.get(1), setting.least(), MAX_U32);
     if (value == null) {
       return Replies.BAD_FORMAT;
     }

@@ -4,10 +4,10 @@ import dev.virga.engine.api.KeyInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ScanText;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ScanText;
 import java.util.Comparator;
 import java.util.List;
 
@@ -20,8 +20,8 @@ final class SizeCommands {
 
   /** Lists the largest items of one page of a scan, as {@code <key> <type> <bytes>}. */
   static Slice largest(Engine engine, List<String> arguments) {
-    Long cursor = AdminSyntax.number(arguments.get(0), 0, Integer.MAX_VALUE);
-    Long count = AdminSyntax.number(arguments.get(1), 1, MAX_LISTED);
+    Long cursor = Literals.number(arguments.get(0), 0, Integer.MAX_VALUE);
+    Long count = Literals.number(arguments.get(1), 1, MAX_LISTED);
     if (cursor == null || count == null) {
       return Replies.BAD_FORMAT;
     }

@@ -16,9 +16,10 @@ import dev.virga.node.role.Heartbeat;
 import dev.virga.node.stats.CommandStats;
 import dev.virga.node.stats.NodeCounts;
 import dev.virga.node.stats.SlabStats;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.StatLines;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.Protocol;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.StatLines;
+import dev.virga.protocol.text.request.Verb;
 import dev.virga.transport.security.Users;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;
@@ -142,7 +143,9 @@ public final class StatsCommand {
     Map<String, Long> counters = new HashMap<>(commands);
     counters.put(
         "quit_connections",
-        counts.requests().stream().mapToLong(loop -> loop.requests(Verb.QUIT)).sum());
+        counts.requests().stream()
+            .mapToLong(loop -> loop.of(Protocol.TEXT).requests(Verb.QUIT))
+            .sum());
     counters.put("requests", counts.requests().stream().mapToLong(RequestCounts::requests).sum());
     counters.put("read_hits", counts.reads(true));
     counters.put("read_misses", counts.reads(false));

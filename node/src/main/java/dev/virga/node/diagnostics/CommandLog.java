@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.Help;
-import dev.virga.protocol.text.Request;
+import dev.virga.protocol.command.Request;
+import dev.virga.protocol.text.reply.Help;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -53,9 +53,10 @@ public final class CommandLog {
   }
 
   public void add(String client, Request request) {
-    if (!request.line().isEmpty()
+    Slice summary = request.summary();
+    if (!summary.isEmpty()
         && !waiting.offer(
-            LogText.timeOfDay() + " " + client + " " + LogText.shown(request) + "\n")) {
+            LogText.timeOfDay() + " " + client + " " + LogText.shown(summary) + "\n")) {
       skipped.incrementAndGet();
     }
   }

@@ -1,14 +1,11 @@
 package dev.virga.node.diagnostics;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.ReplyMode;
-import dev.virga.protocol.text.Request;
+import dev.virga.protocol.io.Printable;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
-import java.util.Locale;
 
 /** How the logs of commands word a time and a request. */
 final class LogText {
@@ -27,15 +24,10 @@ final class LogText {
     return DATE_AND_TIME.format(LocalDateTime.now(ZoneId.systemDefault()));
   }
 
-  /** A command's line without its data, escaped, and cut if it is very long. */
-  static String shown(Request request) {
-    Slice line = request.line();
-    String mode =
-        request.mode() == ReplyMode.NORMAL
-            ? ""
-            : " " + request.mode().name().toLowerCase(Locale.ROOT);
-    return line.length() > MAX_SHOWN_BYTES
-        ? Printable.of(line.slice(0, MAX_SHOWN_BYTES)) + "..."
-        : Printable.of(line) + mode;
+  /** A request's summary, escaped, and cut if it is very long. */
+  static String shown(Slice summary) {
+    return summary.length() > MAX_SHOWN_BYTES
+        ? Printable.of(summary.slice(0, MAX_SHOWN_BYTES)) + "..."
+        : Printable.of(summary);
   }
 }

@@ -1,11 +1,11 @@
 package dev.virga.node.diagnostics;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.Help;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.Action;
+import dev.virga.protocol.command.Request;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.text.reply.Help;
+import dev.virga.protocol.text.reply.Replies;
 import dev.virga.transport.serve.ClientConnection;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -16,21 +16,21 @@ import java.util.Map;
 public final class LongQueries {
   private static final int DEFAULT_THRESHOLD = 4000;
   private static final int SAMPLES_PER_KIND = 20;
-  private static final List<Verb> KINDS =
+  private static final List<Action> KINDS =
       List.of(
-          Verb.SOP_GET,
-          Verb.MOP_DELETE,
-          Verb.MOP_GET,
-          Verb.LOP_INSERT,
-          Verb.LOP_DELETE,
-          Verb.LOP_GET,
-          Verb.BOP_DELETE,
-          Verb.BOP_GET,
-          Verb.BOP_COUNT,
-          Verb.BOP_GBP);
+          Action.SOP_GET,
+          Action.MOP_DELETE,
+          Action.MOP_GET,
+          Action.LOP_INSERT,
+          Action.LOP_DELETE,
+          Action.LOP_GET,
+          Action.BOP_DELETE,
+          Action.BOP_GET,
+          Action.BOP_COUNT,
+          Action.BOP_GBP);
 
-  private final Map<Verb, Long> counts = new EnumMap<>(Verb.class);
-  private final Map<Verb, List<String>> samples = new EnumMap<>(Verb.class);
+  private final Map<Action, Long> counts = new EnumMap<>(Action.class);
+  private final Map<Action, List<String>> samples = new EnumMap<>(Action.class);
   private volatile boolean on;
   private volatile long threshold = DEFAULT_THRESHOLD;
   private String began = "";
@@ -41,7 +41,7 @@ public final class LongQueries {
   }
 
   public void check(Request request, long visited, ClientConnection client) {
-    if (visited >= threshold && KINDS.contains(request.verb())) {
+    if (visited >= threshold && KINDS.contains(request.action())) {
       note(request, visited, client.clientAddress());
     }
   }
@@ -51,7 +51,7 @@ public final class LongQueries {
       Long asked =
           arguments.size() == 1
               ? Long.valueOf(0)
-              : AdminSyntax.number(arguments.get(1), 0, 0xFFFF_FFFFL);
+              : Literals.number(arguments.get(1), 0, 0xFFFF_FFFFL);
       return asked == null
           ? Replies.BAD_FORMAT
           : status(start(asked) ? "started" : "already started");
@@ -65,11 +65,17 @@ public final class LongQueries {
   }
 
   private synchronized void note(Request request, long visited, String client) {
-    counts.merge(request.verb(), 1L, Long::sum);
-    List<String> ofKind = samples.computeIfAbsent(request.verb(), unused -> new ArrayList<>());
+    counts.merge(request.action(), 1L, Long::sum);
+    List<String> ofKind = samples.computeIfAbsent(request.action(), unused -> new ArrayList<>());
     if (ofKind.size() < SAMPLES_PER_KIND) {
       ofKind.add(
-          LogText.timeOfDay() + " " + client + " <" + visited + "> " + LogText.shown(request));
+          LogText.timeOfDay()
+              + " "
+              + client
+              + " <"
+              + visited
+              + "> "
+              + LogText.shown(request.summary()));
     }
   }
 
@@ -107,8 +113,11 @@ public final class LongQueries {
 
   private Slice show() {
     StringBuilder text = new StringBuilder();
-    for (Verb kind : KINDS) {
-      text.append(kind.spelling()).append(" : ").append(counts.getOrDefault(kind, 0L)).append('\n');
+    for (Action kind : KINDS) {
+      text.append(kind.countedAs().replace('_', ' '))
+          .append(" : ")
+          .append(counts.getOrDefault(kind, 0L))
+          .append('\n');
       samples.getOrDefault(kind, List.of()).forEach(sample -> text.append(sample).append('\n'));
     }
     return Slice.of(text.toString());

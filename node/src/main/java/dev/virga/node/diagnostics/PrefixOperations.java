@@ -7,9 +7,9 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.node.stats.CommandStats;
-import dev.virga.protocol.text.PrefixLine;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.Action;
+import dev.virga.protocol.text.reply.PrefixLine;
+import dev.virga.protocol.text.reply.Replies;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -34,17 +34,17 @@ public final class PrefixOperations {
                   + " mcs mis mih mus muh mds mdh mgs mgh bcs bis bih bus buh bds bdh bps bph bms bmh"
                   + " bgs bgh bns bnh pfs pfh pgs pgh gps gph gas sas");
 
-  /** Where a verb's requests and hits are counted; -1 where they are not. */
+  /** Where an action's requests and hits are counted; -1 where they are not. */
   private record Columns(int requests, int hits) {}
 
-  private static final Map<Verb, Columns> COLUMNS = new EnumMap<>(Verb.class);
+  private static final Map<Action, Columns> COLUMNS = new EnumMap<>(Action.class);
 
   static {
-    for (Verb verb : Verb.values()) {
-      String label = labelOf(CommandStats.operationOf(verb));
+    for (Action action : Action.values()) {
+      String label = labelOf(action.countedAs());
       String hitLabel = label.equals("get") ? "hit" : label.replaceFirst("s$", "h");
       COLUMNS.put(
-          verb,
+          action,
           new Columns(
               LABELS.indexOf(label), hitLabel.equals(label) ? -1 : LABELS.indexOf(hitLabel)));
     }
@@ -74,8 +74,8 @@ public final class PrefixOperations {
     return on && counters.remove(prefix) != null;
   }
 
-  public void count(Verb verb, Slice key, Outcome outcome) {
-    Columns columns = requireNonNull(COLUMNS.get(verb));
+  public void count(Action action, Slice key, Outcome outcome) {
+    Columns columns = requireNonNull(COLUMNS.get(action));
     AtomicLongArray counts = columns.requests() < 0 ? null : countersOf(Prefixes.of(key));
     if (counts != null) {
       counts.incrementAndGet(columns.requests());

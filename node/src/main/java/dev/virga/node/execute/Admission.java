@@ -6,9 +6,10 @@ import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.cluster.membership.NodeMembership.Phase;
 import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.node.role.ClusterRole;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.KeyHints;
+import dev.virga.protocol.codec.KeyHints;
+import dev.virga.protocol.io.Input;
 import dev.virga.transport.serve.ClientConnection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -32,17 +33,22 @@ final class Admission {
   }
 
   private final @Nullable ClusterRole role;
-  private final NodeWorker worker;
+  private final Positions positions;
   private final ClientConnection connection;
   private final Fetches fetches;
   private boolean leaseIsValid;
   private String reason = "";
 
-  Admission(NodeWorker worker, ClientConnection connection, KeyHints hints) {
-    this.role = worker.role;
-    this.worker = worker;
+  Admission(
+      @Nullable ClusterRole role,
+      Positions positions,
+      Store store,
+      ClientConnection connection,
+      KeyHints hints) {
+    this.role = role;
+    this.positions = positions;
     this.connection = connection;
-    this.fetches = new Fetches(worker, connection, hints);
+    this.fetches = new Fetches(positions, store, connection, hints);
   }
 
   /** To be called after requests have been read, and before they run. See {@link Lease}. */
@@ -63,19 +69,17 @@ final class Admission {
     return reason;
   }
 
-  /** Whether any read may run without asking. */
-  boolean admitsAllReads() {
-    return role == null || (leaseIsValid && role.isAtRest());
+  /** Whether any read, or any write, may run without asking. */
+  boolean admitsAll(boolean writes) {
+    return role == null || (!writes && leaseIsValid && role.isAtRest());
   }
 
   Verdict admit(Slice key, boolean writes) {
-    return role == null || (!writes && admitsAllReads())
-        ? Verdict.RUN
-        : admit(List.of(key), writes);
+    return admitsAll(writes) ? Verdict.RUN : admit(List.of(key), writes);
   }
 
   Verdict admit(List<Slice> keys, boolean writes) {
-    if (role == null || (!writes && admitsAllReads())) {
+    if (role == null || admitsAll(writes)) {
       return Verdict.RUN;
     }
     if (!leaseIsValid) {
@@ -83,7 +87,7 @@ final class Admission {
     }
     Ownership ownership = role.membership.ownership();
     for (int i = 0; i < keys.size(); i++) {
-      long position = worker.positionOf(keys.get(i), ownership);
+      long position = positions.of(keys.get(i), ownership);
       if (!ownership.served().contains(position)) {
         Verdict verdict = waitForKey(role.membership, ownership, position);
         if (writes || verdict == Verdict.WAIT) {

@@ -2,10 +2,11 @@ package dev.virga.node.execute;
 
 import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.node.handover.HandOver;
 import dev.virga.node.handover.HandOverReceiver;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.KeyHints;
+import dev.virga.protocol.codec.KeyHints;
+import dev.virga.protocol.io.Input;
 import dev.virga.transport.serve.ClientConnection;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -22,15 +23,17 @@ import java.util.concurrent.CompletableFuture;
  * guesses, but an item that comes early does no harm.
  */
 final class Fetches {
-  private final NodeWorker worker;
+  private final Positions positions;
+  private final Store store;
   private final ClientConnection connection;
   private final KeyHints hints;
   private final Map<HandOverReceiver, CompletableFuture<?>> ofRequest = new HashMap<>();
   private final Map<HandOverReceiver, CompletableFuture<Set<Slice>>> lastGuesses = new HashMap<>();
   private Input input = new Input();
 
-  Fetches(NodeWorker worker, ClientConnection connection, KeyHints hints) {
-    this.worker = worker;
+  Fetches(Positions positions, Store store, ClientConnection connection, KeyHints hints) {
+    this.positions = positions;
+    this.store = store;
     this.connection = connection;
     this.hints = hints;
   }
@@ -57,7 +60,7 @@ final class Fetches {
   boolean settle(List<Slice> keys, HandOver handOver, Ownership ownership) {
     Map<HandOverReceiver, List<Slice>> lacking = new HashMap<>();
     for (Slice key : keys) {
-      HandOverReceiver source = handOver.sourceOf(worker.positionOf(key, ownership));
+      HandOverReceiver source = handOver.sourceOf(positions.of(key, ownership));
       if (source != null && !ofRequest.containsKey(source) && mayStillCome(key, source)) {
         lacking.computeIfAbsent(source, unused -> new ArrayList<>()).add(key.copy());
       }
@@ -81,7 +84,7 @@ final class Fetches {
   private boolean mayStillCome(Slice key, HandOverReceiver source) {
     CompletableFuture<Set<Slice>> guesses = lastGuesses.get(source);
     boolean wasFetched = guesses != null && guesses.getNow(Set.of()).contains(key);
-    return !wasFetched && source.mayStillBring(key, worker.store);
+    return !wasFetched && source.mayStillBring(key, store);
   }
 
   private List<Slice> guess(HandOverReceiver source, Ownership ownership) {
@@ -90,8 +93,8 @@ final class Fetches {
     List<Slice> guesses = new ArrayList<>();
     for (Slice key : upcoming) {
       if (!key.isEmpty()
-          && source.covers(worker.positionOf(key, ownership))
-          && source.mayStillBring(key, worker.store)) {
+          && source.covers(positions.of(key, ownership))
+          && source.mayStillBring(key, store)) {
         guesses.add(key.copy());
       }
     }

@@ -2,8 +2,8 @@ package dev.virga.node.execute;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.KeyHints;
+import dev.virga.protocol.codec.KeyHints;
+import dev.virga.protocol.io.Input;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -16,7 +16,7 @@ import dev.virga.engine.store.Clock;
 import dev.virga.engine.store.Engine;
 import dev.virga.node.handover.FlushNotes.Note;
 import dev.virga.node.handover.FlushSchedule.Order;
-import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.ServerCommand;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
@@ -74,12 +74,12 @@ public final class Flushes {
    *
    * @param evenIfEmpty whether it holds for a prefix that has no items here
    */
-  public synchronized Outcome order(Command.Flush flush, boolean evenIfEmpty) {
+  public synchronized Outcome order(ServerCommand.Flush flush) {
     runDue();
     Slice prefix = flush.prefix() == null ? null : flush.prefix().copy();
     long now = clock.monotonicMillis();
     long due = now + delayOf(flush.when());
-    boolean holds = evenIfEmpty || isKnown(prefix);
+    boolean holds = flush.evenIfEmpty() || isKnown(prefix);
     if (holds && due > now && !schedule.hasRoomFor(prefix)) {
       return Outcome.OUT_OF_MEMORY;
     }

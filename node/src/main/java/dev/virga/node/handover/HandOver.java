@@ -13,9 +13,9 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
 import dev.virga.engine.store.Clock;
 import dev.virga.engine.store.Engine;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.TextCommand;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.serve.ClientConnection;
 import dev.virga.transport.serve.Listener;
@@ -123,7 +123,7 @@ public final class HandOver implements MembershipListener {
   }
 
   /** Answers {@code cluster pull}, on the event loop: a client of the receiver may be waiting. */
-  public void answer(Command.Pull pull, ClientConnection connection) {
+  public void answer(TextCommand.Pull pull, ClientConnection connection) {
     HandOverSender items = outgoing.get(pull.offer());
     if (items != null && items.meetReceiver()) {
       connection.whenClosed(() -> close(items, false)); // A receiver never connects twice.
@@ -131,7 +131,7 @@ public final class HandOver implements MembershipListener {
     answer(pull, connection.out());
   }
 
-  public void answer(Command.Pull pull, Output out) {
+  public void answer(TextCommand.Pull pull, Output out) {
     HandOverSender items = outgoing.get(pull.offer());
     if (items == null) {
       out.put(WITHDRAWN);

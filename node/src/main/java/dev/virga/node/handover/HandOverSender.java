@@ -8,7 +8,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Transfers;
 import dev.virga.engine.store.Engine;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;

@@ -2,8 +2,8 @@ package dev.virga.node.handover;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Replies;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.virga.node.stats;
 
 import dev.virga.engine.api.Outcome;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.Action;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -18,7 +18,7 @@ public final class CommandCounts {
   /** Each {@code bop mget} as a whole. */
   public long btreeMgets;
 
-  private final long[] counts = new long[Verb.values().length * COLUMNS];
+  private final long[] counts = new long[Action.values().length * COLUMNS];
 
   static CommandCounts sum(List<CommandCounts> loops) {
     CommandCounts sum = new CommandCounts();
@@ -29,15 +29,15 @@ public final class CommandCounts {
     return sum;
   }
 
-  public void countOutcome(Verb verb, Outcome outcome) {
-    counts[verb.ordinal() * COLUMNS + outcome.ordinal()]++;
+  public void countOutcome(Action action, Outcome outcome) {
+    counts[action.ordinal() * COLUMNS + outcome.ordinal()]++;
   }
 
-  long outcomes(Collection<Verb> verbs, Set<Outcome> outcomes) {
+  long outcomes(Collection<Action> actions, Set<Outcome> outcomes) {
     long sum = 0;
-    for (Verb verb : verbs) {
+    for (Action action : actions) {
       for (Outcome outcome : outcomes) {
-        sum += counts[verb.ordinal() * COLUMNS + outcome.ordinal()];
+        sum += counts[action.ordinal() * COLUMNS + outcome.ordinal()];
       }
     }
     return sum;

@@ -4,7 +4,7 @@ import static dev.virga.engine.api.Outcome.NOT_FOUND;
 
 import com.google.common.base.Splitter;
 import dev.virga.engine.api.Outcome;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.Action;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
@@ -44,12 +44,13 @@ public final class CommandStats {
           .flatMap(words -> words.stream().skip(1).map(word -> words.get(0) + "_" + word))
           .toList();
 
-  private static final Map<String, List<Verb>> VERBS_BY_OPERATION =
-      Stream.of(Verb.values()).collect(Collectors.groupingBy(CommandStats::operationOf));
+  private static final Map<String, List<Action>> ACTIONS_BY_OPERATION =
+      Stream.of(Action.values()).collect(Collectors.groupingBy(Action::countedAs));
 
-  private static final List<Verb> READS =
-      Stream.of(Verb.values())
-          .filter(verb -> operationOf(verb).matches("get|.op_(get|exist|count|position|pwg|gbp)"))
+  private static final List<Action> READS =
+      Stream.of(Action.values())
+          .filter(
+              action -> action.countedAs().matches("get|.op_(get|exist|count|position|pwg|gbp)"))
           .toList();
 
   private final CommandCounts counts;
@@ -74,20 +75,6 @@ public final class CommandStats {
     Set<Outcome> missed = EnumSet.of(NOT_FOUND, Outcome.UNREADABLE, Outcome.TYPE_MISMATCH);
     return counts.outcomes(
         READS, found ? com.google.common.collect.Sets.difference(ANY, missed) : missed);
-  }
-
-  /** The operation that a verb is counted as. */
-  public static String operationOf(Verb verb) {
-    return switch (verb) {
-      case GET, GETS, GAT, GATS, MGET, MGETS -> "get";
-      case SET, ADD, REPLACE, APPEND, PREPEND -> "set";
-      case TOUCH -> "setattr";
-      case FLUSH_ALL -> "flush";
-      case MOP_UPSERT -> "mop_insert";
-      case BOP_UPSERT -> "bop_insert";
-      case BOP_MGET -> "bop_get"; // For each of its keys.
-      default -> verb.spelling().replace(' ', '_');
-    };
   }
 
   private void putTotals() {
@@ -140,6 +127,6 @@ public final class CommandStats {
   }
 
   private long count(String operation, Set<Outcome> outcomes) {
-    return counts.outcomes(VERBS_BY_OPERATION.getOrDefault(operation, List.of()), outcomes);
+    return counts.outcomes(ACTIONS_BY_OPERATION.getOrDefault(operation, List.of()), outcomes);
   }
 }

@@ -1,8 +1,8 @@
 package dev.virga.node.stats;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.text.reply.StatLines;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

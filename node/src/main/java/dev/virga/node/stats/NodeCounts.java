@@ -1,6 +1,6 @@
 package dev.virga.node.stats;
 
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.transport.serve.RequestCounts;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -12,8 +12,8 @@ public final class NodeCounts {
 
   private final List<OfLoop> loops = new CopyOnWriteArrayList<>();
 
-  public OfLoop addLoop() {
-    OfLoop counts = new OfLoop(new RequestCounts(), new CommandCounts(), new HotKeys());
+  public OfLoop addLoop(RequestCounts requests) {
+    OfLoop counts = new OfLoop(requests, new CommandCounts(), new HotKeys());
     loops.add(counts);
     return counts;
   }

@@ -3,10 +3,11 @@ package dev.virga.node.stats;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineStats;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Listing;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.StatLines;
 import java.util.List;
 import java.util.Map;
 
@@ -65,9 +66,8 @@ public final class SlabStats {
   /** Lists some keys, in no order: Virga keeps no time of last use. */
   public static Slice cacheDump(Engine engine, List<String> arguments, long uptimeSeconds) {
     Long slabClass =
-        arguments.size() < 2 ? null : AdminSyntax.number(arguments.get(0), 0, Integer.MAX_VALUE);
-    Long limit =
-        slabClass == null ? null : AdminSyntax.number(arguments.get(1), 0, Integer.MAX_VALUE);
+        arguments.size() < 2 ? null : Literals.number(arguments.get(0), 0, Integer.MAX_VALUE);
+    Long limit = slabClass == null ? null : Literals.number(arguments.get(1), 0, Integer.MAX_VALUE);
     if (slabClass == null
         || limit == null
         || !String.join(" ", arguments.subList(2, arguments.size()))

@@ -16,7 +16,7 @@ import dev.virga.engine.store.Clock;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.handover.FlushOrders.Passed;
-import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.ServerCommand;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -180,7 +180,7 @@ class FlushesTest implements Clock {
 
   @Test
   void anAbsoluteTimeIsSetAgainstTheWallClock() {
-    flushes.order(new Command.Flush(null, Expiry.atUnixMillis(unixMillis() + 7000)), false);
+    flushes.order(new ServerCommand.Flush(null, Expiry.atUnixMillis(unixMillis() + 7000), false));
 
     assertThat(flushes.pendingFor(FROM_A)).containsExactly(new Passed(null, 7000, 0));
   }
@@ -200,9 +200,8 @@ class FlushesTest implements Clock {
 
   private Outcome flush(String prefix, int seconds) {
     return flushes.order(
-        new Command.Flush(
-            prefix == null ? null : Slice.of(prefix), Expiry.afterMillis(seconds * 1000L)),
-        false);
+        new ServerCommand.Flush(
+            prefix == null ? null : Slice.of(prefix), Expiry.afterMillis(seconds * 1000L), false));
   }
 
   private boolean arrives(String key) {

@@ -52,7 +52,7 @@ public interface BTreeCommand extends KeyCommand {
     }
   }
 
-  record Read(Slice key, BTreeQuery query, Removal removal) implements BTreeCommand, ElementRead {
+  record Read(Slice key, BTreeQuery query, Removal removal) implements BTreeCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return Cost.mayBeMany(query);
@@ -65,7 +65,7 @@ public interface BTreeCommand extends KeyCommand {
   }
 
   record Count(Slice key, BkeyRange range, @Nullable EflagFilter filter)
-      implements BTreeCommand, ElementRead {
+      implements BTreeCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return filter != null;
@@ -77,7 +77,7 @@ public interface BTreeCommand extends KeyCommand {
     }
   }
 
-  record Position(Slice key, Bkey bkey, boolean descending) implements BTreeCommand, ElementRead {
+  record Position(Slice key, Bkey bkey, boolean descending) implements BTreeCommand, Reading {
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.btrees().position(key, bkey, descending, results);
@@ -85,7 +85,7 @@ public interface BTreeCommand extends KeyCommand {
   }
 
   record ReadAround(Slice key, Bkey bkey, boolean descending, int neighbours)
-      implements BTreeCommand, ElementRead {
+      implements BTreeCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return neighbours > Cost.FEW / 2;
@@ -98,7 +98,7 @@ public interface BTreeCommand extends KeyCommand {
   }
 
   record ReadByPosition(Slice key, boolean descending, int from, int to)
-      implements BTreeCommand, ElementRead {
+      implements BTreeCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return Cost.mayBeMany(from, to);

@@ -1,76 +1,54 @@
 package dev.virga.protocol.command;
 
-import dev.virga.engine.api.BTreeQuery;
-import dev.virga.engine.api.Expiry;
-import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMode;
-import dev.virga.protocol.Glob;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A decoded request. Its slices point into the input, and are good only as long as that is. */
+/**
+ * What a client asks for, in no protocol's words. Rights, admission, routing and counting all read
+ * this one declaration. Its slices point into the input, and are good only as long as that is.
+ *
+ * <p>One that runs on a store is a {@link KeyCommand}, a {@link BatchCommand} or a {@link
+ * StreamedCommand}. The rest need more than a store, and are a {@link ServerCommand}.
+ */
 public interface Command {
+  /** In the order of the request. */
+  default List<Slice> keys() {
+    return List.of();
+  }
+
+  /**
+   * Whether it may change an item, and so needs more than the right to read, and the key's owner.
+   */
+  default boolean writes() {
+    return false;
+  }
+
   /** See {@link Cost}. */
   default boolean mayTakeLong() {
     return false;
   }
 
-  /** Reads key-value items; with {@code touch}, also gives each a new expiry. */
-  record Get(Names keys, boolean withCas, @Nullable Expiry touch) implements Command {}
-
-  /** Runs one query on each of several b+trees. */
-  record BTreeMget(Names keys, BTreeQuery query) implements Command {
-    @Override
-    public boolean mayTakeLong() {
-      return true;
-    }
-  }
-
-  /** Merges the results of one query on many b+trees. */
-  record Smget(List<Slice> keys, BTreeQuery query, SmgetMode mode) implements Command {
-    @Override
-    public boolean mayTakeLong() {
-      return true;
-    }
-  }
-
-  /** Removes the items of a prefix, or for null all items. */
-  record Flush(@Nullable Slice prefix, Expiry when) implements Command {
-    @Override
-    public boolean mayTakeLong() {
-      return true;
-    }
-  }
-
-  /** Lists a page of keys or of prefixes. A null pattern or type lets all through. */
-  record Scan(
-      boolean prefixes, long cursor, int count, @Nullable Glob pattern, @Nullable ItemType type)
-      implements Command {
-    @Override
-    public boolean mayTakeLong() {
-      return true;
-    }
+  /** If not, a router can answer it without a node. */
+  default boolean touchesItems() {
+    return true;
   }
 
   /**
-   * A step of a login. Without data it asks for the mechanisms; with a mechanism it starts anew.
+   * One whose reply the codec knows by itself: a greeting, say, or a complaint about the request.
    */
-  record Sasl(@Nullable String mechanism, @Nullable Slice data) implements Command {}
+  interface Local extends Command {
+    /** Of a write that was refused: its old value must not be read any more. */
+    default @Nullable Slice staleKey() {
+      return null;
+    }
 
-  /** Asks for items of the hand-over that was offered under the name {@code offer}. */
-  record Pull(String offer, Slice request) implements Command {
     @Override
-    public boolean mayTakeLong() {
-      return true;
+    default boolean touchesItems() {
+      return false;
     }
   }
 
-  /** An administration command, whose arguments only the server that runs it can judge. */
-  record Admin(List<String> arguments) implements Command {
-    @Override
-    public boolean mayTakeLong() {
-      return true;
-    }
-  }
+  /** Ends the connection, once all earlier replies and these last words are sent. */
+  record Quit(Slice lastWords) implements Local {}
 }

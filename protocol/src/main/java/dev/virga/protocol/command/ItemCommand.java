@@ -15,6 +15,13 @@ import org.jspecify.annotations.Nullable;
 
 /** The commands on key-value items, and those that work on any item. */
 public interface ItemCommand extends KeyCommand {
+  record Read(Slice key) implements ItemCommand, Reading {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.values().get(key, results);
+    }
+  }
+
   record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Slice value)
       implements ItemCommand {
     @Override
@@ -57,11 +64,7 @@ public interface ItemCommand extends KeyCommand {
   }
 
   /** No names stands for all that apply. One that does not apply is a {@code BAD_VALUE}. */
-  record GetAttributes(Slice key, List<Attribute> names) implements ItemCommand {
-    @Override
-    public boolean writes() {
-      return false;
-    }
+  record GetAttributes(Slice key, List<Attribute> names) implements ItemCommand, Reading {
 
     @Override
     public Outcome applyTo(Store store, Results results) {
@@ -81,7 +84,7 @@ public interface ItemCommand extends KeyCommand {
   }
 
   /** The memory that an item takes. */
-  record SizeOf(Slice key) implements ItemCommand, ElementRead {
+  record SizeOf(Slice key) implements ItemCommand, Reading {
     @Override
     public Outcome applyTo(Store store, Results results) {
       Attributes found = store.items().attributes(key);

@@ -3,12 +3,18 @@ package dev.virga.protocol.command;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import java.util.List;
 
 /** A command on one key, which is therefore one node's business. */
 public interface KeyCommand extends Command {
   Slice key();
 
-  /** Whether it may change the item, and so may only run on the key's owner. */
+  @Override
+  default List<Slice> keys() {
+    return List.of(key());
+  }
+
+  @Override
   default boolean writes() {
     return true;
   }

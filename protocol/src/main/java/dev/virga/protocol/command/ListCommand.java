@@ -29,7 +29,7 @@ public interface ListCommand extends KeyCommand {
     }
   }
 
-  record Read(Slice key, int from, int to, Removal removal) implements ListCommand, ElementRead {
+  record Read(Slice key, int from, int to, Removal removal) implements ListCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return Cost.mayBeMany(from, to);

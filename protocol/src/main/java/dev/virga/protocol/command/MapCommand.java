@@ -38,7 +38,7 @@ public interface MapCommand extends KeyCommand {
     }
   }
 
-  record Read(Slice key, Removal removal, List<Slice> fields) implements MapCommand, ElementRead {
+  record Read(Slice key, Removal removal, List<Slice> fields) implements MapCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return Cost.mayBeMany(fields.size());

@@ -23,14 +23,14 @@ public interface SetCommand extends KeyCommand {
     }
   }
 
-  record Contains(Slice key, Slice member) implements SetCommand, ElementRead {
+  record Contains(Slice key, Slice member) implements SetCommand, Reading {
     @Override
     public Outcome applyTo(Store store, Results results) {
       return store.sets().contains(key, member);
     }
   }
 
-  record Read(Slice key, int count, Removal removal) implements SetCommand, ElementRead {
+  record Read(Slice key, int count, Removal removal) implements SetCommand, Reading {
     @Override
     public boolean mayTakeLong() {
       return Cost.mayBeMany(count);

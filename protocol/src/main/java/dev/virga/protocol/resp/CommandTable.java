@@ -1,6 +1,6 @@
 package dev.virga.protocol.resp;
 
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.Action;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -8,14 +8,14 @@ import java.util.stream.Stream;
 final class CommandTable {
   private static final List<RespVerb> PUBLIC =
       Stream.of(RespVerb.values())
-          .filter(verb -> verb != RespVerb.UNKNOWN && verb.like() != Verb.CLUSTER_LINK)
+          .filter(verb -> verb != RespVerb.UNKNOWN && verb.action != Action.CLUSTER)
           .toList();
 
   private CommandTable() {}
 
-  static void answer(RespRequest request, RespWriter out) {
-    int names = request.arguments().size() - 2;
-    switch (request.keyword(1)) {
+  static void answer(RespArguments in, RespWriter out) {
+    int names = in.count() - 2;
+    switch (in.keyword(1)) {
       case "COUNT" -> out.integer(PUBLIC.size());
       case "DOCS" -> out.map(0);
       case "LIST" -> {
@@ -28,37 +28,33 @@ final class CommandTable {
           PUBLIC.forEach(verb -> describe(verb, out));
         }
         for (int i = 0; i < Math.min(names, PUBLIC.size()); i++) {
-          String name = request.keyword(2 + i);
+          String name = in.keyword(2 + i);
           PUBLIC.stream()
               .filter(verb -> verb.name().equals(name))
               .findFirst()
               .ifPresentOrElse(verb -> describe(verb, out), () -> out.bulk(null));
         }
       }
-      default -> throw unknownSubcommand(request);
+      default -> throw unknownSubcommand(in);
     }
   }
 
-  static RespError unknownSubcommand(RespRequest request) {
+  static RespError unknownSubcommand(RespArguments in) {
     return new RespError(
-        "ERR unknown subcommand '"
-            + request.keyword(1)
-            + "'. Try "
-            + request.verb().name()
-            + " HELP.");
+        "ERR unknown subcommand '" + in.keyword(1) + "'. Try " + in.verb().name() + " HELP.");
   }
 
   /**
    * The name, arity and flags; the first key, last key and step; and four lists that stay empty.
    */
   private static void describe(RespVerb verb, RespWriter out) {
-    RespVerb.Kind kind = verb.kind();
+    RespVerb.Kind kind = verb.kind;
     boolean hasKeys = kind != RespVerb.Kind.KEYSPACE && kind != RespVerb.Kind.CONNECTION;
     out.array(10).text(verb.spelling()).integer(verb.arity).array(1);
     out.simple(
-        kind.writes() || verb.like() == Verb.FLUSH_ALL
+        kind.writes() || verb.action == Action.FLUSH
             ? "write"
-            : verb.like() == null ? "fast" : "readonly");
+            : kind == RespVerb.Kind.CONNECTION ? "fast" : "readonly");
     out.integer(hasKeys ? 1 : 0)
         .integer(!hasKeys ? 0 : kind.hasOneKey() ? 1 : -1)
         .integer(!hasKeys ? 0 : kind == RespVerb.Kind.WRITE_PAIRS ? 2 : 1);

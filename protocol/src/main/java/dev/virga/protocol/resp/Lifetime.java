@@ -18,28 +18,27 @@ enum Lifetime {
   }
 
   /** For the commands that store, to which a lifetime of zero or less is an error. */
-  Expiry positive(RespCall call, int index) {
-    Expiry expiry = read(call, index);
+  Expiry positive(RespArguments in, int index) {
+    Expiry expiry = read(in, index);
     if (expiry.millis() <= 0) {
-      throw invalid(call);
+      throw invalid(in);
     }
     return expiry;
   }
 
-  Expiry read(RespCall call, int index) {
-    long amount = call.integer(index);
+  Expiry read(RespArguments in, int index) {
+    long amount = in.integer(index);
     // As in Redis, the moment must fit in 64 bits of Unix milliseconds.
     long most = (Long.MAX_VALUE - (relative ? System.currentTimeMillis() : 0)) / unitMillis;
     if (amount > most || amount < Long.MIN_VALUE / unitMillis) {
-      throw invalid(call);
+      throw invalid(in);
     }
     return relative
         ? Expiry.afterMillis(amount * unitMillis)
         : Expiry.atUnixMillis(amount * unitMillis);
   }
 
-  private static RespError invalid(RespCall call) {
-    return new RespError(
-        "ERR invalid expire time in '" + call.request().verb().spelling() + "' command");
+  private static RespError invalid(RespArguments in) {
+    return new RespError("ERR invalid expire time in '" + in.verb().spelling() + "' command");
   }
 }

@@ -1,12 +1,14 @@
 package dev.virga.protocol.resp;
 
+import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Printable;
-import dev.virga.protocol.command.Names;
+import dev.virga.protocol.command.StringCommand;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.Names;
+import dev.virga.protocol.io.Printable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +20,7 @@ public final class RespDecoder {
   public static final int MAX_ARGUMENTS = 200_000;
 
   /** Redis's own limit. Past it a length is taken for garbage, and the connection is closed. */
-  public static final long MAX_BULK_BYTES = 512 << 20;
+  private static final long MAX_BULK_BYTES = StringCommand.MAX_BYTES;
 
   private static final int MAX_INLINE_BYTES = 16 << 10;
   private static final int MAX_HEAD_BYTES = 16;
@@ -26,7 +28,7 @@ public final class RespDecoder {
   private static final int INCOMPLETE = -2;
   private static final int INVALID = -3;
 
-  private final IntSupplier maxArgumentBytes;
+  private final Supplier<SizeLimits> limits;
 
   /** Each argument so far: its start within the request, and its length. */
   private int[] spans = new int[16];
@@ -38,8 +40,8 @@ public final class RespDecoder {
   private @Nullable String refusal;
   private @Nullable String protocolError;
 
-  public RespDecoder(IntSupplier maxArgumentBytes) {
-    this.maxArgumentBytes = maxArgumentBytes;
+  public RespDecoder(Supplier<SizeLimits> limits) {
+    this.limits = limits;
   }
 
   /**
@@ -53,7 +55,7 @@ public final class RespDecoder {
       if (input.array()[input.position()] != '*') {
         List<Slice> words = readInline(input);
         if (words == null || !words.isEmpty()) {
-          return words == null ? null : RespRequest.of(words);
+          return words == null ? null : RespRequest.of(words, limits.get());
         }
       } else if (!readArrayHead(input)) {
         return null;
@@ -103,8 +105,9 @@ public final class RespDecoder {
       return false;
     }
     long end = bytesRead + length + 2;
-    if (refusal == null && (length > maxArgumentBytes.getAsInt() || end > MAX_REQUEST_BYTES)) {
-      refusal = RespError.tooLarge(maxArgumentBytes.getAsInt());
+    int maxArgumentBytes = limits.get().itemBytes();
+    if (refusal == null && (length > maxArgumentBytes || end > MAX_REQUEST_BYTES)) {
+      refusal = RespError.tooLarge(maxArgumentBytes);
     }
     if (refusal != null) {
       input.consume(bytesRead);
@@ -163,8 +166,9 @@ public final class RespDecoder {
     }
     RespRequest request =
         refusal == null
-            ? RespRequest.parse(Arrays.asList(arguments), raw)
-            : new RespRequest(RespVerb.UNKNOWN, List.of(), Slice.EMPTY, refusal);
+            ? RespRequest.parse(Arrays.asList(arguments), raw, limits.get())
+            : RespRequest.refused(
+                new RespArguments(RespVerb.UNKNOWN, List.of(), Slice.EMPTY, limits.get()), refusal);
     input.consume(bytesRead);
     bytesRead = 0;
     argumentsRead = 0;

@@ -3,26 +3,27 @@ package dev.virga.protocol.resp;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Store;
+import dev.virga.protocol.io.Stackless;
 
-/** Ends a command with an error reply. Cheap to throw: a client's mistake needs no stack trace. */
-public final class RespError extends RuntimeException {
+/** Ends a command with an error reply. */
+public final class RespError extends Stackless {
   private static final long serialVersionUID = 1;
 
   /** The message starts with Redis's code for it, such as {@code ERR}. */
   public RespError(String message) {
-    super(message, null, false, false);
+    super(message);
   }
 
   public static RespError syntax() {
     return new RespError("ERR syntax error");
   }
 
-  static RespError notAnInteger() {
-    return new RespError("ERR value is not an integer or out of range");
+  static RespError wrongArity(String command) {
+    return new RespError("ERR wrong number of arguments for '" + command + "' command");
   }
 
-  static RespError wrongType() {
-    return new RespError("WRONGTYPE Operation against a key holding the wrong kind of value");
+  static RespError notAnInteger() {
+    return new RespError("ERR value is not an integer or out of range");
   }
 
   static String tooLarge(int itemBytes) {

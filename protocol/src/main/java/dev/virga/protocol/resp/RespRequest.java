@@ -1,128 +1,107 @@
 package dev.virga.protocol.resp;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.util.Objects.requireNonNull;
-
+import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.Spellings;
-import dev.virga.protocol.command.Cost;
-import java.util.EnumSet;
+import dev.virga.protocol.command.Action;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.Request;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.io.Output;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Set;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A command and its arguments, the first of which is its name.
+ * A Redis command.
  *
- * @param raw the whole request as an array of bulk strings, in which the arguments lie
- * @param error if the request cannot be run, why; without the leading minus
+ * @param errorOnSuccess what is answered in place of the result, if the command ends in {@code OK}
  */
-public record RespRequest(RespVerb verb, List<Slice> arguments, Slice raw, @Nullable String error) {
-  private static final int MAX_NAME_BYTES = 16;
-  private static final int MAX_QUOTED_BYTES = 128;
-  private static final Spellings<RespVerb> VERBS = new Spellings<>();
+public record RespRequest(RespArguments arguments, Command command, @Nullable String errorOnSuccess)
+    implements Request {
+  /** From a parser: a fault that Redis only finds once it has found a string under the key. */
+  record LateFault(Command lookUp, RespError fault) implements Command {}
 
-  /** These may go through a whole value, and still have a short reply. */
-  private static final Set<RespVerb> PASS_OVER_VALUE =
-      EnumSet.of(RespVerb.APPEND, RespVerb.SETRANGE, RespVerb.SETBIT, RespVerb.BITCOUNT);
-
-  static {
-    for (RespVerb verb : EnumSet.complementOf(EnumSet.of(RespVerb.UNKNOWN))) {
-      VERBS.put(verb.name(), verb);
-      VERBS.put(verb.spelling(), verb);
+  /** Parses a copy of the words. */
+  static RespRequest of(List<Slice> words, SizeLimits limits) {
+    Slice raw = RespWriter.request(words);
+    List<Slice> copies = new ArrayList<>(words.size());
+    int at = raw.indexOf('\n', 0) + 1;
+    for (Slice word : words) {
+      at = raw.indexOf('\n', at) + 1;
+      copies.add(raw.slice(at, at + word.length()));
+      at += word.length() + 2;
     }
+    return parse(copies, raw, limits);
   }
 
-  /** Copies the arguments. */
-  public static RespRequest of(List<Slice> arguments) {
-    Output raw = new Output();
-    RespWriter.request(raw, arguments);
-    return requireNonNull(new RespDecoder(() -> Integer.MAX_VALUE).next(Input.of(raw.written())));
-  }
-
-  static RespRequest parse(List<Slice> arguments, Slice raw) {
-    RespVerb verb = verbOf(arguments.get(0));
-    int count = arguments.size();
+  static RespRequest parse(List<Slice> words, Slice raw, SizeLimits limits) {
+    RespVerb verb = RespVerb.named(words.get(0));
+    RespArguments in = new RespArguments(verb, words, raw, limits);
     if (verb == RespVerb.UNKNOWN) {
-      return new RespRequest(verb, arguments, raw, unknownCommand(arguments));
+      return refused(in, in.unknownCommand());
     }
-    boolean fits = verb.arity > 0 ? count == verb.arity : count >= -verb.arity;
-    return new RespRequest(
-        verb,
-        arguments,
-        raw,
-        fits && (verb != RespVerb.MSET || count % 2 == 1) ? null : wrongArity(verb.spelling()));
-  }
-
-  public static String wrongArity(String command) {
-    return "ERR wrong number of arguments for '" + command + "' command";
-  }
-
-  /** In Redis's own words, which clients look for. */
-  public static String unknownCommand(List<Slice> arguments) {
-    StringBuilder quoted = new StringBuilder();
-    for (int i = 1; i < arguments.size() && quoted.length() < MAX_QUOTED_BYTES; i++) {
-      String argument = cut(arguments.get(i), MAX_QUOTED_BYTES - quoted.length());
-      quoted.append('\'').append(argument).append("' ");
+    if (!verb.takes(words.size())) {
+      return refused(in, RespError.wrongArity(verb.spelling()).reply());
     }
-    return "ERR unknown command '"
-        + cut(arguments.get(0), MAX_QUOTED_BYTES)
-        + "', with args beginning with: "
-        + quoted;
-  }
-
-  public Slice argument(int index) {
-    return arguments.get(index);
-  }
-
-  /** An argument that is a keyword, in capitals; empty past the last. */
-  public String keyword(int index) {
-    return index < arguments.size()
-        ? cut(arguments.get(index), MAX_QUOTED_BYTES).toUpperCase(Locale.ROOT)
-        : "";
-  }
-
-  public List<Slice> keys() {
-    return switch (verb.kind()) {
-      case READ, WRITE -> List.of(arguments.get(1));
-      case READ_EACH, WRITE_EACH -> arguments.subList(1, arguments.size());
-      case WRITE_PAIRS ->
-          IntStream.range(0, arguments.size() / 2)
-              .mapToObj(pair -> arguments.get(2 * pair + 1))
-              .toList();
-      case KEYSPACE, CONNECTION -> List.of();
-    };
-  }
-
-  /** See {@link Cost}. */
-  public boolean mayTakeLong() {
-    return switch (verb.kind()) {
-      case READ, WRITE -> PASS_OVER_VALUE.contains(verb);
-      case READ_EACH, WRITE_EACH, WRITE_PAIRS -> arguments.size() > Cost.FEW;
-      case KEYSPACE -> true;
-      case CONNECTION -> false;
-    };
-  }
-
-  /** One that does not point into the input. */
-  public RespRequest copy() {
-    return of(arguments);
-  }
-
-  private static RespVerb verbOf(Slice name) {
-    RespVerb verb = VERBS.get(name.array(), name.offset(), name.offset() + name.length());
-    if (verb == null && name.length() <= MAX_NAME_BYTES) {
-      byte[] capitals = name.toString().toUpperCase(Locale.ROOT).getBytes(US_ASCII);
-      verb = VERBS.get(capitals, 0, capitals.length);
+    try {
+      Command command = verb.parser.apply(in);
+      return command instanceof LateFault late
+          ? new RespRequest(in, late.lookUp(), late.fault().reply())
+          : new RespRequest(in, command, null);
+    } catch (RespError e) {
+      return new RespRequest(in, new Answer.Complaint(e.reply(), false, verb.kind.writes()), null);
     }
-    return verb == null ? RespVerb.UNKNOWN : verb;
   }
 
-  private static String cut(Slice text, int most) {
-    return text.slice(0, Math.min(text.length(), most)).toString();
+  static RespRequest refused(RespArguments in, String message) {
+    return new RespRequest(in, new Answer.Complaint(message, true, false), null);
+  }
+
+  @Override
+  public RespVerb verb() {
+    return arguments.verb();
+  }
+
+  /** Redis complains of an unknown name or a wrong number of words before it asks for a login. */
+  @Override
+  public Action action() {
+    return isRefused() ? Action.OPEN : verb().action;
+  }
+
+  @Override
+  public Slice summary() {
+    if (isRefused() || command.equals(Answer.QUEUED)) {
+      return Slice.EMPTY;
+    }
+    boolean showsAll = verb().kind != RespVerb.Kind.CONNECTION && verb().action != Action.SET;
+    List<Slice> rest =
+        showsAll
+            ? arguments.from(1)
+            : command instanceof ServerCommand.Transaction ? List.of() : command.keys();
+    Output line = new Output().put(verb().name());
+    rest.forEach(word -> line.space().put(word));
+    return line.written();
+  }
+
+  /** Those of a transaction. */
+  @SuppressWarnings("unchecked") // A transaction's steps are in its own protocol.
+  public List<RespRequest> steps() {
+    return (List<RespRequest>) ((ServerCommand.Transaction) command).steps();
+  }
+
+  boolean isRefused() {
+    return command instanceof Answer.Complaint complaint && complaint.atOnce();
+  }
+
+  RespRequest with(Command another) {
+    return new RespRequest(arguments, another, null);
+  }
+
+  /** What it means within a transaction, where the connection's state cannot change. */
+  RespRequest asStep() {
+    if (verb() == RespVerb.UNWATCH) {
+      return with(Answer.OK);
+    }
+    return verb().canBeQueued() ? this : refused(arguments, arguments.unknownCommand());
   }
 }

@@ -1,91 +1,84 @@
 package dev.virga.protocol.resp;
 
-import static dev.virga.protocol.resp.RespVerb.Kind.CONNECTION;
-import static dev.virga.protocol.resp.RespVerb.Kind.KEYSPACE;
-import static dev.virga.protocol.resp.RespVerb.Kind.READ;
-import static dev.virga.protocol.resp.RespVerb.Kind.READ_EACH;
-import static dev.virga.protocol.resp.RespVerb.Kind.WRITE;
-import static dev.virga.protocol.resp.RespVerb.Kind.WRITE_EACH;
-import static dev.virga.protocol.resp.RespVerb.Kind.WRITE_PAIRS;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.virga.protocol.Operation;
-import dev.virga.protocol.Right;
-import dev.virga.protocol.text.Verb;
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.command.Action;
+import dev.virga.protocol.command.BatchCommand;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.EditCommand;
+import dev.virga.protocol.command.ItemCommand;
+import dev.virga.protocol.command.Operation;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.command.StringCommand;
+import dev.virga.protocol.io.Spellings;
 import java.util.Locale;
-import java.util.Set;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 
 /**
- * Every Redis command that Virga serves. The arity counts the name, and if negative is a minimum. A
- * command on items has a text verb that it is like: it needs that one's right, and counts as it.
+ * Every Redis command that Virga serves: its arity, which counts the name and if negative is a
+ * minimum; where its keys are; what kind of command it is; and how it is parsed.
  */
-@SuppressWarnings("ImmutableEnumChecker") // The handlers are stateless.
+@SuppressWarnings("ImmutableEnumChecker") // The parsers are stateless.
 public enum RespVerb implements Operation {
-  GET(2, READ, Verb.GET, StringCommands::get),
-  MGET(-2, READ_EACH, Verb.GET, StringCommands::mget),
-  STRLEN(2, READ, Verb.GET, StringCommands::length),
-  GETRANGE(4, READ, Verb.GET, StringCommands::getRange),
-  SUBSTR(4, READ, Verb.GET, StringCommands::getRange),
-  GETDEL(2, WRITE, Verb.GET, StringCommands::getAndDelete),
-  GETEX(-2, WRITE, Verb.GET, SetCommands::getAndExpire),
-  SET(-3, WRITE, Verb.SET, SetCommands::set),
-  SETNX(3, WRITE, Verb.SET, SetCommands::setIfAbsent),
-  SETEX(4, WRITE, Verb.SET, call -> SetCommands.setExpiring(call, Lifetime.EX)),
-  PSETEX(4, WRITE, Verb.SET, call -> SetCommands.setExpiring(call, Lifetime.PX)),
-  GETSET(3, WRITE, Verb.SET, SetCommands::getAndSet),
-  MSET(-3, WRITE_PAIRS, Verb.SET, SetCommands::mset),
-  APPEND(3, WRITE, Verb.SET, StringCommands::append),
-  SETRANGE(4, WRITE, Verb.SET, StringCommands::setRange),
-  INCR(2, WRITE, Verb.INCR, call -> StringCommands.add(call, 1)),
-  DECR(2, WRITE, Verb.DECR, call -> StringCommands.add(call, -1)),
-  INCRBY(3, WRITE, Verb.INCR, call -> StringCommands.add(call, call.integer(2))),
-  DECRBY(3, WRITE, Verb.DECR, StringCommands::subtract),
-  SETBIT(4, WRITE, Verb.SET, BitCommands::set),
-  GETBIT(3, READ, Verb.GET, BitCommands::get),
-  BITCOUNT(-2, READ, Verb.GET, BitCommands::count),
-
-  DEL(-2, WRITE_EACH, Verb.DELETE, KeyCommands::delete),
-  UNLINK(-2, WRITE_EACH, Verb.DELETE, KeyCommands::delete),
-  EXISTS(-2, READ_EACH, Verb.GET, KeyCommands::exists),
-  TYPE(2, READ, Verb.GET, KeyCommands::type),
-  EXPIRE(-3, WRITE, Verb.TOUCH, call -> KeyCommands.expire(call, Lifetime.EX)),
-  PEXPIRE(-3, WRITE, Verb.TOUCH, call -> KeyCommands.expire(call, Lifetime.PX)),
-  PERSIST(2, WRITE, Verb.TOUCH, KeyCommands::persist),
-  TTL(2, READ, Verb.GET, call -> KeyCommands.timeLeft(call, 1000)),
-  PTTL(2, READ, Verb.GET, call -> KeyCommands.timeLeft(call, 1)),
-
-  SCAN(-2, KEYSPACE, Verb.SCAN, null),
-  DBSIZE(1, KEYSPACE, Verb.SCAN, null),
-  FLUSHALL(-1, KEYSPACE, Verb.FLUSH_ALL, null),
-  FLUSHDB(-1, KEYSPACE, Verb.FLUSH_ALL, null),
-
-  WATCH(-2, READ_EACH, Verb.GET, null),
-  UNWATCH(1),
-  MULTI(1),
-  EXEC(1),
-  DISCARD(1),
-
-  PING(-1),
-  ECHO(2),
-  SELECT(2),
-  HELLO(-1),
-  AUTH(-2),
-  CLIENT(-2),
-  COMMAND(-1),
-  INFO(-1),
-  QUIT(-1),
-
+  GET(2, Kind.READ, Action.GET, in -> new ItemCommand.Read(in.key())),
+  MGET(-2, Kind.READ_EACH, Action.GET, in -> new BatchCommand.GetAll(in.from(1))),
+  STRLEN(2, Kind.READ, Action.GET, in -> new StringCommand.Length(in.key())),
+  GETRANGE(4, Kind.READ, Action.GET, StringSyntax::getRange),
+  SUBSTR(4, Kind.READ, Action.GET, StringSyntax::getRange),
+  GETDEL(2, Kind.WRITE, Action.GET, in -> new EditCommand.GetAndDelete(in.key())),
+  GETEX(-2, Kind.WRITE, Action.GET, StoreSyntax::getAndExpire),
+  SET(-3, Kind.WRITE, Action.SET, StoreSyntax::set, Wording.STATUS),
+  SETNX(3, Kind.WRITE, Action.SET, StoreSyntax::setIfAbsent),
+  SETEX(4, Kind.WRITE, Action.SET, in -> StoreSyntax.setExpiring(in, Lifetime.EX), Wording.STATUS),
+  PSETEX(4, Kind.WRITE, Action.SET, in -> StoreSyntax.setExpiring(in, Lifetime.PX), Wording.STATUS),
+  GETSET(3, Kind.WRITE, Action.SET, StoreSyntax::getAndSet),
+  MSET(-3, Kind.WRITE_PAIRS, Action.SET, StoreSyntax::mset),
+  APPEND(3, Kind.WRITE, Action.SET, StringSyntax::append),
+  SETRANGE(4, Kind.WRITE, Action.SET, StringSyntax::setRange),
+  INCR(2, Kind.WRITE, Action.INCR, in -> new EditCommand.Add(in.key(), 1)),
+  DECR(2, Kind.WRITE, Action.DECR, in -> new EditCommand.Add(in.key(), -1)),
+  INCRBY(3, Kind.WRITE, Action.INCR, in -> new EditCommand.Add(in.key(), in.integer(2))),
+  DECRBY(3, Kind.WRITE, Action.DECR, StringSyntax::subtract),
+  SETBIT(4, Kind.WRITE, Action.SET, StringSyntax::setBit),
+  GETBIT(3, Kind.READ, Action.GET, StringSyntax::getBit),
+  BITCOUNT(-2, Kind.READ, Action.GET, StringSyntax::countBits),
+  DEL(-2, Kind.WRITE_EACH, Action.DELETE, in -> new BatchCommand.CountAll(in.from(1), true)),
+  UNLINK(-2, Kind.WRITE_EACH, Action.DELETE, in -> new BatchCommand.CountAll(in.from(1), true)),
+  EXISTS(-2, Kind.READ_EACH, Action.GET, in -> new BatchCommand.CountAll(in.from(1), false)),
+  TYPE(2, Kind.READ, Action.GET, in -> new EditCommand.TypeOf(in.key())),
+  EXPIRE(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.EX)),
+  PEXPIRE(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.PX)),
+  PERSIST(2, Kind.WRITE, Action.TOUCH, KeySyntax::persist),
+  TTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key()), Wording.SECONDS),
+  PTTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key())),
+  SCAN(-2, Kind.KEYSPACE, Action.SCAN, KeySyntax::scan),
+  DBSIZE(1, Kind.KEYSPACE, Action.SCAN, in -> new ServerCommand.CountItems()),
+  FLUSHALL(-1, Kind.KEYSPACE, Action.FLUSH, KeySyntax::flush),
+  FLUSHDB(-1, Kind.KEYSPACE, Action.FLUSH, KeySyntax::flush),
+  WATCH(-2, Kind.READ_EACH, Action.GET, TransactionSyntax::watch),
+  UNWATCH(1, Action.ANY_USER, in -> new ServerCommand.Unwatch(ServerCommand.OWN_WATCH)),
+  MULTI(1, Action.ANY_USER),
+  EXEC(1, Action.ANY_USER),
+  DISCARD(1, Action.ANY_USER),
+  PING(-1, Action.ANY_USER, ConnectionSyntax::echo),
+  ECHO(2, Action.ANY_USER, ConnectionSyntax::echo),
+  SELECT(2, Action.ANY_USER, ConnectionSyntax::select),
+  HELLO(-1, Action.OPEN),
+  AUTH(-2, Action.OPEN),
+  CLIENT(-2, Action.ANY_USER, ConnectionSyntax::client),
+  COMMAND(-1, Action.ANY_USER, ConnectionSyntax::command),
+  INFO(-1, Action.ANY_USER, ConnectionSyntax::info),
+  QUIT(-1, Action.OPEN, in -> new Command.Quit(Slice.of("+OK\r\n"))),
   /** From a router, whose clients share a link: a number for the client's watch, and keys. */
-  VIRGA_WATCH(-3, CONNECTION, Verb.CLUSTER_LINK, null),
-  VIRGA_UNWATCH(2, CONNECTION, Verb.CLUSTER_LINK, null),
+  VIRGA_WATCH(-3, Action.CLUSTER, TransactionSyntax::routersWatch),
+  VIRGA_UNWATCH(2, Action.CLUSTER, TransactionSyntax::routersUnwatch),
   /** The watch's number, how many keys it has, and each command behind its number of words. */
-  VIRGA_EXEC(-3, CONNECTION, Verb.CLUSTER_LINK, null),
+  VIRGA_EXEC(-3, Action.CLUSTER, TransactionSyntax::routersTransaction),
+  UNKNOWN(-1, Action.OPEN);
 
-  UNKNOWN(-1);
-
-  /** Which of a command's arguments are keys, and whether it may change them. */
-  public enum Kind {
+  /** Which arguments are keys, and whether they may be changed, as COMMAND tells it. */
+  enum Kind {
     READ,
     WRITE,
     READ_EACH,
@@ -94,63 +87,93 @@ public enum RespVerb implements Operation {
     KEYSPACE,
     CONNECTION;
 
-    public boolean writes() {
+    boolean writes() {
       return this == WRITE || this == WRITE_EACH || this == WRITE_PAIRS;
     }
 
-    public boolean hasOneKey() {
+    boolean hasOneKey() {
       return this == READ || this == WRITE;
     }
   }
 
-  private static final int FIRST_INDEX = Verb.values().length;
+  /** How a result is told, where Redis has more than one way. */
+  enum Wording {
+    PLAIN,
+    /** Whether a change was made: by OK or a null, not by 1 or 0. */
+    STATUS,
+    /** A lifetime: in seconds, not in milliseconds. */
+    SECONDS
+  }
+
+  private static final int MAX_NAME_BYTES = 16;
+  private static final Spellings<RespVerb> NAMES = new Spellings<>();
+
+  static {
+    for (RespVerb verb : values()) {
+      NAMES.put(verb.name(), verb);
+      NAMES.put(verb.spelling(), verb);
+    }
+  }
 
   final int arity;
-  final @Nullable Consumer<RespCall> handler;
+  final Kind kind;
+  final Action action;
+  final Function<RespArguments, Command> parser;
+  final Wording wording;
 
-  private final Kind kind;
-  private final @Nullable Verb like;
-
-  RespVerb(int arity) {
-    this(arity, CONNECTION, null, null);
+  /** For one that {@link RespCodec#interpret} answers. */
+  RespVerb(int arity, Action action) {
+    this(arity, action, in -> Answer.OK);
   }
 
-  RespVerb(int arity, Kind kind, @Nullable Verb like, @Nullable Consumer<RespCall> handler) {
+  RespVerb(int arity, Action action, Function<RespArguments, Command> parser) {
+    this(arity, Kind.CONNECTION, action, parser);
+  }
+
+  RespVerb(int arity, Kind kind, Action action, Function<RespArguments, Command> parser) {
+    this(arity, kind, action, parser, Wording.PLAIN);
+  }
+
+  RespVerb(
+      int arity,
+      Kind kind,
+      Action action,
+      Function<RespArguments, Command> parser,
+      Wording wording) {
     this.arity = arity;
     this.kind = kind;
-    this.like = like;
-    this.handler = handler;
+    this.action = action;
+    this.parser = parser;
+    this.wording = wording;
   }
 
-  public Kind kind() {
-    return kind;
-  }
-
-  /** Null for a command about the connection. */
-  public @Nullable Verb like() {
-    return like;
+  static RespVerb named(Slice name) {
+    RespVerb verb = NAMES.get(name.array(), name.offset(), name.offset() + name.length());
+    if (verb == null && name.length() <= MAX_NAME_BYTES) {
+      byte[] capitals = name.toString().toUpperCase(Locale.ROOT).getBytes(US_ASCII);
+      verb = NAMES.get(capitals, 0, capitals.length);
+    }
+    return verb == null ? UNKNOWN : verb;
   }
 
   public String spelling() {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  /** Any one of these will do. Empty if a login is enough, and null if not even that is needed. */
-  public @Nullable Set<Right> rightsNeeded() {
-    if (like != null) {
-      return like.rightsNeeded(kind.writes());
-    }
-    return this == AUTH || this == HELLO || this == QUIT ? null : Set.of();
-  }
-
-  @Override
-  @SuppressWarnings("EnumOrdinal") // It indexes counters that never leave this process.
-  public int index() {
-    return FIRST_INDEX + ordinal();
-  }
-
   @Override
   public String metricLabel() {
     return "redis_" + spelling();
+  }
+
+  boolean takes(int words) {
+    return (arity > 0 ? words == arity : words >= -arity)
+        && (kind != Kind.WRITE_PAIRS || words % 2 == 1);
+  }
+
+  boolean canBeQueued() {
+    return switch (this) {
+      case WATCH, MULTI, EXEC, DISCARD, HELLO, AUTH, CLIENT, QUIT -> false;
+      default -> action != Action.CLUSTER;
+    };
   }
 }

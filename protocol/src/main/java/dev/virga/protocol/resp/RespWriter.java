@@ -2,8 +2,8 @@ package dev.virga.protocol.resp;
 
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyReader;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +22,10 @@ public final class RespWriter {
     this.resp3 = resp3;
   }
 
-  public static void request(Output out, List<Slice> arguments) {
-    RespWriter writer = new RespWriter(out, false).array(arguments.size());
-    arguments.forEach(writer::bulk);
+  public static Slice request(List<Slice> words) {
+    Output out = new Output();
+    words.forEach(new RespWriter(out, false).array(words.size())::bulk);
+    return out.written();
   }
 
   public RespWriter ok() {

@@ -1,4 +1,4 @@
-/** Redis's protocol, and its string commands. Internal to Virga. */
+/** The codec of Redis's protocol. Internal to Virga. */
 @NullMarked
 package dev.virga.protocol.resp;
 

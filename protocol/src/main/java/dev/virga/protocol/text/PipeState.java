@@ -3,7 +3,11 @@ package dev.virga.protocol.text;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.ReplyMode;
+import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,13 +28,13 @@ public final class PipeState {
     DISCARDING_STRAY_LINES
   }
 
-  private final Consumer<Verb> onError;
+  private final Consumer<? super Verb> onError;
   private State state = State.IDLE;
   private @Nullable Output held;
   private int heldReplies;
 
   /** {@code onError} hears of each command whose reply is an error, even one that is not sent. */
-  public PipeState(Consumer<Verb> onError) {
+  public PipeState(Consumer<? super Verb> onError) {
     this.onError = onError;
   }
 
@@ -48,7 +52,7 @@ public final class PipeState {
   }
 
   /** Whether a request is to be neither run nor answered. Ask once for each, before it runs. */
-  public boolean skips(Request.Head request) {
+  public boolean skips(TextRequest.Head request) {
     if (state == State.IDLE || state == State.COLLECTING) {
       return false;
     }
@@ -65,10 +69,15 @@ public final class PipeState {
     return true;
   }
 
-  /** Sends, holds or drops a reply that carries no values. */
-  public void reply(Request.Head request, Slice reply, Output out) {
+  /**
+   * Sends, holds or drops a reply that carries no values. Statistics and scans are sent at once.
+   */
+  public void reply(TextRequest.Head request, Slice reply, Output out) {
     if (Replies.isError(reply)) {
       onError.accept(request.verb());
+    } else if (request.verb().listsData()) {
+      out.put(reply);
+      return;
     }
     if (state != State.COLLECTING && request.mode() != ReplyMode.PIPE) {
       state = State.IDLE;
@@ -80,7 +89,7 @@ public final class PipeState {
     }
   }
 
-  private void collect(Request.Head request, Slice reply, Output out) {
+  private void collect(TextRequest.Head request, Slice reply, Output out) {
     Output replies = held == null ? new Output() : held;
     held = replies;
     state = State.COLLECTING;
@@ -99,7 +108,7 @@ public final class PipeState {
     }
   }
 
-  private void release(Request.Head last, String lastLine, Output out) {
+  private void release(TextRequest.Head last, String lastLine, Output out) {
     out.put("RESPONSE ")
         .unsigned(heldReplies)
         .endLine()
@@ -110,7 +119,7 @@ public final class PipeState {
     if (!last.mode().continuesPipe()) {
       state = State.IDLE;
     } else {
-      boolean strayBlock = last.malformed() && last.verb().has(Verb.Trait.BLOCK);
+      boolean strayBlock = last.malformed() && last.verb().hasBlock();
       state = strayBlock ? State.DISCARDING_STRAY_LINES : State.DISCARDING;
     }
   }

@@ -1,4 +1,4 @@
-/** The ARCUS text protocol, in both directions. Internal to Virga. */
+/** The codec of the text protocol, which ARCUS and memcached clients speak. Internal to Virga. */
 @NullMarked
 package dev.virga.protocol.text;
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -70,13 +70,13 @@ class RespDecoderTest {
       Output requests = new Output();
       for (int i = 0; i < 20; i++) {
         String verb = RespVerb.values()[random.nextInt(RespVerb.values().length)].name();
-        RespWriter.request(
-            requests,
-            Stream.concat(
-                    Stream.of(verb, "k"),
-                    random.ints(random.nextInt(4), 0, WORDS.size()).mapToObj(WORDS::get))
-                .map(Slice::of)
-                .toList());
+        requests.put(
+            RespWriter.request(
+                Stream.concat(
+                        Stream.of(verb, "k"),
+                        random.ints(random.nextInt(4), 0, WORDS.size()).mapToObj(WORDS::get))
+                    .map(Slice::of)
+                    .toList()));
       }
       byte[] bytes = requests.written().toArray();
       bytes[random.nextInt(bytes.length)] = (byte) random.nextInt();

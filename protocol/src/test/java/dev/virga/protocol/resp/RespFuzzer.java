@@ -1,12 +1,14 @@
 package dev.virga.protocol.resp;
 
 import dev.virga.engine.api.SizeLimits;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyFramer;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.Codecs;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.text.reply.ReplyFramer;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -24,8 +26,7 @@ public final class RespFuzzer {
   private static final SizeLimits LIMITS = new SizeLimits(20 << 10, 1024, 50_000);
   private static final Engine ENGINE =
       Engine.start(new EngineConfig(2 << 20, 1 << 20, true, LIMITS.itemBytes()));
-  private static final RespCall CALL =
-      new RespCall(ENGINE.openStore(), () -> LIMITS, bytes -> true, (verb, key, outcome) -> {});
+  private static final Store STORE = ENGINE.openStore();
 
   private RespFuzzer() {}
 
@@ -41,7 +42,7 @@ public final class RespFuzzer {
 
   /** Describes each request, and the end of the connection if it comes to that. */
   static List<String> decode(byte[] bytes, IntSupplier pieceSize, Consumer<RespRequest> consumer) {
-    RespDecoder decoder = new RespDecoder(LIMITS::itemBytes);
+    RespDecoder decoder = new RespDecoder(() -> LIMITS);
     Input input = new Input();
     List<String> requests = new ArrayList<>();
     for (int arrived = 0; arrived < bytes.length && decoder.protocolError() == null; ) {
@@ -50,7 +51,10 @@ public final class RespFuzzer {
       for (RespRequest request = decoder.next(input);
           request != null;
           request = decoder.next(input)) {
-        requests.add(request.error() == null ? request.arguments().toString() : request.error());
+        requests.add(
+            request.isRefused()
+                ? ((Answer.Complaint) request.command()).message()
+                : request.arguments().words().toString());
         consumer.accept(request);
       }
     }
@@ -61,22 +65,18 @@ public final class RespFuzzer {
   }
 
   private static void run(RespRequest request) {
-    if (request.error() == null && request.verb().handler != null) {
-      RespRequest again = new RespDecoder(LIMITS::itemBytes).next(Input.of(request.raw()));
+    Slice reply = Codecs.run(new RespCodec(Codecs.context(LIMITS)), request, STORE);
+    if (reply != null) {
+      RespRequest again = new RespDecoder(() -> LIMITS).next(Input.of(request.arguments().raw()));
       require(
-          again != null && again.arguments().equals(request.arguments()),
+          again != null && again.arguments().words().equals(request.arguments().words()),
           "a forwarded request means the same");
-      Output reply = new Output();
-      RespWriter writer = new RespWriter(reply, false);
-      try {
-        CALL.run(request, writer);
-      } catch (RespError refusal) {
-        writer.error(refusal.getMessage());
-      }
       require(
-          new ReplyFramer().frame(Input.of(reply.written()), ReplyShape.RESP)
-              == reply.written().length(),
+          new ReplyFramer().frame(Input.of(reply), ReplyShape.RESP) == reply.length(),
           "a reply is framed whole");
+      require(
+          request.command().writes() == request.verb().kind.writes(),
+          "COMMAND tells whether a command writes");
     }
   }
 

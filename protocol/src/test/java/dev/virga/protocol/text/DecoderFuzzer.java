@@ -7,10 +7,18 @@ import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.Codecs;
+import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyFramer;
+import dev.virga.protocol.text.reply.SmgetText;
+import dev.virga.protocol.text.request.FanOutRequests;
+import dev.virga.protocol.text.request.RequestDecoder;
+import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -43,14 +51,16 @@ public final class DecoderFuzzer {
   }
 
   /** Describes each request, and the end of the connection if it comes to that. */
-  static List<String> decode(byte[] bytes, IntSupplier pieceSize, Consumer<Request> consumer) {
+  static List<String> decode(byte[] bytes, IntSupplier pieceSize, Consumer<TextRequest> consumer) {
     RequestDecoder decoder = new RequestDecoder(() -> LIMITS);
     Input input = new Input();
     List<String> requests = new ArrayList<>();
     for (int arrived = 0; arrived < bytes.length && !decoder.hasGivenUp(); ) {
       arrived = Math.min(bytes.length, arrived + pieceSize.getAsInt());
       input.wrap(bytes, input.position(), arrived);
-      for (Request request = decoder.next(input); request != null; request = decoder.next(input)) {
+      for (TextRequest request = decoder.next(input);
+          request != null;
+          request = decoder.next(input)) {
         requests.add(request.mode() + " " + request.command());
         consumer.accept(request);
       }
@@ -61,24 +71,21 @@ public final class DecoderFuzzer {
     return requests;
   }
 
-  private static void run(Request request) {
+  private static void run(TextRequest request) {
     if (request.command() instanceof KeyCommand command) {
       Output forwarded = new Output();
       request.forwardTo(forwarded);
       checkDecodesAlike(forwarded, command);
-      Output reply = new Output();
-      ResultWriter results =
-          new ResultWriter(bytes -> true)
-              .start(reply, request.verb(), request.mode() == ReplyMode.GETRIM);
-      Slice simple = results.finish(command.applyTo(STORE, results));
-      checkFrames(simple == null ? reply.written() : simple, request.verb());
-    } else if (request.command() instanceof Command.Smget smget) {
+      TextRequest answered = new RequestDecoder(() -> LIMITS).next(Input.of(forwarded.written()));
+      checkFrames(
+          Codecs.run(new TextCodec(Codecs.context(LIMITS)), answered, STORE), request.verb());
+    } else if (request.command() instanceof BatchCommand.Smget smget) {
       Output forwarded = new Output();
       BTreeQuery query = smget.query();
       FanOutRequests.smget(forwarded, query, smget.mode(), smget.keys());
       checkDecodesAlike(
           forwarded,
-          new Command.Smget(
+          new BatchCommand.Smget(
               smget.keys(),
               new BTreeQuery(query.range(), query.filter(), 0, query.offset() + query.count()),
               smget.mode()));
@@ -96,7 +103,7 @@ public final class DecoderFuzzer {
 
   private static void checkDecodesAlike(Output forwarded, Command command) {
     Input input = Input.of(forwarded.written());
-    Request again = new RequestDecoder(() -> LIMITS).next(input);
+    TextRequest again = new RequestDecoder(() -> LIMITS).next(input);
     require(
         again != null && input.remaining() == 0 && again.command().equals(command),
         "a forwarded request means the same");

@@ -6,7 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.Rejection;
+import dev.virga.protocol.text.request.RequestDecoder;
+import dev.virga.protocol.text.request.Verb;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;

@@ -1,7 +1,7 @@
 package dev.virga.router.backend;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call;
 import dev.virga.transport.link.NodeLink;
 import dev.virga.transport.security.Security;

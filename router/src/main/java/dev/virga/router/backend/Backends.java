@@ -18,7 +18,7 @@ import java.util.function.ToLongFunction;
 /** The ring and a link to each node, as one event loop has them, and what that loop has counted. */
 public final class Backends {
   public final Loop loop;
-  public final RequestCounts requests = new RequestCounts();
+  public final RequestCounts requests;
   public final RouterCounts counts = new RouterCounts();
 
   private final Backend.Settings settings;
@@ -26,7 +26,8 @@ public final class Backends {
   private Ring ring = Ring.EMPTY;
   private List<Backend> nodes = List.of();
 
-  public Backends(Loop loop, Backend.Settings settings) {
+  public Backends(Loop loop, Backend.Settings settings, RequestCounts requests) {
+    this.requests = requests;
     this.loop = loop;
     this.settings = settings;
   }

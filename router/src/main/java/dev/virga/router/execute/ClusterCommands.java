@@ -2,13 +2,14 @@ package dev.virga.router.execute;
 
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.Help;
-import dev.virga.protocol.text.PrefixLine;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.text.reply.Help;
+import dev.virga.protocol.text.reply.PrefixLine;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.request.TextCommand;
+import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import dev.virga.router.backend.Backends;
 import dev.virga.router.fanout.Broadcast;
 import dev.virga.router.fanout.Broadcast.Question;
@@ -40,17 +41,16 @@ final class ClusterCommands {
 
   /** {@code deliver} is called with the reply when it is the client's turn for it. */
   static Exchange exchangeFor(
-      Request request, ReplyQueue queue, ClusterStats totals, Consumer<Slice> deliver) {
-    if (request.command() instanceof Command.Scan scan) {
+      TextRequest request, ReplyQueue queue, ClusterStats totals, Consumer<Slice> deliver) {
+    if (request.command() instanceof ServerCommand.Scan scan) {
       return new ClusterScan(queue, scan, deliver);
     }
-    if (request.command() instanceof Command.Flush flush
-        && request.verb() != Verb.CLUSTER_FLUSH_PREFIX) {
+    if (request.command() instanceof ServerCommand.Flush flush && !flush.evenIfEmpty()) {
       return new ClusterFlush(
           queue, request.line().toString(), !flush.when().equals(Expiry.NOW), deliver);
     }
     List<String> arguments =
-        request.command() instanceof Command.Admin admin ? admin.arguments() : List.of();
+        request.command() instanceof TextCommand.Admin admin ? admin.arguments() : List.of();
     String subcommand = arguments.isEmpty() ? "" : arguments.get(0);
     if (request.verb() == Verb.STATS && !STATS_OF_ONE_NODE.contains(subcommand)) {
       return stats(request.line().toString(), subcommand, queue, totals, deliver);

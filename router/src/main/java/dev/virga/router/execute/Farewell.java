@@ -41,15 +41,12 @@ public final class Farewell {
   }
 
   /** The same worker, with its connections known here. */
-  public Listener.Worker watching(Listener.Worker worker) {
-    return connection -> {
-      connections.add(connection);
-      connection.whenClosed(() -> connections.remove(connection));
-      if (finishing) {
-        connection.finish();
-      }
-      return worker.converseWith(connection);
-    };
+  void watch(ClientConnection connection) {
+    connections.add(connection);
+    connection.whenClosed(() -> connections.remove(connection));
+    if (finishing) {
+      connection.finish();
+    }
   }
 
   public void noteProbe() {

@@ -1,74 +1,76 @@
 package dev.virga.router.execute;
 
-import dev.virga.cluster.membership.RouterMembership;
 import dev.virga.engine.api.SizeLimits;
+import dev.virga.protocol.Protocol;
+import dev.virga.protocol.codec.CodecContext;
+import dev.virga.protocol.resp.RespCodec;
+import dev.virga.protocol.text.TextCodec;
 import dev.virga.router.backend.Backends;
 import dev.virga.router.fanout.ReplyQueue;
-import dev.virga.router.fanout.RequestMeters;
 import dev.virga.router.status.ClusterStats;
-import dev.virga.transport.security.Login;
 import dev.virga.transport.serve.ClientConnection;
-import dev.virga.transport.serve.Listener;
-import dev.virga.transport.serve.ProtocolDetector;
-import dev.virga.transport.serve.Session;
-import java.util.concurrent.TimeUnit;
+import dev.virga.transport.serve.Pipeline;
+import dev.virga.transport.serve.RequestCounts;
+import dev.virga.transport.serve.Worker;
+import java.util.function.BooleanSupplier;
+import java.util.function.DoubleConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each client of one event loop its session. */
-public final class RouterWorker implements Listener.Worker {
-  private static final long LEASE_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
-
-  final Backends backends;
-  final Supplier<SizeLimits> limits;
-  final ClusterStats stats;
-
-  private final Listener listener;
-  private final RouterMembership membership;
-  private final @Nullable RequestMeters meters;
-
-  public RouterWorker(
-      Backends backends,
-      Listener listener,
-      RouterMembership membership,
+/** Gives each client of one event loop its dispatcher. */
+public final class RouterWorker implements Worker {
+  /** What the loops have in common. */
+  public record Shared(
+      BooleanSupplier leaseIsValid,
       Supplier<SizeLimits> limits,
       ClusterStats stats,
-      @Nullable RequestMeters meters) {
+      Farewell farewell,
+      @Nullable DoubleConsumer fanOutWidths) {}
+
+  private final Shared shared;
+  private final Backends backends;
+
+  public RouterWorker(Shared shared, Backends backends) {
+    this.shared = shared;
     this.backends = backends;
-    this.listener = listener;
-    this.membership = membership;
-    this.limits = limits;
-    this.stats = stats;
-    this.meters = meters;
   }
 
   @Override
-  public Session converseWith(ClientConnection connection) {
-    Login login = listener.loginFor(connection);
-    return new ProtocolDetector(
-        protocols -> new TextSession(this, connection, login),
-        protocols -> new RouterRespSession(this, connection, protocols, login));
+  public SizeLimits limits() {
+    return shared.limits().get();
   }
 
-  ReplyQueue newQueue(ClientConnection connection) {
-    return new ReplyQueue(backends, connection, meters);
+  @Override
+  public String info() {
+    return shared.stats().redisInfo();
   }
 
-  boolean ringIsCurrent() {
-    return membership.lease().isValid();
+  @Override
+  public RequestCounts requests() {
+    return backends.requests;
   }
 
-  /**
-   * For a request that cannot be routed now: why, or null if the connection is waiting to try
-   * again.
-   */
-  @Nullable String obstacle(boolean ringIsCurrent, ClientConnection connection) {
-    if (ringIsCurrent) {
-      return "no node is registered";
-    }
-    return System.nanoTime() - connection.batchNanos() < LEASE_WAIT_NANOS
-            && connection.waitUpTo(LEASE_WAIT_NANOS)
-        ? null
-        : "this router was paused, and has not heard from ZooKeeper since";
+  @Override
+  public void welcome(ClientConnection connection) {
+    shared.farewell().watch(connection);
+  }
+
+  @Override
+  public Pipeline<?> pipelineFor(
+      Protocol protocol, CodecContext context, ClientConnection connection) {
+    ReplyQueue queue = new ReplyQueue(backends, connection, shared.fanOutWidths());
+    return switch (protocol) {
+      case TEXT -> {
+        TextCodec codec = new TextCodec(context);
+        yield new Pipeline<>(
+            codec,
+            new TextDispatcher(codec, queue, connection, shared.leaseIsValid(), shared.stats()));
+      }
+      case RESP -> {
+        RespCodec codec = new RespCodec(context);
+        yield new Pipeline<>(
+            codec, new RespDispatcher(codec, queue, connection, shared.leaseIsValid()));
+      }
+    };
   }
 }

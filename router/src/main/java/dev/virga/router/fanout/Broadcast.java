@@ -1,9 +1,9 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.backend.Backend;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,13 +2,13 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.FanOutRequests;
-import dev.virga.protocol.text.PrefixLine;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.ScanText;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.PrefixLine;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.ScanText;
+import dev.virga.protocol.text.request.FanOutRequests;
 import dev.virga.router.backend.Backend;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,14 +17,14 @@ import java.util.function.Consumer;
 /** One page of a scan that goes through the nodes one after another. */
 public final class ClusterScan extends Exchange {
 
-  private final Command.Scan scan;
+  private final ServerCommand.Scan scan;
   private final Consumer<Slice> deliver;
   private final List<Backend> nodes;
   private final ClusterCursor cursor;
   private final List<Part> parts = new ArrayList<>();
   private ScanPage<String> page = new ScanPage<>(List.of(), 0);
 
-  public ClusterScan(ReplyQueue queue, Command.Scan scan, Consumer<Slice> deliver) {
+  public ClusterScan(ReplyQueue queue, ServerCommand.Scan scan, Consumer<Slice> deliver) {
     super(queue, scan.count(), 0);
     this.scan = scan;
     this.deliver = deliver;

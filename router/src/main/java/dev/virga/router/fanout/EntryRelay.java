@@ -2,10 +2,10 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyPiece;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.ResultWriter;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ElementText;
+import dev.virga.protocol.text.reply.ReplyPiece;
+import dev.virga.protocol.text.reply.ReplyShape;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,7 +50,7 @@ final class EntryRelay implements Relay {
       inEntry = in;
       elementsLeft = head.nested();
     } else if (btrees) {
-      ResultWriter.writeMgetFailure(out, key, Outcome.NOT_FOUND);
+      ElementText.writeMgetFailure(out, key, Outcome.NOT_FOUND);
     }
     return true;
   }

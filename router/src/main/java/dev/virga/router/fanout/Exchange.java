@@ -1,13 +1,14 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.MalformedReply;
-import dev.virga.protocol.text.ParkedReply;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.backend.Backend;
 import dev.virga.transport.link.Call;
+import dev.virga.transport.serve.RequestCounts;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,7 @@ public abstract class Exchange {
 
   final ReplyQueue queue;
   public long heldBytes;
-  ReplyQueue.@Nullable Stopwatch stopwatch;
+  RequestCounts.@Nullable Stopwatch stopwatch;
 
   /** When it was sent, if it counts in the client's {@link Pace}; else 0. */
   long pacedSinceNanos;

@@ -1,8 +1,8 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -55,8 +55,8 @@ abstract class FanOut extends Exchange {
         width++;
       }
     }
-    if (queue.meters != null) {
-      queue.meters.recordWidth(width);
+    if (queue.fanOutWidths != null) {
+      queue.fanOutWidths.accept(width);
     }
   }
 

@@ -3,24 +3,24 @@ package dev.virga.router.fanout;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.PipeState;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.request.TextRequest;
 import org.jspecify.annotations.Nullable;
 
 /** A request on one key: it goes to the key's node, and the reply comes back, both as they are. */
 public final class Forward extends Exchange {
 
-  private final Request.Head head;
+  private final TextRequest.Head head;
   private final PipeState pipe;
   private final Part part;
 
   /** Only until it is sent, since it points into the client's input. */
-  private @Nullable Request request;
+  private @Nullable TextRequest request;
 
-  public Forward(ReplyQueue queue, PipeState pipe, Request request, Slice key) {
+  public Forward(ReplyQueue queue, PipeState pipe, TextRequest request, Slice key) {
     super(queue, 1, (long) request.line().length() + request.block().length());
     this.request = request;
     this.head = request.head();

@@ -1,8 +1,8 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

@@ -2,11 +2,11 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.KeyedEntries;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.ResultWriter;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ElementText;
+import dev.virga.protocol.text.reply.KeyedEntries;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.List;
 import java.util.function.BiConsumer;
 
@@ -48,7 +48,7 @@ public final class MultiGet extends FanOut {
       if (entry != null) {
         out.put(entry);
       } else if (shape == ReplyShape.BTREE_MGET) {
-        ResultWriter.writeMgetFailure(out, keyList.get(i), Outcome.NOT_FOUND);
+        ElementText.writeMgetFailure(out, keyList.get(i), Outcome.NOT_FOUND);
       }
     }
     finishReply(out);

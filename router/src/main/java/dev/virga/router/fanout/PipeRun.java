@@ -1,12 +1,12 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.text.PipeState;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyReader;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.Request;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.request.TextRequest;
 import dev.virga.router.backend.Backend;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +27,7 @@ public final class PipeRun {
 
   private final Backend node;
   private final int capacity;
-  private final List<Request.Head> heads = new ArrayList<>();
+  private final List<TextRequest.Head> heads = new ArrayList<>();
 
   /** All commands but the latest, which ends the pipe unless another follows. */
   private final Output piped = new Output();
@@ -50,9 +50,9 @@ public final class PipeRun {
   }
 
   /** Tells whether more can follow. */
-  public boolean add(Request request) {
+  public boolean add(TextRequest request) {
     if (!heads.isEmpty()) {
-      Request.forwardInPipe(piped, lastLine, lastBlock, false);
+      TextRequest.forwardInPipe(piped, lastLine, lastBlock, false);
     }
     heads.add(request.head());
     longCommands += request.command().mayTakeLong() ? 1 : 0;
@@ -70,7 +70,7 @@ public final class PipeRun {
 
       @Override
       void send() {
-        Request.forwardInPipe(ask(part).put(piped.written()), lastLine, lastBlock, true);
+        TextRequest.forwardInPipe(ask(part).put(piped.written()), lastLine, lastBlock, true);
       }
 
       @Override

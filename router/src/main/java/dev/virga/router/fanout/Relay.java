@@ -1,6 +1,6 @@
 package dev.virga.router.fanout;
 
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 

@@ -1,13 +1,12 @@
 package dev.virga.router.fanout;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Operation;
 import dev.virga.router.backend.Backends;
 import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.RequestCounts;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,16 +39,13 @@ public final class ReplyQueue {
 
   private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
-  /** A request that is being timed. */
-  record Stopwatch(Operation operation, long startNanos) {}
-
   public final Backends backends;
-  final @Nullable RequestMeters meters;
+  final @Nullable DoubleConsumer fanOutWidths;
 
   private final ClientConnection connection;
   private final ArrayDeque<Exchange> exchanges = new ArrayDeque<>();
   private int window = INITIAL_WINDOW;
-  private @Nullable Stopwatch stopwatch;
+  private RequestCounts.@Nullable Stopwatch stopwatch;
   private int keysInFlight;
   private long heldBytes;
   private final Pace pace = new Pace();
@@ -61,9 +57,9 @@ public final class ReplyQueue {
   private boolean retryScheduled;
 
   public ReplyQueue(
-      Backends backends, ClientConnection connection, @Nullable RequestMeters meters) {
+      Backends backends, ClientConnection connection, @Nullable DoubleConsumer fanOutWidths) {
     this.backends = backends;
-    this.meters = meters;
+    this.fanOutWidths = fanOutWidths;
     this.connection = connection;
   }
 
@@ -87,10 +83,10 @@ public final class ReplyQueue {
     return heldBytes > TRIVIAL_BYTES ? heldBytes : 0;
   }
 
-  /** Counts a request. If it is one to time, the time runs until the next exchange is written. */
-  public void noteArrival(Operation operation) {
-    if (backends.requests.countRequest(operation) && meters != null) {
-      stopwatch = new Stopwatch(operation, System.nanoTime());
+  /** Has a request's time run until the next exchange is written. */
+  public void timeNext(RequestCounts.@Nullable Stopwatch started) {
+    if (started != null) {
+      stopwatch = started;
     }
   }
 
@@ -224,9 +220,7 @@ public final class ReplyQueue {
       heldBytes -= next.heldBytes;
       adaptWindow(next);
       if (next.stopwatch != null) {
-        requireNonNull(meters)
-            .recordLatency(
-                next.stopwatch.operation(), System.nanoTime() - next.stopwatch.startNanos());
+        next.stopwatch.stop();
       }
     }
   }

@@ -3,10 +3,10 @@ package dev.virga.router.fanout;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ParkedReply;
-import dev.virga.protocol.text.ReplyReader;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

@@ -1,14 +1,15 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.resp.RespCall;
+import dev.virga.protocol.Protocol;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.resp.RespRequest;
 import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.resp.RespWriter;
-import dev.virga.protocol.text.MalformedReply;
-import dev.virga.protocol.text.ReplyReader;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 import java.util.List;
 
 /** MGET, MSET, DEL, UNLINK or EXISTS: atomic on each node, but not across them. */
@@ -20,11 +21,11 @@ public final class RespFanOut extends FanOut {
   private List<Slice> arguments;
 
   public RespFanOut(ReplyQueue queue, RespRequest request, boolean resp3) {
-    super(queue, request.keys(), ReplyShape.RESP);
+    super(queue, request.command().keys(), ReplyShape.RESP);
     this.verb = request.verb();
-    this.arguments = request.arguments();
+    this.arguments = request.arguments().words();
     this.resp3 = resp3;
-    heldBytes = Math.max(heldBytes, request.raw().length());
+    heldBytes = Math.max(heldBytes, request.arguments().raw().length());
   }
 
   @Override
@@ -62,14 +63,14 @@ public final class RespFanOut extends FanOut {
     long sum = 0;
     for (Part part : parts) {
       if (part != null && part.isError()) {
-        queue.backends.requests.countError(verb);
+        queue.backends.requests.of(Protocol.RESP).countError(verb);
         reply.forward(part.respReply());
         return;
       }
       sum +=
           part == null
               ? 0
-              : RespCall.parseInteger(part.respReply().slice(1, part.respReply().length() - 2))
+              : Literals.canonical(part.respReply().slice(1, part.respReply().length() - 2))
                   .orElse(0);
     }
     if (verb == RespVerb.MSET) {

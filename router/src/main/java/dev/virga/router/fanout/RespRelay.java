@@ -3,11 +3,11 @@ package dev.virga.router.fanout;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.resp.RespWriter;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyPiece;
-import dev.virga.protocol.text.ReplyReader;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyPiece;
 
 /** Passes RESP2 values on as they arrive, from one node or several, in the client's version. */
 final class RespRelay implements Relay {

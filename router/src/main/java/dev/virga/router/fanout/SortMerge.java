@@ -7,14 +7,14 @@ import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.SmgetResult.Missed;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.FanOutRequests;
+import dev.virga.protocol.command.BatchCommand;
+import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.PipeState;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.protocol.text.Request;
-import dev.virga.protocol.text.SmgetText;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.SmgetText;
+import dev.virga.protocol.text.request.FanOutRequests;
+import dev.virga.protocol.text.request.TextRequest;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Collection;
@@ -31,14 +31,15 @@ import org.jspecify.annotations.Nullable;
 public final class SortMerge extends FanOut {
   private final BTreeQuery query;
   private final SmgetMode mode;
-  private final Request.Head head;
+  private final TextRequest.Head head;
   private final PipeState pipe;
   private final Map<Part, SmgetResult> results = new HashMap<>();
   private long reservedBytes;
   private long spareBytes;
   private boolean hasRoom;
 
-  public SortMerge(ReplyQueue queue, PipeState pipe, Request.Head head, Command.Smget smget) {
+  public SortMerge(
+      ReplyQueue queue, PipeState pipe, TextRequest.Head head, BatchCommand.Smget smget) {
     super(queue, smget.keys(), ReplyShape.SMGET);
     this.query = smget.query();
     this.mode = smget.mode();

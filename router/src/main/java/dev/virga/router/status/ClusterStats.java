@@ -1,9 +1,9 @@
 package dev.virga.router.status;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.PrefixLine;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.PrefixLine;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.router.backend.Backends;
 import dev.virga.router.backend.RouterCounts;
 import dev.virga.transport.link.Call;

@@ -5,6 +5,7 @@ import dev.virga.transport.link.Call;
 import dev.virga.transport.metrics.Metrics;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.DoubleConsumer;
 
 /** The metrics of what a router's loops have counted. */
 public final class RouterMetrics {
@@ -28,5 +29,10 @@ public final class RouterMetrics {
         "degraded.replies",
         "Reads answered without some node's keys",
         () -> Backends.sum(loops, counts -> counts.degradedReplies));
+  }
+
+  public static DoubleConsumer fanOutWidths(Metrics metrics) {
+    return metrics.histogram(
+        "fanout.width", "Nodes that a multi-key request is sent to", 1, 2, 4, 8, 16, 32, 64);
   }
 }

@@ -116,6 +116,15 @@ class MembershipTest {
     assertThat(behind.set(moved.get(0), "lost"))
         .isEqualTo("SERVER_ERROR this key belongs to node " + nameOf(joiner));
     assertThat(behind.ask("delete " + moved.get(0))).startsWith("SERVER_ERROR");
+    for (Node other : cluster.nodes.subList(0, 2)) {
+      Client stranger = cluster.client(other.address());
+      assertThat(stranger.ask("get " + moved.get(0))).isEqualTo("END");
+      assertThat(
+              stranger.ask("gat 10 " + moved.get(0) + "|gats 10 " + moved.get(0)).split("\\|", -1))
+          .containsExactly(
+              "SERVER_ERROR this key belongs to node " + nameOf(joiner),
+              "SERVER_ERROR this key belongs to node " + nameOf(joiner));
+    }
   }
 
   @Test

@@ -7,6 +7,7 @@ import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
 import dev.virga.system.rig.Client;
+import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
 import dev.virga.system.rig.Timeouts;
@@ -186,6 +187,28 @@ class NodeAdministrationTest {
           .doesNotContain("secret");
     }
     assertThat(client.ask("cmdlog stats")).contains("stopped", "The number of log files : 1");
+  }
+
+  @Test
+  void theCommandLogHasRedisCommandsWithoutValuesOrPasswords() throws IOException {
+    client.ask("cmdlog start logs");
+    try (Client other = new Client(node.address())) {
+      RespClient redis = new RespClient(other);
+      redis.call("AUTH", "ann", "secret");
+      redis.call("set", "k", "secret", "EX", "10");
+      redis.call("MSET", "a", "secret", "b", "secret");
+      redis.call("MULTI");
+      redis.call("EXPIRE", "k", "5");
+      redis.call("EXEC");
+    }
+    client.ask("cmdlog stop");
+
+    try (Stream<Path> files = Files.list(dumps.resolve("logs"))) {
+      assertThat(Files.readAllLines(files.findFirst().orElseThrow()))
+          .map(line -> line.split(" ", 3)[2])
+          .containsExactly(
+              "AUTH", "SET k", "MSET a b", "MULTI", "EXEC", "EXPIRE k 5", "cmdlog stop");
+    }
   }
 
   @Test

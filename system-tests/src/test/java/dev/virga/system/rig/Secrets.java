@@ -3,7 +3,7 @@ package dev.virga.system.rig;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.reply.Replies;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Tls;

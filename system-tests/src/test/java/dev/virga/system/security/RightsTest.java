@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.virga.node.NodeConfig;
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Right;
 import dev.virga.protocol.resp.RespVerb;
-import dev.virga.protocol.text.Verb;
+import dev.virga.protocol.text.request.Verb;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;

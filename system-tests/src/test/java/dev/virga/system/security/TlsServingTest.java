@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.virga.dist.Serving;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.Router;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Client;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.dist.Serving;
 import dev.virga.node.NodeConfig;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
 import dev.virga.system.rig.Secrets;

@@ -1,7 +1,7 @@
 package dev.virga.transport.link;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 
 /**
  * A request on a {@link NodeLink}. Exactly one of its two methods is called, on the link's loop.

@@ -1,8 +1,8 @@
 package dev.virga.transport.link;
 
-import dev.virga.protocol.Input;
-import dev.virga.protocol.text.MalformedReply;
-import dev.virga.protocol.text.ReplyFramer;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.text.reply.ReplyFramer;
 import dev.virga.transport.link.Call.Failure;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;

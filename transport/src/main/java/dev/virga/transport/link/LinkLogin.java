@@ -3,11 +3,11 @@ package dev.virga.transport.link;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.MalformedReply;
-import dev.virga.protocol.text.ReplyFramer;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyFramer;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.SaslLogin;
 import io.netty.buffer.ByteBuf;

@@ -1,7 +1,7 @@
 package dev.virga.transport.link;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.Followed;
 import dev.virga.transport.security.SaslLogin;

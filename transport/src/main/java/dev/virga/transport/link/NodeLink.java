@@ -2,9 +2,9 @@ package dev.virga.transport.link;
 
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ParkedReply;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call.Failure;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;

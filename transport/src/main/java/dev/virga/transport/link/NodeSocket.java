@@ -2,11 +2,11 @@ package dev.virga.transport.link;
 
 import com.google.common.net.HostAndPort;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Input;
-import dev.virga.protocol.text.MalformedReply;
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.ReplyFramer;
-import dev.virga.protocol.text.ReplyShape;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.ReplyFramer;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.security.Credentials;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;

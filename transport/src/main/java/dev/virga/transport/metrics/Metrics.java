@@ -2,7 +2,8 @@ package dev.virga.transport.metrics;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.protocol.Operation;
+import dev.virga.protocol.Protocol;
+import dev.virga.protocol.command.Operation;
 import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.security.Security;
 import dev.virga.transport.security.Tls;
@@ -33,6 +34,8 @@ import java.util.function.DoubleConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A server's metrics, all named {@code virga_*}. Counters and gauges are read from the server's own
@@ -143,20 +146,23 @@ public final class Metrics implements HttpPort.Scrapable, AutoCloseable {
 
   /** Exposes the counts of each command. */
   public void commands(Supplier<List<RequestCounts>> loops) {
-    for (Operation operation : RequestCounts.OPERATIONS) {
-      String command = operation.metricLabel();
-      counter(
-          "requests",
-          "Requests, by command",
-          () -> loops.get().stream().mapToLong(counts -> counts.requests(operation)).sum(),
-          "command",
-          command);
-      counter(
-          "errors",
-          "Requests that were answered with an error",
-          () -> loops.get().stream().mapToLong(counts -> counts.errors(operation)).sum(),
-          "command",
-          command);
+    for (Protocol protocol : Protocol.values()) {
+      Supplier<Stream<RequestCounts.OfProtocol>> counts =
+          () -> loops.get().stream().map(loop -> loop.of(protocol));
+      for (Operation verb : protocol.verbs()) {
+        counter(
+            "requests",
+            "Requests, by command",
+            () -> counts.get().mapToLong(loop -> loop.requests(verb)).sum(),
+            "command",
+            verb.metricLabel());
+        counter(
+            "errors",
+            "Requests that were answered with an error",
+            () -> counts.get().mapToLong(loop -> loop.errors(verb)).sum(),
+            "command",
+            verb.metricLabel());
+      }
     }
   }
 
@@ -168,7 +174,12 @@ public final class Metrics implements HttpPort.Scrapable, AutoCloseable {
     counter("ring.changes", "Times that the ring changed", ringChanges);
   }
 
-  public void recordLatency(Operation operation, long nanos) {
+  /** For one event loop. Its requests are timed if there are metrics. */
+  public static RequestCounts requestCounts(@Nullable Metrics metrics) {
+    return new RequestCounts(metrics == null ? null : metrics::recordLatency);
+  }
+
+  private void recordLatency(Operation operation, long nanos) {
     latencies
         .computeIfAbsent(
             operation.metricLabel(),

@@ -3,7 +3,7 @@ package dev.virga.transport.security;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;

@@ -2,7 +2,9 @@ package dev.virga.transport.security;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Action;
+import dev.virga.protocol.command.Request;
+import dev.virga.protocol.command.Right;
 import java.util.Collections;
 import java.util.Optional;
 import java.util.Set;
@@ -49,6 +51,12 @@ public final class Login {
 
   public boolean isLoggedIn() {
     return users == null || grant != null;
+  }
+
+  /** The one check of rights, for every protocol. */
+  public boolean allows(Request request) {
+    Action action = request.action();
+    return action == Action.OPEN || hasAnyOf(action.rightsFor(request.command()));
   }
 
   /** The empty set asks only for a login. */

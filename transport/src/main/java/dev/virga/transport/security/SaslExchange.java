@@ -3,8 +3,7 @@ package dev.virga.transport.security;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.command.Command;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.text.reply.Replies;
 import org.jspecify.annotations.Nullable;
 
 /** Answers one connection's {@code sasl} commands, in the steps that ARCUS clients expect. */
@@ -21,17 +20,17 @@ public final class SaslExchange {
     this.login = login;
   }
 
-  public Slice answer(Command.Sasl step) {
-    if (step.data() == null) {
+  public Slice answer(@Nullable String mechanism, @Nullable Slice data) {
+    if (data == null) {
       return Replies.line("SASL_MECH " + MECHANISM);
     }
     if (!login.isRequired()) {
       return DONE;
     }
-    String message = new String(step.data().toArray(), UTF_8);
-    if (step.mechanism() != null) {
+    String message = new String(data.toArray(), UTF_8);
+    if (mechanism != null) {
       scram =
-          step.mechanism().equals(MECHANISM)
+          mechanism.equals(MECHANISM)
               ? ScramServer.begin(message, login.users()::verifierOf)
               : null;
       return scram == null

@@ -1,7 +1,7 @@
 package dev.virga.transport.security;
 
 import com.google.common.base.Splitter;
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Right;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ReplyRoom;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.ParkedReply;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.Replies;
 import dev.virga.transport.serve.Session.Pause;
 import dev.virga.transport.socket.BufferBudget;
 import dev.virga.transport.socket.Inbound;
@@ -74,7 +74,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private Pause pause = Pause.NEEDS_INPUT;
   private @Nullable ParkedReplies parked;
   private @Nullable Runnable whenWritable;
-  private boolean takesAnyLength = true;
+  private boolean isLink;
   private boolean awaitsTurn;
 
   /** It has memory only because it was made to wait, which is no reason to disconnect it. */
@@ -163,7 +163,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    */
   public void serveRouter(boolean canFetch) {
     parked = canFetch ? new ParkedReplies(loop) : null;
-    takesAnyLength = canFetch;
+    isLink = true;
+  }
+
+  public boolean isLink() {
+    return isLink;
   }
 
   /** Null unless the client is a router that can fetch. */
@@ -231,13 +235,13 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   @Override
   public long roomFor(Payload value) {
-    return value.isLendable() && takesAnyLength ? Spool.BYTES_PER_LOAN : value.length();
+    return value.isLendable() && takesAnyLength() ? Spool.BYTES_PER_LOAN : value.length();
   }
 
   /** A reply that can wait for room does, since a copy is safe from later writes. */
   @Override
   public boolean defers(long bytes) {
-    return takesAnyLength
+    return takesAnyLength()
         && (bytes > loop.budget.limitBytes() / 2
             || (bytes > UNRESERVED_BYTES && !canWaitForRoom()));
   }
@@ -247,6 +251,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return refusedBytes <= loop.budget.limitBytes()
         && canWaitForRoom()
         && waitUpTo(ROOM_WAIT_NANOS);
+  }
+
+  private boolean takesAnyLength() {
+    return !isLink || parked != null;
   }
 
   private boolean canWaitForRoom() {

@@ -23,9 +23,7 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.EventExecutor;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -50,11 +48,6 @@ public final class Listener implements AutoCloseable {
   /** Time for the replies that a revoked connection is owed. It can do nothing meanwhile. */
   private static final Executor AFTER_LAST_REPLIES =
       CompletableFuture.delayedExecutor(500, TimeUnit.MILLISECONDS);
-
-  /** A server's state on one event loop. */
-  public interface Worker {
-    Session converseWith(ClientConnection connection);
-  }
 
   private final Sockets sockets;
   private final Map<EventExecutor, Loop> loops = new LinkedHashMap<>();
@@ -117,20 +110,14 @@ public final class Listener implements AutoCloseable {
     }
   }
 
-  /** Starts to serve, with one worker for each loop, and returns those. */
-  public <W extends Worker> List<W> accept(Function<Loop, W> newWorker) {
-    List<W> created = new ArrayList<>();
-    for (Loop loop : loops.values()) {
-      W worker = newWorker.apply(loop);
-      created.add(worker);
-      workers.put(loop, worker);
-    }
+  /** Starts to serve, with one worker for each loop. */
+  public void accept(Function<Loop, Worker> newWorker) {
+    loops.values().forEach(loop -> workers.put(loop, newWorker.apply(loop)));
     serverChannel.config().setAutoRead(true);
-    return created;
   }
 
   /** A new connection's login, which closes it if it is revoked. */
-  public Login loginFor(ClientConnection connection) {
+  private Login loginFor(ClientConnection connection) {
     Login login =
         new Login(
             security.users(),
@@ -221,8 +208,11 @@ public final class Listener implements AutoCloseable {
     }
     totalConnections.increment();
     channel.closeFuture().addListener(closed -> openConnections.decrementAndGet());
+    Worker worker = requireNonNull(workers.get(loop));
     ClientConnection connection =
-        new ClientConnection(loop, channel, requireNonNull(workers.get(loop))::converseWith);
+        new ClientConnection(
+            loop, channel, client -> new ProtocolDetector(worker, client, loginFor(client)));
+    worker.welcome(connection);
     Tls tls = security.tls();
     if (tls != null) {
       channel.pipeline().addLast(tls.newServerHandler(loop.allocator, connection.clientAddress()));

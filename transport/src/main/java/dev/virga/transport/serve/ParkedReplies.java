@@ -2,10 +2,10 @@ package dev.virga.transport.serve;
 
 import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Outcome;
-import dev.virga.protocol.Output;
-import dev.virga.protocol.text.AdminSyntax;
-import dev.virga.protocol.text.ParkedReply;
-import dev.virga.protocol.text.Replies;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.Replies;
 import dev.virga.transport.socket.BufferBudget;
 import dev.virga.transport.socket.Loop;
 import dev.virga.transport.socket.Spool;
@@ -64,8 +64,8 @@ public final class ParkedReplies {
 
   /** Answers {@code cluster fetch}. */
   public void fetch(List<String> arguments, Output out) {
-    Long id = AdminSyntax.number(arguments.get(0), 0, Long.MAX_VALUE);
-    Long most = AdminSyntax.number(arguments.get(1), 0, ParkedReply.MAX_FETCH_BYTES);
+    Long id = Literals.number(arguments.get(0), 0, Long.MAX_VALUE);
+    Long most = Literals.number(arguments.get(1), 0, ParkedReply.MAX_FETCH_BYTES);
     Waiting reply = replies.get(id);
     if (id == null || (most == null && !arguments.get(1).equals(ParkedReply.DROP))) {
       out.put(Replies.BAD_FORMAT);

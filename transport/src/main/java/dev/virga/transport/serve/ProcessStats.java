@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.protocol.text.Replies;
-import dev.virga.protocol.text.StatLines;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.StatLines;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -2,42 +2,26 @@ package dev.virga.transport.serve;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.virga.protocol.Input;
-import java.util.Objects;
-import java.util.function.Function;
-import java.util.stream.Stream;
+import dev.virga.protocol.Protocol;
+import dev.virga.protocol.codec.CodecContext;
+import dev.virga.protocol.io.Input;
+import dev.virga.transport.security.Login;
+import java.util.EnumMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Gives a connection to the protocol that it speaks: RESP if its first byte is {@code *}, and else
- * text. A router's link carries both, and is told apart request by request.
- */
-public final class ProtocolDetector implements Session {
-  private final Function<ProtocolDetector, Session> newText;
-  private final Function<ProtocolDetector, Session> newResp;
-  private @Nullable Session text;
-  private @Nullable Session resp;
-  private @Nullable Session current;
-  private boolean mixed;
-  private boolean switching;
+/** Gives a connection to the protocol that its first bytes are in. */
+final class ProtocolDetector implements Session {
+  private final Worker worker;
+  private final ClientConnection connection;
+  private final Login login;
+  private final Map<Protocol, ServeLoop<?>> loops = new EnumMap<>(Protocol.class);
+  private @Nullable ServeLoop<?> current;
 
-  public ProtocolDetector(
-      Function<ProtocolDetector, Session> newText, Function<ProtocolDetector, Session> newResp) {
-    this.newText = newText;
-    this.newResp = newResp;
-  }
-
-  /** From now on each request may be in either protocol. */
-  public void allowBoth() {
-    mixed = true;
-  }
-
-  /**
-   * Asked between requests. If the next is for the other protocol, the caller must return at once.
-   */
-  public boolean switchesAt(Input input, boolean speaksResp) {
-    switching = mixed && input.remaining() > 0 && startsResp(input) != speaksResp;
-    return switching;
+  ProtocolDetector(Worker worker, ClientConnection connection, Login login) {
+    this.worker = worker;
+    this.connection = connection;
+    this.login = login;
   }
 
   @Override
@@ -45,16 +29,13 @@ public final class ProtocolDetector implements Session {
     if (current == null && input.remaining() == 0) {
       return Pause.NEEDS_INPUT;
     }
-    while (true) {
-      if (current == null || switching) {
-        switching = false;
-        current = startsResp(input) ? resp() : text();
-      }
-      Pause pause = current.serve(input);
-      if (!switching) {
-        return pause;
-      }
+    ServeLoop<?> loop = current == null ? switchAt(input) : current;
+    Pause pause = loop.serve(input);
+    while (pause == Pause.NEEDS_INPUT && loop.meetsOtherProtocol(input)) {
+      loop = switchAt(input);
+      pause = loop.serve(input);
     }
+    return pause;
   }
 
   @Override
@@ -74,20 +55,24 @@ public final class ProtocolDetector implements Session {
 
   @Override
   public void closed() {
-    Stream.of(text, resp).filter(Objects::nonNull).forEach(Session::closed);
+    loops.values().forEach(Session::closed);
   }
 
-  private Session text() {
-    text = text == null ? newText.apply(this) : text;
-    return text;
+  private ServeLoop<?> switchAt(Input input) {
+    current = loops.computeIfAbsent(Protocol.at(input), this::newLoop);
+    return current;
   }
 
-  private Session resp() {
-    resp = resp == null ? newResp.apply(this) : resp;
-    return resp;
-  }
-
-  private static boolean startsResp(Input input) {
-    return input.array()[input.position()] == '*';
+  private ServeLoop<?> newLoop(Protocol protocol) {
+    RequestCounts.OfProtocol counts = worker.requests().of(protocol);
+    CodecContext context =
+        new CodecContext(
+            worker::limits,
+            connection,
+            new LoginDialogue(login, connection),
+            counts::countError,
+            worker::info);
+    return new ServeLoop<>(
+        protocol, worker.pipelineFor(protocol, context, connection), connection, login, counts);
   }
 }

@@ -1,9 +1,9 @@
 package dev.virga.transport.serve;
 
-import dev.virga.protocol.Input;
+import dev.virga.protocol.io.Input;
 
 /** What a server does with one client's bytes. Called on the connection's event loop only. */
-public interface Session {
+interface Session {
   /** Why {@link #serve} returned. */
   enum Pause {
     /** Every complete request has been taken. */
@@ -23,15 +23,11 @@ public interface Session {
   void refusePendingRequest();
 
   /** Whether replies are still to come, other than from {@link #serve}. */
-  default boolean owesReplies() {
-    return false;
-  }
+  boolean owesReplies();
 
   /** Lets go of whatever it has registered elsewhere. */
-  default void closed() {}
+  void closed();
 
   /** The memory that it holds for this client. */
-  default long heldBytes() {
-    return 0;
-  }
+  long heldBytes();
 }

@@ -1,6 +1,6 @@
 package dev.virga.transport.socket;
 
-import dev.virga.protocol.Input;
+import dev.virga.protocol.io.Input;
 import io.netty.buffer.ByteBuf;
 
 /**

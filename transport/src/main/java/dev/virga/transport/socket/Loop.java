@@ -1,6 +1,6 @@
 package dev.virga.transport.socket;
 
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.EventLoop;
 import java.util.ArrayDeque;

@@ -2,7 +2,7 @@ package dev.virga.transport.socket;
 
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Loan;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.nio.ByteBuffer;

@@ -1,7 +1,7 @@
 package dev.virga.transport.socket;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Printable;
+import dev.virga.protocol.io.Printable;
 import dev.virga.transport.StartupException;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.PooledByteBufAllocator;

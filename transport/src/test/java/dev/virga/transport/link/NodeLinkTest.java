@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.text.ReplyShape;
-import dev.virga.transport.ListenConfig;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call.Failure;
 import dev.virga.transport.security.Security;
-import dev.virga.transport.serve.Listener;
 import dev.virga.transport.socket.BufferBudget;
 import dev.virga.transport.socket.Loop;
+import dev.virga.transport.socket.Sockets;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -40,25 +39,26 @@ class NodeLinkTest {
   private final Semaphore mayAnswer = new Semaphore(0, true);
   private final Semaphore answered = new Semaphore(0);
   private ServerSocket server;
-  private Listener listener;
+  private Sockets sockets;
   private Loop loop;
 
   @BeforeEach
   void start() throws IOException {
     server = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     inBackground(this::accept);
-    InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-    listener = new Listener(new ListenConfig(anyPort, 10, 1), BufferBudget.upTo(1 << 24, 0), "t");
-    listener.accept(
-        only -> {
-          loop = only;
-          return connection -> null;
-        });
+
+    sockets = Sockets.open(1, "link-test");
+    loop =
+        new Loop(
+            sockets.group().next(),
+            sockets,
+            Sockets.newAllocator(1),
+            BufferBudget.upTo(1 << 24, 0));
   }
 
   @AfterEach
   void stop() throws IOException {
-    listener.close();
+    sockets.group().shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
     server.close();
   }
 

@@ -3,7 +3,7 @@ package dev.virga.transport.security;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Right;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package dev.virga.transport.security;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.protocol.Right;
+import dev.virga.protocol.command.Right;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Slice;
-import dev.virga.protocol.Output;
+import dev.virga.protocol.io.Output;
 import dev.virga.transport.serve.Patience;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;

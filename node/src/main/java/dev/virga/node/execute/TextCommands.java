@@ -1,0 +1,119 @@
+package dev.virga.node.execute;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Slice;
+import dev.virga.node.admin.AdminCommands;
+import dev.virga.node.role.ClusterRole;
+import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.Results;
+import dev.virga.protocol.command.ServerCommand;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.text.reply.ParkedReply;
+import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.request.TextCommand;
+import dev.virga.transport.serve.ClientConnection;
+import dev.virga.transport.serve.ParkedReplies;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one connection's commands from operators and from the cluster's members, which only the text
+ * protocol has.
+ */
+final class TextCommands {
+  private final AdminCommands admin;
+  private final @Nullable ClusterRole role;
+  private final Links links;
+  private final Admission admission;
+  private final ClientConnection connection;
+  private @Nullable CompletableFuture<Slice> pending;
+
+  TextCommands(
+      AdminCommands admin,
+      @Nullable ClusterRole role,
+      Links links,
+      Admission admission,
+      ClientConnection connection) {
+    this.admin = admin;
+    this.role = role;
+    this.links = links;
+    this.admission = admission;
+    this.connection = connection;
+  }
+
+  static boolean includes(Command command) {
+    return command instanceof TextCommand
+        || (command instanceof ServerCommand.Scan scan && scan.prefixes());
+  }
+
+  /** Tells whether the request is over. */
+  boolean run(Command command, Results results) {
+    CompletableFuture<Slice> reply = pending == null ? start(command) : pending;
+    if (reply == null) {
+      return false;
+    }
+    if (pending == null) {
+      connection.resumeWhenDone(reply);
+    }
+    pending = reply.isDone() ? null : reply;
+    if (pending == null) {
+      results.endWith(reply.join());
+    }
+    return pending == null;
+  }
+
+  /** Null if it is to be started again later. The reply is empty if it has been written already. */
+  private @Nullable CompletableFuture<Slice> start(Command command) {
+    if (command instanceof ServerCommand.Scan scan) {
+      return admin.scanPrefixes(scan);
+    }
+    if (command instanceof TextCommand.Pull pull) {
+      return completedFuture(pull(pull));
+    }
+    TextCommand.Admin words = (TextCommand.Admin) command;
+    return switch (words.verb()) {
+      case CLUSTER_LINK -> openLink(words.arguments());
+      case CLUSTER_CLAIM -> confirmClaim(words.arguments().get(0));
+      case CLUSTER_FETCH -> completedFuture(fetch(words.arguments()));
+      default -> admin.run(words);
+    };
+  }
+
+  private Slice pull(TextCommand.Pull pull) {
+    if (role == null) {
+      return ClusterRole.NO_CLUSTER;
+    }
+    role.handOver.answer(pull, connection);
+    return Slice.EMPTY;
+  }
+
+  private Slice fetch(List<String> arguments) {
+    ParkedReplies parked = connection.parkedReplies();
+    if (parked == null) {
+      return Replies.of(Outcome.NOT_FOUND);
+    }
+    parked.fetch(arguments, connection.out());
+    return Slice.EMPTY;
+  }
+
+  private @Nullable CompletableFuture<Slice> confirmClaim(String ringId) {
+    return switch (admission.confirmShareOf(ringId)) {
+      case RUN -> completedFuture(Replies.line("RING " + ringId));
+      case REFUSE -> completedFuture(Replies.line("RING none"));
+      case WAIT -> null;
+    };
+  }
+
+  private CompletableFuture<Slice> openLink(List<String> arguments) {
+    Long generation =
+        arguments.size() == 2 ? Literals.number(arguments.get(1), 0, Long.MAX_VALUE) : null;
+    if (generation == null || connection.isLink()) {
+      return completedFuture(Replies.BAD_FORMAT);
+    }
+    connection.serveRouter(arguments.get(0).endsWith(ParkedReply.LINK_SUFFIX));
+    return links.open(arguments.get(0), generation, connection).thenApply(unused -> Replies.OK);
+  }
+}

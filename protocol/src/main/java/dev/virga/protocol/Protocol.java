@@ -1,0 +1,41 @@
+package dev.virga.protocol;
+
+import dev.virga.protocol.codec.Codec;
+import dev.virga.protocol.codec.CodecContext;
+import dev.virga.protocol.command.Operation;
+import dev.virga.protocol.io.Input;
+import dev.virga.protocol.resp.RespCodec;
+import dev.virga.protocol.resp.RespVerb;
+import dev.virga.protocol.text.TextCodec;
+import dev.virga.protocol.text.request.Verb;
+import java.util.List;
+import java.util.function.Function;
+
+/** Every protocol that clients may speak. */
+@SuppressWarnings(
+    "ImmutableEnumChecker") // The factories are stateless, and the lists unmodifiable.
+public enum Protocol {
+  TEXT(TextCodec::new, Verb.values()),
+  RESP(RespCodec::new, RespVerb.values());
+
+  private final Function<CodecContext, Codec<?>> factory;
+  private final List<Operation> verbs;
+
+  Protocol(Function<CodecContext, Codec<?>> factory, Operation[] verbs) {
+    this.factory = factory;
+    this.verbs = List.of(verbs);
+  }
+
+  /** That of the request which begins here. At least one byte must have arrived. */
+  public static Protocol at(Input input) {
+    return input.array()[input.position()] == '*' ? RESP : TEXT;
+  }
+
+  public Codec<?> newCodec(CodecContext context) {
+    return factory.apply(context);
+  }
+
+  public List<Operation> verbs() {
+    return verbs;
+  }
+}

@@ -1,0 +1,212 @@
+package dev.virga.protocol.io;
+
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the parts of a reply in order. It throws {@link MalformedReply} at what cannot be right,
+ * and {@link Incomplete} if the bytes run out.
+ */
+@SuppressWarnings("StaticAssignmentOfThrowable") // They have no stack trace.
+public final class ReplyReader {
+  /** More of the reply has to arrive. */
+  public static final class Incomplete extends Stackless {
+    private static final long serialVersionUID = 1;
+
+    private Incomplete() {
+      super("the reply is incomplete");
+    }
+  }
+
+  private static final Incomplete INCOMPLETE = new Incomplete();
+  private static final MalformedReply MALFORMED = new MalformedReply();
+
+  /** A key, and a generous allowance for whatever else is on its line. */
+  private static final int MAX_LINE_BYTES = 2 * Store.MAX_KEY_BYTES;
+
+  /** The largest item that any node can be set to hold. */
+  private static final int MAX_DATA_BYTES = 128 << 20;
+
+  private final byte[] array;
+  private final int start;
+  private final int limit;
+  private int at;
+
+  public ReplyReader(Slice reply) {
+    array = reply.array();
+    start = reply.offset();
+    limit = start + reply.length();
+    at = start;
+  }
+
+  /** Reads a part of a reply that is still arriving. Null if the part has not all come. */
+  public <T> @Nullable T ifComplete(Function<ReplyReader, T> part) {
+    try {
+      return part.apply(this);
+    } catch (Incomplete incomplete) {
+      return null;
+    }
+  }
+
+  /** How many bytes have been read; after running out in a data block, how many it takes. */
+  public int position() {
+    return at - start;
+  }
+
+  public boolean isAtEnd() {
+    return at == limit;
+  }
+
+  /** What has been read since an earlier {@link #position}. */
+  public Slice since(int position) {
+    return new Slice(array, start + position, position() - position);
+  }
+
+  public boolean sees(Slice text) {
+    return new Slice(array, at, limit - at).startsWith(text);
+  }
+
+  public boolean sees(char first) {
+    return at < limit && array[at] == first;
+  }
+
+  public boolean take(Slice text) {
+    boolean seen = sees(text);
+    at += seen ? text.length() : 0;
+    return seen;
+  }
+
+  public ReplyReader expect(Slice text) {
+    if (!take(text)) {
+      throw MALFORMED;
+    }
+    return this;
+  }
+
+  /** Up to the next space, which is taken too. */
+  public Slice word() {
+    int space = find(' ', at);
+    Slice word = new Slice(array, at, space - at);
+    at = space + 1;
+    return word;
+  }
+
+  /** Up to the next line end, which is taken too. A bare line feed is part of the text. */
+  public Slice restOfLine() {
+    int lineFeed = find('\n', at);
+    while (lineFeed == at || array[lineFeed - 1] != '\r') {
+      lineFeed = find('\n', lineFeed + 1);
+    }
+    Slice text = new Slice(array, at, lineFeed - 1 - at);
+    at = lineFeed + 1;
+    return text;
+  }
+
+  /** The next line with its line end. */
+  public Slice line() {
+    int from = position();
+    restOfLine();
+    return since(from);
+  }
+
+  /** A count or length that ends its line. */
+  public int lastNumber() {
+    return number(restOfLine());
+  }
+
+  /** Reads a RESP2 value, but of an array only the head. Returns how many values that announces. */
+  public int skipRespHead() {
+    Slice line = restOfLine();
+    byte type = line.isEmpty() ? 0 : line.at(0);
+    if (type == '+' || type == '-' || type == ':' || (line.length() == 3 && line.at(1) == '-')) {
+      return 0;
+    }
+    if (type != '$' && type != '*') {
+      throw MALFORMED;
+    }
+    int size = number(line.slice(1, line.length()));
+    if (type == '*') {
+      return size;
+    }
+    data(size);
+    return 0;
+  }
+
+  public int flags() {
+    return (int) Literals.u64(word(), MALFORMED);
+  }
+
+  public Bkey bkey(Slice word) {
+    return Literals.bkey(word, MALFORMED);
+  }
+
+  public Slice optionalEflag() {
+    return seesHex() ? Slice.of(Literals.hex(word(), MALFORMED)) : Slice.EMPTY;
+  }
+
+  /** Skips {@code <bkey> [<eflag>] <bytes> <data>}. */
+  public void skipBTreeElement() {
+    word();
+    if (seesHex()) {
+      word();
+    }
+    sizedData();
+  }
+
+  /** Reads {@code <bytes> <data>} and the line end. */
+  public Slice sizedData() {
+    return data(number(word()));
+  }
+
+  /** Reads what follows {@code VALUE }, data included, and returns the key. */
+  public Slice value() {
+    Slice key = word();
+    word();
+    Slice rest = restOfLine();
+    int space = rest.indexOf(' ', 0);
+    data(number(space < 0 ? rest : rest.slice(0, space)));
+    return key;
+  }
+
+  public static int number(Slice digits) {
+    long number = digits.isEmpty() || digits.length() > 10 ? -1 : 0;
+    for (int i = 0; i < digits.length() && number >= 0; i++) {
+      int digit = digits.at(i) - '0';
+      number = digit < 0 || digit > 9 ? -1 : number * 10 + digit;
+    }
+    if (number < 0 || number > MAX_DATA_BYTES) {
+      throw MALFORMED;
+    }
+    return (int) number;
+  }
+
+  public Slice data(int length) {
+    Slice data = new Slice(array, at, length);
+    at += length + 2;
+    if (at > limit) {
+      throw INCOMPLETE;
+    }
+    if (array[at - 2] != '\r' || array[at - 1] != '\n') {
+      throw MALFORMED;
+    }
+    return data;
+  }
+
+  private boolean seesHex() {
+    if (limit - at < 2) {
+      throw INCOMPLETE;
+    }
+    return array[at] == '0' && array[at + 1] == 'x';
+  }
+
+  private int find(char wanted, int from) {
+    int found = Slice.indexOf(array, from, Math.min(limit, at + MAX_LINE_BYTES), wanted);
+    if (found < 0) {
+      throw limit - at < MAX_LINE_BYTES ? INCOMPLETE : MALFORMED;
+    }
+    return found;
+  }
+}

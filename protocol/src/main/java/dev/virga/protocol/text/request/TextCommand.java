@@ -1,0 +1,28 @@
+package dev.virga.protocol.text.request;
+
+import dev.virga.engine.api.Slice;
+import dev.virga.protocol.command.Command;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The commands that only the text protocol has. The server words their replies itself. */
+public interface TextCommand extends Command {
+  @Override
+  default boolean mayTakeLong() {
+    return true;
+  }
+
+  @Override
+  default boolean touchesItems() {
+    return false;
+  }
+
+  /** An administration command, whose arguments only the server that runs it can judge. */
+  record Admin(Verb verb, List<String> arguments) implements TextCommand {}
+
+  /** Asks for items of the hand-over that was offered under the name {@code offer}. */
+  record Pull(String offer, Slice request) implements TextCommand {}
+
+  /** A step of a login, which the codec answers. */
+  record Sasl(@Nullable String mechanism, @Nullable Slice data) implements Command.Local {}
+}
