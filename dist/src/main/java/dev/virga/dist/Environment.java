@@ -21,8 +21,7 @@ final class Environment implements IDefaultValueProvider {
       "%nEach option can also be set in the environment: --memory as VIRGA_MEMORY, and so on.";
 
   /** A forgotten variable must not confirm, or aim, a destructive command. */
-  private static final Set<String> NEVER_FROM_THE_ENVIRONMENT =
-      Set.of("--yes", "--node", "--prefix");
+  static final Set<String> NEVER_FROM_THE_ENVIRONMENT = Set.of("--yes", "--node", "--prefix");
 
   /** What Kubernetes and Docker set for a service whose name begins with virga. */
   private static final Pattern SERVICE_LINK =

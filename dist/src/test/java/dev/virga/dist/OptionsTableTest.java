@@ -9,8 +9,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -19,37 +20,58 @@ import picocli.CommandLine.Model.OptionSpec;
 class OptionsTableTest {
   private record Row(List<String> names, String variable, String byDefault) {}
 
+  static Stream<String> commands() {
+    return Stream.of("node", "router", "dev", "zookeeper", "bench", "admin")
+        .flatMap(name -> namesUnder(specOf(name, List.of())));
+  }
+
   @ParameterizedTest
-  @CsvSource({"node,", "router, -z a --service s", "dev,", "zookeeper,", "admin, status"})
-  void theTableHasEachOptionWithItsVariableAndDefault(String command, String required)
-      throws IOException {
-    String rest = required == null ? "" : required;
-    CommandSpec plain = parsed(command + " " + rest);
+  @MethodSource("commands")
+  void theTableHasEachOptionWithItsVariableAndDefault(String command) throws IOException {
+    CommandSpec plain = specOf(command, List.of());
     List<Row> rows = rowsFor(command);
 
     assertThat(rows.stream().map(Row::names))
         .containsExactlyInAnyOrderElementsOf(
             plain.options().stream()
                 .filter(option -> !option.usageHelp() && !option.versionHelp())
+                .filter(option -> !option.inherited())
                 .map(option -> List.of(option.names()))
                 .toList());
     for (Row row : rows) {
       OptionSpec option = plain.findOption(row.names().get(0));
-      assertThat(row.variable()).isEqualTo(Environment.nameOf(option));
+      String flag = option.longestName();
+      assertThat(row.variable())
+          .isEqualTo(
+              Environment.NEVER_FROM_THE_ENVIRONMENT.contains(flag)
+                  ? ""
+                  : Environment.nameOf(option));
       if (row.byDefault().startsWith("`")) {
-        String flag = option.longestName();
         String typed = flag + "=" + row.byDefault().replace("`", "");
-        assertThat((Object) parsed(command + " " + typed + " " + rest).findOption(flag).getValue())
+        assertThat((Object) specOf(command, List.of(typed)).findOption(flag).getValue())
             .as(typed)
             .isEqualTo(option.getValue());
       }
     }
   }
 
-  private static CommandSpec parsed(String line) {
-    List<String> words = Splitter.on(' ').omitEmptyStrings().splitToList(line);
-    CommandLine virga = Virga.commandLine(words.get(0), Map.of());
-    return virga.parseArgs(words.toArray(String[]::new)).subcommand().commandSpec();
+  private static Stream<String> namesUnder(CommandSpec command) {
+    return Stream.concat(
+        Stream.of(command.qualifiedName().replace("virga ", "")),
+        command.subcommands().values().stream()
+            .distinct()
+            .flatMap(below -> namesUnder(below.getCommandSpec())));
+  }
+
+  /** As parsed, with no heed to the arguments that it lacks. */
+  private static CommandSpec specOf(String command, List<String> options) {
+    List<String> words = Splitter.on(' ').splitToList(command);
+    CommandLine level = Virga.commandLine(words.get(0), Map.of());
+    for (String word : words) {
+      level = level.getSubcommands().get(word);
+    }
+    level.getCommandSpec().parser().collectErrors(true);
+    return level.parseArgs(options.toArray(String[]::new)).commandSpec();
   }
 
   private static List<Row> rowsFor(String command) throws IOException {
