@@ -4,12 +4,16 @@ import static dev.virga.engine.store.TestEngine.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
 import dev.virga.engine.api.BorrowedSmget;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -42,5 +46,26 @@ class BorrowedSmgetTest {
     }
 
     assertThat(cache.engine.shards.memory.loans.isEmpty()).isTrue();
+  }
+
+  @Test
+  void anAnswerThatMayNotBorrowHasEveryValueAndEflagItself() {
+    Slice key = Slice.of("t");
+    List<BTrees.Entry> entries =
+        IntStream.range(0, 40)
+            .mapToObj(
+                i ->
+                    new BTrees.Entry(
+                        Bkey.of(i), Slice.of("f".repeat(i % 3)), Slice.of("v".repeat(5000 + i))))
+            .toList();
+    entries.forEach(entry -> cache.store.btrees().insert(key, entry, false, spec(0, null), null));
+    BTreeQuery query = new BTreeQuery(BkeyRange.of(0, 99), null, 0, COUNT);
+
+    SmgetResult result =
+        cache.store.btrees().smget(List.of(key), query, SmgetMode.UNIQUE, bytes -> true);
+
+    assertThat(result.elements())
+        .map(hit -> new BTrees.Entry(hit.bkey(), hit.eflag(), hit.value()))
+        .isEqualTo(entries);
   }
 }

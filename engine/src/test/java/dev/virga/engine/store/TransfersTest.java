@@ -2,23 +2,29 @@ package dev.virga.engine.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.virga.engine.api.AttributeChange;
 import dev.virga.engine.api.Attributes;
 import dev.virga.engine.api.BTrees;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Transfers;
 import dev.virga.engine.api.Values;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TransfersTest {
   private static final Slice KEY = Slice.of("p:k");
@@ -44,6 +50,66 @@ class TransfersTest {
       assertThat(giver.attributes("p:k")).isNull();
       taker.store.items().delete(KEY);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anEmptyTreeKeepsItsRangeAndSoItsKindOfBkey(boolean hex) {
+    Bkey number = Bkey.of(9);
+    Bkey bytes = Bkey.ofHex(new byte[] {9});
+    giver.store.items().create(KEY, ItemType.BTREE, CollectionSpec.DEFAULT);
+    giver
+        .store
+        .items()
+        .setAttributes(KEY, new AttributeChange(null, null, null, false, hex ? bytes : number));
+
+    move(100);
+
+    assertThat(taker.attributes("p:k").btree().maxBkeyRange()).isEqualTo(hex ? bytes : number);
+    var ofOtherKind = new BTrees.Entry(hex ? number : bytes, Slice.EMPTY, KEY);
+    assertThat(taker.store.btrees().insert(KEY, ofOtherKind, false, null, null))
+        .isEqualTo(Outcome.BKEY_MISMATCH);
+  }
+
+  @Test
+  void aSetsMembersAreFoundInAStoreThatHashesThemOtherwise() {
+    taker.engine = new Engine(EngineConfig.ofMegabytes(1), taker, new Random(7));
+    taker.store = taker.engine.openStore();
+    List<Slice> members = IntStream.range(0, 300).mapToObj(i -> Slice.of("m" + i)).toList();
+    members.forEach(member -> giver.store.sets().insert(KEY, member, CollectionSpec.DEFAULT));
+
+    move(1000);
+
+    assertThat(members)
+        .map(member -> taker.store.sets().contains(KEY, member))
+        .containsOnly(Outcome.EXIST);
+  }
+
+  @Test
+  void aPartEndsWithTheElementThatPassesItsSizeAndLeavesNoLockHeld() {
+    for (int bkey = 0; bkey < 10; bkey++) {
+      giver.insert("p:k", bkey, Slice.of(new byte[1000]), CollectionSpec.DEFAULT);
+    }
+    Transfers transfers = giver.store.transfers();
+
+    assertThat(transfers.take(KEY, 0, 2500).nextRank()).isEqualTo(3);
+    assertThat(transfers.take(KEY, 3, 0).nextRank()).isEqualTo(4);
+
+    assertThat(CompletableFuture.supplyAsync(() -> giver.engine.openStore().items().delete(KEY)))
+        .succeedsWithin(Duration.ofMinutes(1))
+        .isEqualTo(Outcome.DELETED);
+  }
+
+  @Test
+  void aStickyCollectionNeedsStickyRoomAtItsNewOwner() {
+    taker.restart(new EngineConfig(TestEngine.MB, 0, true, 20 << 10));
+    giver
+        .store
+        .items()
+        .create(KEY, ItemType.SET, new CollectionSpec(0, Expiry.STICKY, 0, null, true));
+
+    assertThat(move(100)).isEqualTo(Transfers.Progress.DROPPED);
+    assertThat(taker.attributes("p:k")).isNull();
   }
 
   @Test
