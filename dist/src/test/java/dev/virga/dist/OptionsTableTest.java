@@ -68,6 +68,8 @@ class OptionsTableTest {
     List<String> words = Splitter.on(' ').splitToList(command);
     CommandLine level = Virga.commandLine(words.get(0), Map.of());
     for (String word : words) {
+      level.getCommandSpec().parser().collectErrors(true);
+      level.parseArgs(); // picocli looks at what the levels above have parsed.
       level = level.getSubcommands().get(word);
     }
     level.getCommandSpec().parser().collectErrors(true);
