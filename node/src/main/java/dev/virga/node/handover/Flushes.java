@@ -69,11 +69,7 @@ public final class Flushes {
     this.expectsItems = expectsItems;
   }
 
-  /**
-   * As {@link Engine#flushAll} and {@link Engine#flushPrefix}.
-   *
-   * @param evenIfEmpty whether it holds for a prefix that has no items here
-   */
+  /** As {@link Engine#flushAll} and {@link Engine#flushPrefix}. */
   public synchronized Outcome order(ServerCommand.Flush flush) {
     runDue();
     Slice prefix = flush.prefix() == null ? null : flush.prefix().copy();
