@@ -50,7 +50,10 @@ public final class Lookahead {
     int count = find(keys, 0);
     for (int place = 0; place < count; place++) {
       if (refs[place] != NIL) {
-        prefetcher.addRest(refs[place], Math.min(memory.sizeOf(refs[place]), MAX_FETCHED_BYTES));
+        prefetcher.addRange(
+            refs[place],
+            Prefetcher.LINE_BYTES,
+            Math.min(memory.sizeOf(refs[place]), MAX_FETCHED_BYTES));
       }
     }
     prefetcher.fetch();
@@ -91,6 +94,10 @@ public final class Lookahead {
 
   public Shard shardAt(int place) {
     return shards.of(hashes[place]);
+  }
+
+  public long hashAt(int place) {
+    return hashes[place];
   }
 
   public long versionAt(int place) {

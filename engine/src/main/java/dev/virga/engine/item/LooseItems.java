@@ -84,7 +84,7 @@ public final class LooseItems {
   void add(int ref, long position, long createdUnixMillis) {
     fields.putInt(0, ref).putInt(Integer.BYTES, (int) (createdUnixMillis / 1000));
     tree.seek(position);
-    tree.insert(Entry.unnamed(position, Slice.of(value)), Keying.HASH);
+    tree.insert(Entry.unnamed(position, Slice.of(value)), Keying.NUMBER);
   }
 
   void remove(int ref, long position) {

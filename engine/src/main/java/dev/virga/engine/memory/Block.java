@@ -37,7 +37,7 @@ public final class Block {
   public static final int MAX_BYTES = 64 << 10;
 
   static final int GRANULE_SHIFT = 3;
-  static final int GRANULE = 1 << GRANULE_SHIFT;
+  public static final int GRANULE = 1 << GRANULE_SHIFT;
   static final int PAGE_SHIFT = 21;
   static final int PAGE_BYTES = 1 << PAGE_SHIFT;
   static final int PLACE_BITS = PAGE_SHIFT - GRANULE_SHIFT;

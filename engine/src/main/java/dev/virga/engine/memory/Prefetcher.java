@@ -35,12 +35,12 @@ public final class Prefetcher {
     places[count++] = Block.refInto(ref, offset);
   }
 
-  /** Adds the lines that a block's first bytes lie in, other than the very first. */
-  public void addRest(int ref, int bytes) {
-    for (int offset = LINE_BYTES; offset < bytes; offset += LINE_BYTES) {
+  /** Adds the lines that a block's bytes lie in, from one offset up to but without another. */
+  public void addRange(int ref, int from, int to) {
+    for (int offset = from; offset < to - 1; offset += LINE_BYTES) {
       add(ref, offset);
     }
-    add(ref, bytes - 1);
+    add(ref, to - 1);
   }
 
   /** Reads all that has been added. */

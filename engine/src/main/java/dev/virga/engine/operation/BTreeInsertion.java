@@ -7,7 +7,7 @@ import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
-import dev.virga.engine.tree.Keying;
+import dev.virga.engine.tree.SortKey;
 import org.jspecify.annotations.Nullable;
 
 /** Adds a new bkey to a b+tree, trimming it as its max count and max bkey range demand. */
@@ -91,7 +91,7 @@ final class BTreeInsertion {
     int others = tree.size() - 1;
     if (isLargest) {
       Bkey bound = span.lastTooSmall(bkey);
-      tree.tree.seekAbove(bound.head(), bound.hex());
+      tree.tree.seekFrom(SortKey.of(bound).successor());
       tree.tree.remove(0, Math.max(1, Math.min(tree.tree.rank(), others)));
     } else {
       tree.seek(span.firstTooLarge(bkey));
@@ -103,8 +103,8 @@ final class BTreeInsertion {
   }
 
   private static Outcome store(OpenCollection tree, Bkey bkey, Entry entry) {
-    Outcome outcome = tree.insert(entry, bkey.isHex() ? Keying.NAME : Keying.NUMBER);
+    tree.insert(entry);
     tree.setBkeyKind(bkey.isHex());
-    return outcome;
+    return Outcome.STORED;
   }
 }

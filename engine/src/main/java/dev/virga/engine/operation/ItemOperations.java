@@ -62,13 +62,17 @@ public final class ItemOperations implements Items {
           }
           Expiry expiry = change.expiry();
           if ((!item.isValue() && !accepts(collection.open(item), change))
-              || (expiry != null && !access.setExpiry(item, expiry))) {
+              || (expiry != null && expiry.isSticky() != item.isSticky())) {
             return Outcome.BAD_VALUE;
           }
-          if (!item.isValue()) {
+          Item changed = setsRange(item, change) ? collection.makeRoomForRange() : item;
+          if (expiry != null) {
+            access.setExpiry(changed, expiry);
+          }
+          if (!changed.isValue()) {
             apply(collection, change);
           }
-          item.countHit();
+          changed.countHit();
           access.changed();
           return Outcome.OK;
         });
@@ -113,6 +117,11 @@ public final class ItemOperations implements Items {
         && (range == null
             || collection.type() != ItemType.BTREE
             || acceptsRange(collection, range));
+  }
+
+  private static boolean setsRange(Item item, AttributeChange change) {
+    Bkey range = change.maxBkeyRange();
+    return range != null && !BkeySpan.isUnset(range) && item.is(ItemType.BTREE);
   }
 
   private static boolean acceptsRange(OpenCollection tree, Bkey range) {

@@ -9,7 +9,6 @@ import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
-import dev.virga.engine.tree.Keying;
 import org.jspecify.annotations.Nullable;
 
 /** The operations on lists: trees ordered by position alone. */
@@ -48,7 +47,7 @@ public final class ListOperations implements Lists {
       return Outcome.OVERFLOWED;
     }
     list.tree.seekRank(index >= 0 ? index : size + 1 + index);
-    Outcome outcome = list.insert(Entry.unnamed(0, value), Keying.POSITION);
+    Outcome outcome = list.insert(Entry.unnamed(0, value));
     if (full) {
       // An insert at one end trims the other, whatever the action says.
       boolean trimHead =

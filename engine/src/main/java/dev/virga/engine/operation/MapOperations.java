@@ -1,6 +1,5 @@
 package dev.virga.engine.operation;
 
-import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.ElementSink;
 import dev.virga.engine.api.ItemType;
@@ -9,7 +8,7 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
-import dev.virga.engine.tree.Keying;
+import dev.virga.engine.tree.SortKey;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -36,7 +35,7 @@ public final class MapOperations implements Maps {
           if (seek(map, field)) {
             return replace ? map.replace(entry, Outcome.REPLACED) : Outcome.ELEMENT_EXISTS;
           }
-          return map.isFull() ? Outcome.OVERFLOWED : map.insert(entry, Keying.NAME);
+          return map.isFull() ? Outcome.OVERFLOWED : map.insert(entry);
         });
   }
 
@@ -67,11 +66,11 @@ public final class MapOperations implements Maps {
     if (field.isEmpty() || field.length() > MAX_FIELD_BYTES) {
       throw new IllegalArgumentException("a field has 1 to 250 bytes, not " + field.length());
     }
-    return new Entry(Bkey.headOf(field), field, Slice.EMPTY, value);
+    return new Entry(0, field, Slice.EMPTY, value);
   }
 
   private static boolean seek(OpenCollection map, Slice field) {
-    return !field.isEmpty() && map.tree.seek(Bkey.headOf(field), field);
+    return !field.isEmpty() && map.tree.seek(SortKey.of(field));
   }
 
   /** A field that is named twice is read twice, but removed once. */

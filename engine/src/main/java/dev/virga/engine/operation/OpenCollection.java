@@ -1,8 +1,5 @@
 package dev.virga.engine.operation;
 
-import static dev.virga.engine.api.OverflowAction.LARGEST_TRIM;
-import static dev.virga.engine.api.OverflowAction.SMALLEST_TRIM;
-
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.DeferredElements;
@@ -10,9 +7,11 @@ import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.item.Item;
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.Keying;
+import dev.virga.engine.tree.SortKey;
 import dev.virga.engine.tree.Tree;
 import dev.virga.engine.tree.TreeCursor;
 import java.nio.ByteBuffer;
@@ -23,11 +22,11 @@ import org.jspecify.annotations.Nullable;
  * only while its shard is locked. The item's body:
  *
  * <pre>
- * 0             16          20       21      22          23             24
- * +-------------+-----------+--------+-------+-----------+--------------+----------------+
- * | tree anchor | max count | action | marks | bkey kind | range length | max bkey range |
- * +-------------+-----------+--------+-------+-----------+--------------+----------------+
- *                                            \------------- b+trees only ---------------/
+ * 0             12          16       17      18             19
+ * +-------------+-----------+--------+-------+--------------+----------------+
+ * | tree anchor | max count | action | marks | range length | max bkey range |
+ * +-------------+-----------+--------+-------+--------------+----------------+
+ *                                            \- once one has been set -------/
  * </pre>
  */
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
@@ -35,16 +34,15 @@ public final class OpenCollection {
   private static final int MAX_COUNT_OFFSET = TreeCursor.ANCHOR_BYTES;
   private static final int ACTION_OFFSET = MAX_COUNT_OFFSET + Integer.BYTES;
   private static final int MARKS_OFFSET = ACTION_OFFSET + 1;
-  private static final int BKEY_KIND_OFFSET = MARKS_OFFSET + 1;
-  private static final int RANGE_LENGTH_OFFSET = BKEY_KIND_OFFSET + 1;
+  private static final int RANGE_LENGTH_OFFSET = MARKS_OFFSET + 1;
   private static final int RANGE_OFFSET = RANGE_LENGTH_OFFSET + 1;
 
   private static final int UNREADABLE = 1;
   private static final int TRIMMED = 2;
 
-  private static final byte NO_BKEYS = 0;
-  private static final byte INTEGER_BKEYS = 1;
-  private static final byte HEX_BKEYS = 2;
+  private static final int INTEGER_BKEYS = 4;
+  private static final int HEX_BKEYS = 8;
+  private static final int BKEY_KIND = INTEGER_BKEYS | HEX_BKEYS;
 
   private static final int DEFAULT_MAX_COUNT = 4000;
 
@@ -67,25 +65,27 @@ public final class OpenCollection {
     this.tree = new Tree(access.allocator);
   }
 
-  public static int bodyBytes(ItemType type) {
-    return type == ItemType.BTREE ? RANGE_OFFSET + Bkey.MAX_HEX_BYTES : BKEY_KIND_OFFSET;
-  }
-
-  /** For a reader without the lock: whether a b+tree's body could lie here. */
-  public static boolean fitsAt(ByteBuffer page, int body) {
-    return body >= 0 && body + RANGE_OFFSET <= page.limit();
+  public static int bodyBytes(boolean withRange) {
+    return withRange ? RANGE_OFFSET + Bkey.MAX_HEX_BYTES : RANGE_LENGTH_OFFSET;
   }
 
   /**
-   * For a reader without the lock: whether this b+tree is readable, has integer bkeys, and is not
-   * trimmed on the side that a scan in this direction comes from.
+   * For a reader without the lock: whether this b+tree is readable, and not of the other kind of
+   * bkey.
    */
-  public static boolean isPlainTree(ByteBuffer page, int body, boolean descending) {
-    int marks = page.get(body + MARKS_OFFSET);
-    boolean trimsSmallest = page.get(body + ACTION_OFFSET) == SMALLEST_TRIM.ordinal();
-    boolean trimsLargest = page.get(body + ACTION_OFFSET) == LARGEST_TRIM.ordinal();
-    return page.get(body + BKEY_KIND_OFFSET) == INTEGER_BKEYS
-        && (marks == 0 || (marks == TRIMMED && (descending ? trimsSmallest : trimsLargest)));
+  public static boolean isReadableTree(ByteBuffer page, int body, boolean hex) {
+    return (page.get(body + MARKS_OFFSET) & (UNREADABLE | (hex ? INTEGER_BKEYS : HEX_BKEYS))) == 0;
+  }
+
+  /**
+   * For a reader without the lock: -1 if a trimmed area lies below this b+tree, 1 if above, and
+   * else 0.
+   */
+  public static int trimmedSide(ByteBuffer page, int body) {
+    if ((page.get(body + MARKS_OFFSET) & TRIMMED) == 0) {
+      return 0;
+    }
+    return ACTIONS[page.get(body + ACTION_OFFSET)].trimsSmallest() ? -1 : 1;
   }
 
   public OpenCollection open(Item item) {
@@ -104,8 +104,7 @@ public final class OpenCollection {
     OverflowAction action = spec.overflowAction();
     setOverflowAction(action == null ? OverflowAction.defaultFor(type()) : action);
     putByte(MARKS_OFFSET, spec.readable() ? 0 : UNREADABLE);
-    if (type() == ItemType.BTREE) {
-      putByte(BKEY_KIND_OFFSET, NO_BKEYS);
+    if (hasRoomForRange()) {
       putByte(RANGE_LENGTH_OFFSET, 0);
     }
   }
@@ -134,9 +133,13 @@ public final class OpenCollection {
   }
 
   /** Inserts at the tree's cursor. */
-  public Outcome insert(Entry entry, Keying keying) {
+  public Outcome insert(Entry entry) {
     requireRoomFor(entry);
-    tree.insert(entry, keying);
+    tree.insert(
+        entry,
+        entry.name().isEmpty()
+            ? Keying.NUMBER
+            : type() == ItemType.MAP ? Keying.NAME : Keying.BYTES);
     return Outcome.STORED;
   }
 
@@ -200,7 +203,7 @@ public final class OpenCollection {
   }
 
   void makeReadable() {
-    putByte(MARKS_OFFSET, getByte(MARKS_OFFSET) & ~UNREADABLE);
+    setMarks(UNREADABLE, 0);
   }
 
   public boolean isTrimmed() {
@@ -208,25 +211,25 @@ public final class OpenCollection {
   }
 
   public void setTrimmed(boolean trimmed) {
-    putByte(MARKS_OFFSET, (getByte(MARKS_OFFSET) & ~TRIMMED) | (trimmed ? TRIMMED : 0));
+    setMarks(TRIMMED, trimmed ? TRIMMED : 0);
   }
 
   /** A tree remembers its kind of bkey even when it is emptied. */
   public boolean hasOtherBkeyKind(boolean hex) {
-    return getByte(BKEY_KIND_OFFSET) == (hex ? INTEGER_BKEYS : HEX_BKEYS);
+    return (getByte(MARKS_OFFSET) & (hex ? INTEGER_BKEYS : HEX_BKEYS)) != 0;
   }
 
   public void setBkeyKind(boolean hex) {
-    putByte(BKEY_KIND_OFFSET, hex ? HEX_BKEYS : INTEGER_BKEYS);
+    setMarks(BKEY_KIND, hex ? HEX_BKEYS : INTEGER_BKEYS);
   }
 
   /** Always of the tree's kind of bkey. */
   public @Nullable Bkey maxBkeyRange() {
-    int length = getByte(RANGE_LENGTH_OFFSET);
+    int length = hasRoomForRange() ? getByte(RANGE_LENGTH_OFFSET) : 0;
     if (length == 0) {
       return null;
     }
-    if (getByte(BKEY_KIND_OFFSET) == INTEGER_BKEYS) {
+    if (hasOtherBkeyKind(true)) {
       return Bkey.of(item.page.getLong(body + RANGE_OFFSET));
     }
     byte[] bytes = new byte[length];
@@ -234,12 +237,30 @@ public final class OpenCollection {
     return Bkey.ofHex(bytes);
   }
 
+  /** Moves the item to a block that has room for a max bkey range, if need be, and returns it. */
+  Item makeRoomForRange() {
+    if (hasRoomForRange()) {
+      return item;
+    }
+    if (item.isSticky()) {
+      access.requireStickyRoom(Block.sizeFor(bodyBytes(true) - bodyBytes(false)));
+    }
+    Item larger =
+        access.allocate(type(), flags(), item.deadline(), item.isSticky(), bodyBytes(true));
+    larger.page.put(larger.bodyOffset(), item.page, body, bodyBytes(false));
+    TreeCursor.forgetRoot(item.page, body);
+    access.replace(item, larger);
+    open(larger).putByte(RANGE_LENGTH_OFFSET, 0);
+    return larger;
+  }
+
+  /** Unless the range is null, the body must have room for it. */
   public void setMaxBkeyRange(@Nullable Bkey range) {
     if (range == null) {
-      if (size() == 0 && getByte(RANGE_LENGTH_OFFSET) != 0) {
-        putByte(BKEY_KIND_OFFSET, NO_BKEYS);
+      if (maxBkeyRange() != null) {
+        setMarks(size() == 0 ? BKEY_KIND : 0, 0);
+        putByte(RANGE_LENGTH_OFFSET, 0);
       }
-      putByte(RANGE_LENGTH_OFFSET, 0);
       return;
     }
     setBkeyKind(range.isHex());
@@ -253,14 +274,12 @@ public final class OpenCollection {
 
   /** Moves the cursor to the first element not below this bkey, and tells whether it is equal. */
   boolean seek(Bkey bkey) {
-    return tree.seek(bkey.head(), bkey.hex());
+    return tree.seek(SortKey.of(bkey));
   }
 
   /** The bkey at the cursor. An integer one is read without touching the element. */
   Bkey bkey() {
-    return getByte(BKEY_KIND_OFFSET) == INTEGER_BKEYS
-        ? Bkey.of(tree.sortKey())
-        : tree.entry().bkey();
+    return hasOtherBkeyKind(true) ? Bkey.of(tree.sortKey()) : tree.entry().bkey();
   }
 
   /** Moves the cursor there too, as {@link #largestBkey} does. */
@@ -272,6 +291,14 @@ public final class OpenCollection {
   Bkey largestBkey() {
     tree.seekRank(size() - 1);
     return bkey();
+  }
+
+  private boolean hasRoomForRange() {
+    return item.inlineLength() > RANGE_LENGTH_OFFSET;
+  }
+
+  private void setMarks(int cleared, int set) {
+    putByte(MARKS_OFFSET, (getByte(MARKS_OFFSET) & ~cleared) | set);
   }
 
   private int getByte(int offset) {

@@ -3,31 +3,35 @@ package dev.virga.engine.operation;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
 import dev.virga.engine.api.EflagFilter;
+import dev.virga.engine.tree.EflagTest;
+import dev.virga.engine.tree.SortKey;
 import org.jspecify.annotations.Nullable;
 
 /** Walks the elements of a b+tree that lie in a range. The tree must not be empty. */
 public final class RangeScan {
   private final OpenCollection tree;
   private final BkeyRange range;
-  private final @Nullable EflagFilter filter;
+  private final @Nullable EflagTest test;
+  private final SortKey start;
   private final boolean descending;
 
   public RangeScan(OpenCollection tree, BkeyRange range, @Nullable EflagFilter filter) {
     this.tree = tree;
     this.range = range;
-    this.filter = filter;
+    this.test = filter == null ? null : new EflagTest(filter);
     this.descending = range.isDescending();
+    this.start = descending ? SortKey.of(range.from()).successor() : SortKey.of(range.from());
+  }
+
+  /** Null if there is no filter. */
+  public @Nullable EflagTest test() {
+    return test;
   }
 
   /** Moves the cursor to the first match and returns its bkey, or null if there is none. */
   public @Nullable Bkey first() {
-    Bkey from = range.from();
-    if (descending) {
-      tree.tree.seekAbove(from.head(), from.hex());
-      return tree.tree.previous() ? matchFromCursor() : null;
-    }
-    tree.seek(from);
-    return tree.tree.atEnd() ? null : matchFromCursor();
+    tree.tree.seekFrom(start);
+    return (descending ? tree.tree.previous() : !tree.tree.atEnd()) ? matchFromCursor() : null;
   }
 
   /** As {@link #first}, for the match after the one that the cursor is on. */
@@ -47,7 +51,7 @@ public final class RangeScan {
     int low = rankOf(descending ? range.to() : range.from());
     int end = rankAbove(descending ? range.from() : range.to());
     int first = descending ? end - 1 : low;
-    if (filter == null) {
+    if (test == null) {
       int skipped = Math.min(offset, end - low);
       return Selection.run(
           descending ? first - skipped : first + skipped,
@@ -63,11 +67,13 @@ public final class RangeScan {
       } else {
         tree.tree.step(descending);
       }
-      if (filter.matches(tree.tree.entry().eflag()) && matches++ >= offset) {
+      int steps = tree.tree.stepToMatch(test, descending);
+      visited = Math.min(visited + (steps < 0 ? ~steps : steps), end - low);
+      if (steps >= 0 && visited < end - low && matches++ >= offset) {
         selection.add(descending ? first - visited : first + visited);
       }
     }
-    tree.countVisits(visited - selection.count());
+    tree.countVisits(Math.min(visited, end - low) - selection.count());
     return selection;
   }
 
@@ -107,12 +113,13 @@ public final class RangeScan {
 
   private @Nullable Bkey matchFromCursor() {
     do {
+      boolean matches = test == null || tree.tree.stepToMatch(test, descending) >= 0;
       Bkey bkey = tree.bkey();
       int order = bkey.compareTo(range.to());
       if (descending ? order < 0 : order > 0) {
         return null;
       }
-      if (filter == null || filter.matches(tree.tree.entry().eflag())) {
+      if (matches) {
         return bkey;
       }
     } while (tree.tree.step(descending));
@@ -120,12 +127,12 @@ public final class RangeScan {
   }
 
   private int rankOf(Bkey bkey) {
-    tree.seek(bkey);
+    tree.tree.seekFrom(SortKey.of(bkey));
     return tree.tree.rank();
   }
 
   private int rankAbove(Bkey bkey) {
-    boolean present = tree.seek(bkey);
-    return tree.tree.rank() + (present ? 1 : 0);
+    tree.tree.seekFrom(SortKey.of(bkey).successor());
+    return tree.tree.rank();
   }
 }

@@ -8,7 +8,6 @@ import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Sets;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
-import dev.virga.engine.tree.Keying;
 import dev.virga.engine.tree.Tree;
 import java.util.HashSet;
 import java.util.Set;
@@ -37,7 +36,7 @@ public final class SetOperations implements Sets {
           if (set.isFull()) {
             return Outcome.OVERFLOWED;
           }
-          return seek(set.tree, entry) ? Outcome.ELEMENT_EXISTS : set.insert(entry, Keying.HASH);
+          return seek(set.tree, entry) ? Outcome.ELEMENT_EXISTS : set.insert(entry);
         });
   }
 

@@ -1,7 +1,5 @@
 package dev.virga.engine.smget;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
@@ -17,14 +15,15 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.api.SmgetResult.Hit;
 import dev.virga.engine.item.Item;
-import dev.virga.engine.item.Lookahead;
 import dev.virga.engine.operation.Access;
 import dev.virga.engine.operation.BTreeOperations;
 import dev.virga.engine.operation.OpenCollection;
 import dev.virga.engine.operation.RangeScan;
 import dev.virga.engine.operation.RangeScan.TrimContact;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,16 +31,11 @@ import java.util.RandomAccess;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads many b+trees into one {@link SmgetMerge}, holding one lock at a time.
+ * Reads many b+trees into one {@link SmgetMerge}, each as it is at one moment.
  *
- * <p>Most trees give nothing to the answer, so copying from each would be wasted. A first pass only
- * notes each tree's <em>head</em>, its first match, and mostly needs no lock: see {@link
- * OptimisticHeads}. If n elements are wanted, the n best heads already make a full answer, so
- * nothing beyond the worst of them can be in it. The second pass copies up to that bound, from the
- * best trees first.
- *
- * <p>A tree that is read twice is judged afresh the second time, so that its elements and what is
- * said of its trimming belong to the same moment.
+ * <p>Mostly the {@link UnlockedMerge} does it all. The trees that it is unsure of are read here,
+ * one lock at a time, up to its frontier. If they turn out to have fewer elements than it took them
+ * to have, the answer would need what lies beyond that, and all is done again.
  */
 public final class Smget implements BTreeOperations.Merger {
   /** About what a reply adds to an element and its key. */
@@ -54,18 +48,15 @@ public final class Smget implements BTreeOperations.Merger {
 
   private static final int BORROWED_HIT_BYTES = 3 * Loan.OVERHEAD_BYTES;
 
-  /** What a tree has to say apart from its elements. */
-  private interface Verdict {
-    void tell(SmgetMerge merge);
-  }
+  /** After these, every tree is read under its lock, with no frontier. */
+  private static final int HOPEFUL_ATTEMPTS = 2;
 
   private final Access access;
   private final OpenCollection tree;
+  private final UnlockedMerge unlocked;
 
-  private final OptimisticHeads scout;
-
-  public Smget(Access access, OpenCollection tree, OptimisticHeads scout) {
-    this.scout = scout;
+  public Smget(Access access, OpenCollection tree, UnlockedMerge unlocked) {
+    this.unlocked = unlocked;
     this.access = access;
     this.tree = tree;
   }
@@ -73,46 +64,57 @@ public final class Smget implements BTreeOperations.Merger {
   @Override
   public BorrowedSmget run(
       List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
-    BorrowedSmget result = new Run(keys, query, mode, room, borrows).answer(true);
-    // The bound falls short only if elements were deleted between the passes.
-    return result != null
-        ? result
-        : requireNonNull(new Run(keys, query, mode, room, borrows).answer(false));
+    List<Slice> listed = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
+    BitSet leftOut = new BitSet(0);
+    for (int attempt = 1; ; attempt++) {
+      BorrowedSmget answer = new Run(listed, query, mode, room, borrows).answer(leftOut);
+      if (answer != null) {
+        return answer;
+      }
+      if (attempt == HOPEFUL_ATTEMPTS) {
+        leftOut.set(0, keys.size());
+      }
+    }
+  }
+
+  static Hit hitOf(Slice key, int flags, Element element, Slice value) {
+    Slice eflag = element.eflag();
+    return new Hit(key, flags, element.bkey(), eflag.isEmpty() ? Slice.EMPTY : eflag.copy(), value);
   }
 
   private final class Run {
     private final List<Slice> keys;
-    private final @Nullable Verdict[] verdicts;
-    private final int[] headElements;
     private final BTreeQuery query;
     private final SmgetMode mode;
     private final ReplyRoom room;
     private final SmgetMerge merge;
     private final RangeScan scan;
-    private final boolean descending;
     private final boolean borrows;
-    private Map<SmgetResult.Hit, BorrowedValue> borrowed = Map.of();
+    private Map<Hit, BorrowedValue> borrowed = Map.of();
     private long copiedBytes;
     private long reservedBytes;
 
+    /** What the missed and the trimmed keys add to the reply. */
+    private long remarkBytes;
+
     Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
       this.borrows = borrows;
-      this.keys = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
-      this.verdicts = new Verdict[keys.size()];
-      this.headElements = new int[keys.size()];
+      this.keys = keys;
       this.query = query;
       this.mode = mode;
       this.room = room;
       this.merge = new SmgetMerge(query, mode, this::giveBack);
       this.scan = new RangeScan(tree, query.range(), query.filter());
-      this.descending = query.range().isDescending();
     }
 
-    /** Null if the bound turned out to be too tight. */
-    @Nullable BorrowedSmget answer(boolean bounded) {
+    /**
+     * Null if the frontier was too near. The trees that had nothing to give are then added to those
+     * left out.
+     */
+    @Nullable BorrowedSmget answer(BitSet leftOut) {
       SmgetResult result = null;
       try {
-        result = merge(bounded);
+        result = merge(leftOut);
         return result == null ? null : new BorrowedSmget(result, borrowed);
       } finally {
         if (result == null) {
@@ -121,75 +123,44 @@ public final class Smget implements BTreeOperations.Merger {
       }
     }
 
-    private @Nullable SmgetResult merge(boolean bounded) {
-      HeadHeap heads = new HeadHeap(keys.size());
-      for (int from = 0; from < keys.size(); from += Lookahead.BATCH) {
-        findHeads(from, heads);
-      }
-      if (Repeats.among(keys, heads.sources())) {
-        return SmgetResult.failure(Outcome.REPEATED_KEY);
-      }
-      int wanted = bounded ? query.offset() + query.count() : Integer.MAX_VALUE;
-      int[] sources = heads.takeBest(wanted, mode == SmgetMode.UNIQUE);
-      scout.prefetchElements(headElements, sources);
-      for (int source : sources) {
-        if (!copyFrom(source, heads.bound())) {
+    private @Nullable SmgetResult merge(BitSet leftOut) {
+      unlocked.run(keys, query, scan.test(), mode, leftOut, merge);
+      UnlockedMerge.Frontier frontier = unlocked.frontier();
+      for (int index = 0; index < keys.size(); index++) {
+        if (unlocked.isUnsure(index) && !readUnderLock(index, frontier, leftOut)) {
           return SmgetResult.failure(Outcome.REPLY_REFUSED);
         }
       }
-      return heads.bound() != Long.MAX_VALUE && !merge.isFull() ? null : finish();
-    }
-
-    private void findHeads(int from, HeadHeap heads) {
-      long sure = scout.scout(keys, from, query);
-      long end = scanPosition(query.range().to().head());
-      for (int place = 0; place < Math.min(Lookahead.BATCH, keys.size() - from); place++) {
-        headElements[from + place] = scout.elementAt(place);
-        if ((sure & (1L << place)) == 0) {
-          findHeadUnderLock(from + place, heads);
-        } else if (scanPosition(scout.headAt(place)) <= end) {
-          heads.add(scanPosition(scout.headAt(place)), from + place);
-        }
-      }
-    }
-
-    private void findHeadUnderLock(int index, HeadHeap heads) {
-      access.enter(keys.get(index));
-      try {
-        Bkey head = judge(index);
-        if (head != null) {
-          heads.add(scanPosition(head.head()), index);
-        }
-      } finally {
-        access.leave();
-      }
-    }
-
-    private SmgetResult finish() {
-      long bytes = heldBytes();
-      for (int i = 0; i < keys.size(); i++) {
-        Verdict verdict = verdicts[i];
-        if (verdict != null) {
-          verdict.tell(merge);
-          bytes += keys.get(i).length() + REPLY_OVERHEAD_BYTES;
-        }
-      }
       SmgetResult result = merge.result();
-      for (SmgetResult.Hit hit : result.elements()) {
+      if (!result.isFailure() && frontier != null && merge.wants(frontier.bkey(), frontier.key())) {
+        return null;
+      }
+      long bytes = heldBytes() + remarkBytes;
+      for (Hit hit : result.elements()) {
         bytes += hit.key().length() + REPLY_OVERHEAD_BYTES;
       }
       return reserveUpTo(bytes) ? result : SmgetResult.failure(Outcome.REPLY_REFUSED);
     }
 
     /** False if there is no room for the copies. */
-    private boolean copyFrom(int source, long bound) {
-      Slice key = keys.get(source);
+    private boolean readUnderLock(
+        int index, UnlockedMerge.@Nullable Frontier frontier, BitSet leftOut) {
+      Slice key = keys.get(index);
       access.enter(key);
       try {
-        for (Bkey bkey = judge(source);
-            bkey != null && scanPosition(bkey.head()) <= bound && merge.wants(bkey, key);
+        Bkey bkey = judge(key);
+        if (bkey == null) {
+          leftOut.set(index);
+        } else if (unlocked.isRepeated(index)) {
+          merge.fail(Outcome.REPEATED_KEY);
+          return true;
+        }
+        for (;
+            bkey != null
+                && (frontier == null || merge.scanOrder(bkey, frontier.bkey()) <= 0)
+                && merge.wants(bkey, key);
             bkey = scan.next()) {
-          merge.offer(hitOf(key, bkey, tree.tree.entry()));
+          merge.offer(copyOrBorrow(key, tree.tree.entry()));
           if (heldBytes() > reservedBytes + RESERVATION_STEP_BYTES && !reserveUpTo(heldBytes())) {
             return false;
           }
@@ -200,18 +171,11 @@ public final class Smget implements BTreeOperations.Merger {
       }
     }
 
-    private SmgetResult.Hit hitOf(Slice key, Bkey bkey, Element element) {
-      Slice eflag = element.eflag();
+    private Hit copyOrBorrow(Slice key, Element element) {
       Payload value = element.value();
       boolean lent = borrows && copiedBytes > COPIED_BYTES && value.isLendable();
       copiedBytes += value.length();
-      var hit =
-          new SmgetResult.Hit(
-              key,
-              tree.flags(),
-              bkey,
-              eflag.isEmpty() ? Slice.EMPTY : eflag.copy(),
-              lent ? Slice.EMPTY : value.toSlice());
+      Hit hit = hitOf(key, tree.flags(), element, lent ? Slice.EMPTY : value.toSlice());
       if (lent) {
         borrowed = borrowed.isEmpty() ? new IdentityHashMap<>() : borrowed;
         borrowed.put(hit, new BorrowedValue(value));
@@ -219,7 +183,7 @@ public final class Smget implements BTreeOperations.Merger {
       return hit;
     }
 
-    private void giveBack(SmgetResult.Hit hit) {
+    private void giveBack(Hit hit) {
       BorrowedValue value = borrowed.isEmpty() ? null : borrowed.remove(hit);
       if (value != null) {
         value.close();
@@ -231,48 +195,61 @@ public final class Smget implements BTreeOperations.Merger {
     }
 
     /**
-     * Notes the verdict on a tree whose shard is locked, and moves to its head if it takes part.
+     * Tells the merge what a tree, whose shard is locked, has to say apart from its elements. If it
+     * takes part, moves to its first match and returns that.
      */
-    private @Nullable Bkey judge(int index) {
-      Slice key = keys.get(index);
+    private @Nullable Bkey judge(Slice key) {
       Item item = access.find();
-      verdicts[index] = null;
       if (item == null) {
-        return withdraw(index, miss(key, Outcome.NOT_FOUND));
+        return miss(key, Outcome.NOT_FOUND);
       }
       if (item.type() != ItemType.BTREE) {
-        return withdraw(index, failure(Outcome.TYPE_MISMATCH));
+        return fail(Outcome.TYPE_MISMATCH);
       }
       item.countHit();
       if (!tree.open(item).isReadable()) {
-        return withdraw(index, miss(key, Outcome.UNREADABLE));
+        return miss(key, Outcome.UNREADABLE);
       }
       if (tree.size() == 0) {
         return null;
       }
       if (tree.hasOtherBkeyKind(query.range().isHex())) {
-        return withdraw(index, failure(Outcome.BKEY_MISMATCH));
+        return fail(Outcome.BKEY_MISMATCH);
       }
       TrimContact contact = scan.trimContact();
       if (contact == TrimContact.STARTS_INSIDE) {
-        Outcome cause = Outcome.OUT_OF_RANGE;
-        return withdraw(index, mode == SmgetMode.LEGACY ? failure(cause) : miss(key, cause));
+        return mode == SmgetMode.LEGACY
+            ? fail(Outcome.OUT_OF_RANGE)
+            : miss(key, Outcome.OUT_OF_RANGE);
       }
-      if (contact != TrimContact.NONE) {
-        verdicts[index] = mode == SmgetMode.LEGACY ? stopAtLastMatch() : cut(key, scan.edge());
+      if (contact != TrimContact.NONE && mode == SmgetMode.LEGACY) {
+        stopAtLastMatch();
+      } else if (contact != TrimContact.NONE) {
+        merge.cut(key, scan.edge());
+        remarkBytes += key.length() + REPLY_OVERHEAD_BYTES;
       }
       return scan.first();
     }
 
-    private @Nullable Bkey withdraw(int index, Verdict verdict) {
-      verdicts[index] = verdict;
+    private @Nullable Bkey miss(Slice key, Outcome cause) {
+      merge.miss(key, cause);
+      remarkBytes += key.length() + REPLY_OVERHEAD_BYTES;
       return null;
     }
 
-    private Verdict stopAtLastMatch() {
+    private @Nullable Bkey fail(Outcome outcome) {
+      merge.fail(outcome);
+      return null;
+    }
+
+    private void stopAtLastMatch() {
       BkeyRange backwards = new BkeyRange(query.range().to(), query.range().from());
       Bkey last = new RangeScan(tree, backwards, query.filter()).first();
-      return last == null ? failure(Outcome.OUT_OF_RANGE) : merge -> merge.stopAt(last);
+      if (last == null) {
+        merge.fail(Outcome.OUT_OF_RANGE);
+      } else {
+        merge.stopAt(last);
+      }
     }
 
     private boolean reserveUpTo(long bytes) {
@@ -280,22 +257,5 @@ public final class Smget implements BTreeOperations.Merger {
       reservedBytes = Math.max(reservedBytes, bytes);
       return more <= 0 || room.reserve(more);
     }
-
-    /** A signed number that rises along the scan. Hex bkeys may share one. */
-    private long scanPosition(long bkeyHead) {
-      return bkeyHead ^ (descending ? Long.MAX_VALUE : Long.MIN_VALUE);
-    }
-  }
-
-  private static Verdict miss(Slice key, Outcome cause) {
-    return merge -> merge.miss(key, cause);
-  }
-
-  private static Verdict failure(Outcome outcome) {
-    return merge -> merge.fail(outcome);
-  }
-
-  private static Verdict cut(Slice key, Bkey edge) {
-    return merge -> merge.cut(key, edge);
   }
 }

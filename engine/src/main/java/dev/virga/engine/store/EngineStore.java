@@ -26,8 +26,8 @@ import dev.virga.engine.operation.OpenCollection;
 import dev.virga.engine.operation.SetOperations;
 import dev.virga.engine.operation.UnlockedValues;
 import dev.virga.engine.operation.ValueOperations;
-import dev.virga.engine.smget.OptimisticHeads;
 import dev.virga.engine.smget.Smget;
+import dev.virga.engine.smget.UnlockedMerge;
 import dev.virga.engine.transfer.ItemTransfers;
 import java.util.List;
 import java.util.function.Supplier;
@@ -62,8 +62,7 @@ final class EngineStore implements Store {
     btrees =
         new BTreeOperations(
             collections,
-            new Smget(
-                access, collection, new OptimisticHeads(shards.memory, lookahead, prefetcher)));
+            new Smget(access, collection, new UnlockedMerge(shards, lookahead, prefetcher)));
   }
 
   @Override

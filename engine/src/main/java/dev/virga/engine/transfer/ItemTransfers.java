@@ -19,7 +19,6 @@ import dev.virga.engine.operation.SetOperations;
 import dev.virga.engine.operation.ValueOperations;
 import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.EntryView;
-import dev.virga.engine.tree.Keying;
 import dev.virga.engine.tree.Tree;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -185,7 +184,7 @@ public final class ItemTransfers implements Transfers {
     Slice rangeHex = run(in);
     int total = in.getInt();
     int firstRank = in.getInt();
-    int bodyBytes = OpenCollection.bodyBytes(header.type());
+    int bodyBytes = OpenCollection.bodyBytes(rangeHead != 0 || !rangeHex.isEmpty());
     Item item = present;
     if (item == null && firstRank == 0) {
       if (header.sticky()) {
@@ -231,15 +230,11 @@ public final class ItemTransfers implements Transfers {
     if (collection.type() == ItemType.SET) {
       Entry rehashed = SetOperations.entryOf(entry.value(), access); // Each store has its own seed.
       collection.tree.seek(rehashed.sortKey());
-      collection.insert(rehashed, Keying.HASH);
+      collection.insert(rehashed);
       return;
     }
     collection.tree.seekRank(collection.size());
-    collection.insert(
-        entry,
-        collection.type() == ItemType.LIST
-            ? Keying.POSITION
-            : entry.name().isEmpty() ? Keying.NUMBER : Keying.NAME);
+    collection.insert(entry);
   }
 
   private ByteBuffer header(Item item, long deadline, int moreBytes) {

@@ -12,14 +12,12 @@ import dev.virga.engine.memory.Memory;
  */
 public final class Graveyard {
   private final Memory memory;
-  private final TreeNode node;
-  private final EntryView view;
+  private final NodeView node;
   private int top = NIL;
 
   public Graveyard(Memory memory) {
     this.memory = memory;
-    this.node = new TreeNode(memory);
-    this.view = new EntryView(memory);
+    this.node = new NodeView(memory);
   }
 
   public boolean isEmpty() {
@@ -38,15 +36,15 @@ public final class Graveyard {
     for (int freed = 0; freed < blocks && top != NIL; freed++) {
       node.wrap(top);
       top = memory.getInt(top, Block.OWNER_OFFSET);
-      for (int i = 0; i < node.count(); i++) {
+      for (int i = 0; i < node.count; i++) {
         if (!node.isLeaf()) {
           bury(node.child(i));
-        } else if (view.wrap(node, i).chain() != NIL) {
-          Chain.free(memory, view.chain());
+        } else if (node.isChained(i)) {
+          Chain.free(memory, node.chain(i));
           freed++;
         }
       }
-      memory.free(node.ref());
+      memory.free(node.ref);
     }
   }
 }

@@ -1,46 +1,96 @@
 package dev.virga.engine.tree;
 
+import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
-/** Searches a node's slots, where each starts with an unsigned sort key of eight bytes. */
+/** Searches a column of keys, which are stored with their highest byte first, a word at a time. */
 final class SlotSearch {
+  private static final boolean SWAPS = ByteOrder.nativeOrder() == ByteOrder.LITTLE_ENDIAN;
+
   private SlotSearch() {}
 
-  /** How many of the slots from offset {@code first} on have a sort key below {@code key}. */
-  static int bisect(ByteBuffer page, int first, int slotBytes, int count, long key) {
+  /**
+   * Eight bytes, the first one highest. A page ends in a spare granule, so they may pass a block's
+   * end.
+   */
+  static long wordAt(ByteBuffer page, int at) {
+    return SWAPS ? Long.reverseBytes(page.getLong(at)) : page.getLong(at);
+  }
+
+  /** Keeps this many of a word's first bytes: none for 0 or less, and all from 8 on. */
+  static long maskOf(int bytes) {
+    return bytes >= Long.BYTES ? -1L : ~(-1L >>> (Byte.SIZE * Math.max(bytes, 0)));
+  }
+
+  /** How many of the numbers of this width, from offset {@code first} on, are below the key. */
+  static int belowNumber(
+      ByteBuffer page, int first, int stride, int count, int width, SortKey key) {
+    if (width < Long.BYTES && key.first() >>> (Byte.SIZE * width) != 0) {
+      return count;
+    }
+    long mask = maskOf(width);
+    long wanted = key.first() << (Long.SIZE - Byte.SIZE * width);
+    if (key.length() == 0) {
+      return bisect(page, first, stride, count, mask, wanted);
+    }
+    return wanted == -1L ? count : bisect(page, first, stride, count, mask, wanted + 1);
+  }
+
+  /**
+   * The same for bytes, which are padded to this width and followed by their length. Each word
+   * narrows the range that ties with the key, and one that the whole range shares costs two reads.
+   */
+  static int belowBytes(ByteBuffer page, int first, int stride, int count, int width, SortKey key) {
     int low = 0;
-    // By masks: the compiler makes branches of conditions in a loop, and these are coin tosses.
-    for (int length = count; length > 0; length >>>= 1) {
-      int half = (length + 1) >>> 1;
-      low += half & onesIfBelow(page.getLong(first + (low + half - 1) * slotBytes), key);
+    int high = count;
+    for (int word = 0; word * Long.BYTES < width && low < high; word++) {
+      int column = first + word * Long.BYTES;
+      long mask = maskOf(width - word * Long.BYTES);
+      long wanted = key.word(word) & mask;
+      if ((wordAt(page, column + low * stride) & mask) != wanted) {
+        low += bisect(page, column + low * stride, stride, high - low, mask, wanted);
+        if (low == high || (wordAt(page, column + low * stride) & mask) != wanted) {
+          return low;
+        }
+      }
+      if ((wordAt(page, column + (high - 1) * stride) & mask) != wanted) {
+        high = low + bisect(page, column + low * stride, stride, high - low, mask, wanted + 1);
+      }
+    }
+    while (low < high && page.get(first + low * stride + width) < key.length()) {
+      low++;
     }
     return low;
   }
 
-  /** The same, by walking from a guess. If that is good, it reads one or two cache lines. */
-  static int walk(ByteBuffer page, int first, int slotBytes, int count, long key, int guess) {
-    int start = Math.min(guess, count);
-    int index = start;
-    while (index < count && onesIfBelow(page.getLong(first + index * slotBytes), key) != 0) {
-      index++;
+  /** Compares stored bytes with others, unsigned and a prefix first. */
+  static int compare(ByteBuffer page, int at, int length, Slice other) {
+    int shared = Math.min(length, other.length());
+    for (int i = 0; i < shared; i++) {
+      int order = Byte.compareUnsigned(page.get(at + i), other.at(i));
+      if (order != 0) {
+        return order;
+      }
     }
-    while (index > 0
-        && index <= start
-        && onesIfBelow(page.getLong(first + (index - 1) * slotBytes), key) == 0) {
-      index--;
-    }
-    return index;
+    return length - other.length();
   }
 
-  /** Where a key would be among {@code count} that are spread evenly from low to high. */
-  static int interpolate(long key, long low, long high, int count) {
-    return (int) (((key - low) >>> 1) / (((high - low) >>> 1) + 1f) * count);
+  private static int bisect(
+      ByteBuffer page, int first, int stride, int count, long mask, long wanted) {
+    int low = 0;
+    // By masks: the compiler makes branches of conditions in a loop, and these are coin tosses.
+    for (int length = count; length > 0; length >>>= 1) {
+      int half = (length + 1) >>> 1;
+      low += half & onesIfBelow(wordAt(page, first + (low + half - 1) * stride) & mask, wanted);
+    }
+    return low;
   }
 
   /**
    * -1 if {@code left} is below {@code right}, unsigned; else 0. It is the subtraction's borrow.
    */
-  static int onesIfBelow(long left, long right) {
+  private static int onesIfBelow(long left, long right) {
     return (int) (((~left & right) | (~(left ^ right) & (left - right))) >> (Long.SIZE - 1));
   }
 }

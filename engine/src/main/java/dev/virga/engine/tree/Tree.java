@@ -3,6 +3,7 @@ package dev.virga.engine.tree;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.memory.Allocator;
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 
@@ -24,7 +25,7 @@ public final class Tree extends TreeCursor {
   private final Memory memory;
   private final TreeNode fresh;
   private final TreeNode sibling;
-  private final byte[] scratch = new byte[TreeNode.MAX_LEAF_BYTES];
+
   private int owner;
   private int edits;
 
@@ -46,48 +47,46 @@ public final class Tree extends TreeCursor {
     this.owner = owner;
   }
 
-  /**
-   * Inserts before the cursor, which must be where the entry belongs.
-   *
-   * @param keying matters only to an empty tree
-   */
+  /** Inserts before the cursor, which must be where the entry belongs. */
   public void insert(Entry entry, Keying keying) {
     if (entry.isChained()) {
       allocator.reserveChain(entry.value().length());
     }
-    int encodedBytes = entry.encodedBytes();
-    int needed = TreeNode.leafSlotBytes(keying) + encodedBytes;
+    Shape needs = Shape.ofLeaf(keying, entry);
+    int entryBytes = entry.encodedBytes(keying);
     if (isEmpty()) {
-      plant(keying, needed);
+      plant(needs, entryBytes);
     }
-    while (path[depth].gapBytes() < needed) {
-      makeRoom(needed, entry.sortKey());
+    widenBranches(Shape.keyBytesOf(keying, entry));
+    while (!path[depth].hasRoomFor(entryBytes) || !isWideEnough(needs)) {
+      makeRoom(needs, entryBytes, entry.key());
+      widenBranches(Shape.keyBytesOf(keying, entry));
     }
-    TreeNode leaf = path[depth];
     int chain = NIL;
     if (entry.isChained()) {
       chain = allocator.fillChain(entry.value(), owner);
-      leaf.adopt(chain);
       addBytes(Chain.footprint(memory, chain));
     }
-    entry.encode(leaf.page(), leaf.insertEntry(slots[depth], entry.sortKey(), encodedBytes), chain);
+    path[depth].insert(slots[depth], entry, chain);
     addElements(1);
     edits++;
     if (slots[depth] == 0) {
-      lowerSeparator(entry.sortKey());
+      lowerSeparator(entry.key());
     }
   }
 
   /** Replaces the element at the cursor with one of the same key. */
   public void replace(Entry entry) {
-    EntryView old = entry();
-    if (old.chain() == NIL && !entry.isChained() && old.encodedBytes() == entry.encodedBytes()) {
-      entry.encode(path[depth].page(), old.start(), NIL);
+    TreeNode leaf = path[depth];
+    if (!entry.isChained()
+        && entry().value().length() == entry.value().length()
+        && isWideEnough(Shape.ofLeaf(leaf.keying(), entry))) {
+      leaf.overwrite(slots[depth], entry, NIL);
       edits++;
       return;
     }
     int rank = rank();
-    insert(entry, path[depth].keying());
+    insert(entry, leaf.keying());
     remove(rank + 1, 1);
   }
 
@@ -97,15 +96,13 @@ public final class Tree extends TreeCursor {
       seekRank(rank);
       TreeNode leaf = path[depth];
       int first = slots[depth];
-      int taken = Math.min(left, leaf.count() - first);
-      int entryBytes = 0;
+      int taken = Math.min(left, leaf.count - first);
       for (int i = first; i < first + taken; i++) {
-        entryBytes += view.wrap(leaf, i).encodedBytes();
-        if (view.chain() != NIL) {
-          addBytes(-Chain.free(memory, view.chain()));
+        if (leaf.isChained(i)) {
+          addBytes(-Chain.free(memory, leaf.chain(i)));
         }
       }
-      leaf.removeSlots(first, taken, entryBytes);
+      leaf.removeSlots(first, taken);
       addElements(-taken);
       edits++;
       tidy(depth, rank == 0 || rank == size() || taken < left);
@@ -113,27 +110,41 @@ public final class Tree extends TreeCursor {
     }
   }
 
-  private void plant(Keying keying, int needed) {
-    int ref = allocator.block(TreeNode.HEADER_BYTES + needed);
-    addBytes(path[0].format(ref, true, keying, owner).size());
+  private void plant(Shape shape, int entryBytes) {
+    int ref = allocator.block(TreeNode.HEADER_BYTES + shape.slotBytes() + entryBytes);
+    addBytes(path[0].format(ref, shape, owner).size());
     pointerTo(0).set(ref);
     depth = 0;
     slots[0] = 0;
   }
 
-  /** Takes one step towards a gap of {@code needed} bytes at the cursor. */
-  private void makeRoom(int needed, long sortKey) {
-    TreeNode leaf = path[depth];
-    boolean atEdge = atEnd() || atStart();
-    if (leaf.usedBytes() + needed <= leaf.maxSize()) {
-      int size = leafSizeFor(leaf.usedBytes(), needed, atEdge);
-      if (size <= leaf.size()) {
-        repack(leaf, size);
-      } else {
-        moveTo(depth, allocator.block(size));
+  private boolean isWideEnough(Shape needs) {
+    Shape shape = path[depth].shape();
+    return shape.union(needs).code() == shape.code();
+  }
+
+  /** A branch has room for any key that has been under it, so that any can become a separator. */
+  private void widenBranches(int keyBytes) {
+    for (int level = 0; level < depth; level++) {
+      if (path[level].keyBytes() < keyBytes) {
+        Shape shape = Shape.ofBranch(path[level].keying(), keyBytes);
+        moveTo(level, allocator.block(path[level].usedBytesAs(shape)), shape);
       }
+    }
+  }
+
+  /** Takes one step towards room for an entry at the cursor. */
+  private void makeRoom(Shape needs, int entryBytes, SortKey key) {
+    TreeNode leaf = path[depth];
+    Shape shape = leaf.shape().union(needs);
+    int used = leaf.usedBytesAs(shape);
+    int needed = shape.slotBytes() + entryBytes;
+    boolean atEdge = atEnd() || atStart();
+    if (used + needed <= leaf.maxSize() && leaf.count < leaf.maxCount()) {
+      moveTo(depth, allocator.block(leafSizeFor(used, needed, atEdge)), shape);
     } else if (atEdge && hasRoomInParent(depth)) {
-      addEdgeLeaf(leafSizeFor(TreeNode.HEADER_BYTES, needed, true), sortKey);
+      addEdgeLeaf(
+          leafSizeFor(TreeNode.HEADER_BYTES, needs.slotBytes() + entryBytes, true), needs, key);
     } else {
       int rank = rank();
       split(depth);
@@ -148,7 +159,8 @@ public final class Tree extends TreeCursor {
   private int leafSizeFor(int usedBytes, int needed, boolean atEdge) {
     int least = usedBytes + needed;
     long slack = Math.max(least / 12, atEdge ? bytes() / 64 : 0);
-    return least + (int) Math.min(slack, path[depth].maxSize() - least) / needed * needed;
+    int step = Math.max(needed, 1);
+    return least + (int) Math.min(slack, path[depth].maxSize() - least) / step * step;
   }
 
   private boolean atStart() {
@@ -161,20 +173,20 @@ public final class Tree extends TreeCursor {
   }
 
   private boolean hasRoomInParent(int level) {
-    return level > 0 && path[level - 1].gapBytes() >= TreeNode.BRANCH_SLOT_BYTES;
+    return level > 0 && path[level - 1].hasRoomFor(0);
   }
 
   /** Leaves the full leaf full, and moves the cursor into a new one beside it. */
-  private void addEdgeLeaf(int size, long sortKey) {
+  private void addEdgeLeaf(int size, Shape shape, SortKey key) {
     int ref = allocator.block(size);
     TreeNode parent = path[depth - 1];
     if (slots[depth] == 0) {
-      parent.setSortKey(0, path[depth].sortKey(0));
+      parent.setKey(0, path[depth].key(0));
     } else {
       slots[depth - 1]++;
     }
-    parent.insertChild(slots[depth - 1], sortKey, ref, 0);
-    addBytes(path[depth].format(ref, true, parent.keying(), owner).size());
+    parent.insertChild(slots[depth - 1], key, ref, 0);
+    addBytes(path[depth].format(ref, shape, owner).size());
     slots[depth] = 0;
   }
 
@@ -183,14 +195,14 @@ public final class Tree extends TreeCursor {
     if (hasRoomInParent(level)) {
       halve(level);
     } else if (level == 0) {
-      int ref = allocator.block(TreeNode.HEADER_BYTES + 2 * TreeNode.BRANCH_SLOT_BYTES);
-      addBytes(fresh.format(ref, false, path[0].keying(), owner).size());
-      fresh.insertChild(0, 0, root(), size());
+      Shape shape = Shape.ofBranch(path[0].keying(), path[0].keyBytes());
+      int ref = allocator.block(TreeNode.HEADER_BYTES + 2 * shape.slotBytes());
+      format(ref, shape).insertChild(0, SortKey.of(0), root(), size());
       pointerTo(0).set(ref);
-    } else if (path[level - 1].size() < path[level - 1].maxSize()) {
+    } else if (path[level - 1].count < path[level - 1].maxCount()) {
       TreeNode parent = path[level - 1];
-      int size = Math.min(parent.size() + 4 * TreeNode.BRANCH_SLOT_BYTES, parent.maxSize());
-      moveTo(level - 1, allocator.block(size));
+      int size = Math.min(parent.size() + 4 * parent.slotBytes, parent.maxSize());
+      moveTo(level - 1, allocator.block(size), parent.shape());
     } else {
       split(level - 1);
     }
@@ -198,28 +210,25 @@ public final class Tree extends TreeCursor {
 
   private void halve(int level) {
     TreeNode node = path[level];
-    int middle = node.count() / 2;
-    int rightBytes = (node.count() - middle) * node.slotBytes();
-    for (int i = middle; node.isLeaf() && i < node.count(); i++) {
-      rightBytes += view.wrap(node, i).encodedBytes();
-    }
-    int rightWeight = node.weightBefore(node.count()) - node.weightBefore(middle);
-    TreeNode right = formatLike(node, allocator.block(TreeNode.HEADER_BYTES + rightBytes));
-    right.append(node, middle, node.count(), view);
+    int middle = node.count / 2;
+    int rightBytes = node.usedBytes() - middle * node.slotBytes - node.entryBytesBefore(middle);
+    int rightWeight = node.weightBefore(node.count) - node.weightBefore(middle);
+    TreeNode right = format(allocator.block(rightBytes), node.shape());
+    right.append(node, middle, node.count);
     path[level - 1].addWeight(slots[level - 1], -rightWeight);
-    path[level - 1].insertChild(slots[level - 1] + 1, right.sortKey(0), right.ref(), rightWeight);
-    node.removeSlots(middle, right.count(), rightBytes - right.count() * node.slotBytes());
+    path[level - 1].insertChild(slots[level - 1] + 1, right.key(0), right.ref, rightWeight);
+    node.removeSlots(middle, right.count);
     shrink(level);
   }
 
   /** An entry at the start of a leaf may be smaller than the branches above believe. */
-  private void lowerSeparator(long sortKey) {
+  private void lowerSeparator(SortKey key) {
     int level = depth - 1;
     while (level >= 0 && slots[level] == 0) {
       level--;
     }
     if (level >= 0) {
-      path[level].setSortKey(slots[level], sortKey);
+      path[level].setKey(slots[level], key);
     }
   }
 
@@ -230,16 +239,16 @@ public final class Tree extends TreeCursor {
    */
   private void tidy(int level, boolean losesMore) {
     TreeNode node = path[level];
-    if (level == 0 && node.count() <= (node.isLeaf() ? 0 : 1)) {
-      pointerTo(0).set(node.count() == 0 ? NIL : node.child(0));
+    if (level == 0 && node.count <= (node.isLeaf() ? 0 : 1)) {
+      pointerTo(0).set(node.count == 0 ? NIL : node.child(0));
       discard(node);
-    } else if (node.count() == 0) {
+    } else if (node.count == 0) {
       discard(node);
-      path[level - 1].removeSlots(slots[level - 1], 1, 0);
+      path[level - 1].removeSlots(slots[level - 1], 1);
       tidy(level - 1, losesMore);
     } else if (level > 0 && node.usedBytes() < node.maxSize() / 4 && mergeWithSibling(level)) {
       tidy(level - 1, losesMore);
-    } else if (node.size() - node.usedBytes() > spareBytesAllowed(node, losesMore)) {
+    } else if (node.size() - Block.sizeFor(node.usedBytes()) > spareBytesAllowed(node, losesMore)) {
       shrink(level);
     }
   }
@@ -250,7 +259,7 @@ public final class Tree extends TreeCursor {
     if (losesMore || !node.isLeaf()) {
       return used;
     }
-    return Math.min(used, used / 8 + used / node.count() + (isEdgeLeaf() ? bytes() / 64 : 0));
+    return Math.min(used, used / 8 + used / node.count + (isEdgeLeaf() ? bytes() / 64 : 0));
   }
 
   private boolean isEdgeLeaf() {
@@ -258,34 +267,39 @@ public final class Tree extends TreeCursor {
     boolean last = true;
     for (int level = 0; level < depth; level++) {
       first &= slots[level] == 0;
-      last &= slots[level] == path[level].count() - 1;
+      last &= slots[level] == path[level].count - 1;
     }
     return first || last;
   }
 
   private boolean mergeWithSibling(int level) {
     TreeNode parent = path[level - 1];
-    if (parent.count() == 1) {
+    if (parent.count == 1) {
       return false;
     }
     int leftSlot = Math.max(0, slots[level - 1] - 1);
     boolean isLeft = leftSlot == slots[level - 1];
     TreeNode left = isLeft ? path[level] : sibling.wrap(parent.child(leftSlot));
     TreeNode right = isLeft ? sibling.wrap(parent.child(leftSlot + 1)) : path[level];
-    int size = left.usedBytes() + right.usedBytes() - TreeNode.HEADER_BYTES;
-    int ref = size > left.maxSize() * 3 / 4 ? NIL : allocator.tryBlock(size);
+    // A branch takes its parent's width, since it gets a separator from there.
+    Shape shape = left.isLeaf() ? left.shape().union(right.shape()) : parent.shape();
+    int size = left.usedBytesAs(shape) + right.usedBytesAs(shape) - TreeNode.HEADER_BYTES;
+    boolean fits =
+        left.count + right.count <= left.maxCount() * 3 / 4
+            && (!left.isLeaf() || size <= left.maxSize() * 3 / 4);
+    int ref = fits ? allocator.tryBlock(size) : NIL;
     if (ref == NIL) {
       return false;
     }
-    if (!right.isLeaf()) {
-      right.setSortKey(0, parent.sortKey(leftSlot + 1));
+    TreeNode merged = format(ref, shape);
+    merged.append(left, 0, left.count);
+    merged.append(right, 0, right.count);
+    if (!merged.isLeaf()) {
+      merged.setKey(left.count, parent.key(leftSlot + 1));
     }
-    TreeNode merged = formatLike(left, ref);
-    merged.append(left, 0, left.count(), view);
-    merged.append(right, 0, right.count(), view);
     parent.childPointer(leftSlot).set(ref);
     parent.addWeight(leftSlot, parent.weight(leftSlot + 1));
-    parent.removeSlots(leftSlot + 1, 1, 0);
+    parent.removeSlots(leftSlot + 1, 1);
     discard(left);
     discard(right);
     return true;
@@ -293,36 +307,33 @@ public final class Tree extends TreeCursor {
 
   /** A move frees one large hole, which is of more use than the end of a block. */
   private void shrink(int level) {
-    int ref = allocator.tryBlock(path[level].usedBytes());
+    TreeNode node = path[level];
+    int ref = allocator.tryBlock(node.usedBytes());
     if (ref == NIL) {
-      repack(path[level], path[level].usedBytes());
+      int sizeBefore = node.size();
+      node.trim();
+      addBytes(node.size() - sizeBefore);
     } else {
-      moveTo(level, ref);
+      moveTo(level, ref, node.shape());
     }
   }
 
-  private void repack(TreeNode node, int size) {
-    int sizeBefore = node.size();
-    node.repack(size, view, scratch);
-    addBytes(node.size() - sizeBefore);
-  }
-
-  /** Copies a node of the path into a new block, without its garbage. */
-  private void moveTo(int level, int ref) {
+  /** Copies a node of the path into a new block. */
+  private void moveTo(int level, int ref, Shape shape) {
     TreeNode node = path[level];
-    formatLike(node, ref).append(node, 0, node.count(), view);
+    format(ref, shape).append(node, 0, node.count);
     pointerTo(level).set(ref);
     discard(node);
     node.wrap(ref);
   }
 
-  private TreeNode formatLike(TreeNode model, int ref) {
-    addBytes(fresh.format(ref, model.isLeaf(), model.keying(), owner).size());
+  private TreeNode format(int ref, Shape shape) {
+    addBytes(fresh.format(ref, shape, owner).size());
     return fresh;
   }
 
   private void discard(TreeNode node) {
     addBytes(-node.size());
-    memory.free(node.ref());
+    memory.free(node.ref);
   }
 }

@@ -3,6 +3,7 @@ package dev.virga.engine.tree;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import java.nio.ByteBuffer;
@@ -18,10 +19,10 @@ import java.util.Arrays;
  * <p>The tree's anchor lies in its item:
  *
  * <pre>
- * 0      4      8                  16
- * +------+------+------------------+
- * | root | size | bytes, all told  |
- * +------+------+------------------+
+ * 0      4      8                    12
+ * +------+------+--------------------+
+ * | root | size | granules, all told |
+ * +------+------+--------------------+
  * </pre>
  *
  * <p>After a seek the cursor is on an element, or at the end. Callers hold the item's shard lock.
@@ -29,7 +30,7 @@ import java.util.Arrays;
 public class TreeCursor {
   private static final int SIZE_OFFSET = Integer.BYTES;
   private static final int BYTES_OFFSET = SIZE_OFFSET + Integer.BYTES;
-  public static final int ANCHOR_BYTES = BYTES_OFFSET + Long.BYTES;
+  public static final int ANCHOR_BYTES = BYTES_OFFSET + Integer.BYTES;
 
   /** Only a full root deepens a tree, and it takes 32 times the inserts each time. */
   static final int MAX_DEPTH = 14;
@@ -38,7 +39,7 @@ public class TreeCursor {
   final TreeNode[] path = new TreeNode[MAX_DEPTH];
 
   final int[] slots = new int[MAX_DEPTH];
-  final EntryView view;
+  private final EntryView view;
   int depth;
 
   @SuppressWarnings("NullAway.Init") // Set by open, before any other call.
@@ -52,7 +53,12 @@ public class TreeCursor {
   }
 
   public static void formatAnchor(ByteBuffer page, int anchor) {
-    page.putLong(anchor, 0).putLong(anchor + BYTES_OFFSET, 0);
+    page.putLong(anchor, 0).putInt(anchor + BYTES_OFFSET, 0);
+  }
+
+  /** For an anchor that has been copied, so that its nodes are not freed with it. */
+  public static void forgetRoot(ByteBuffer page, int anchor) {
+    page.putInt(anchor, NIL);
   }
 
   public static int rootAt(ByteBuffer page, int anchor) {
@@ -60,7 +66,7 @@ public class TreeCursor {
   }
 
   public static long bytesAt(ByteBuffer page, int anchor) {
-    return page.getLong(anchor + BYTES_OFFSET);
+    return Integer.toUnsignedLong(page.getInt(anchor + BYTES_OFFSET)) * Block.GRANULE;
   }
 
   public final void open(ByteBuffer page, int anchor) {
@@ -82,7 +88,7 @@ public class TreeCursor {
   }
 
   public final boolean atEnd() {
-    return isEmpty() || slots[depth] == path[depth].count();
+    return isEmpty() || slots[depth] == path[depth].count;
   }
 
   /** The element that the cursor is on. */
@@ -90,9 +96,9 @@ public class TreeCursor {
     return view.wrap(path[depth], slots[depth]);
   }
 
-  /** The sort key of that element, without touching its entry. */
+  /** The number of that element, in a tree that is keyed by number. */
   public final long sortKey() {
-    return path[depth].sortKey(slots[depth]);
+    return path[depth].number(slots[depth]);
   }
 
   /** The number of elements before the cursor. */
@@ -119,11 +125,11 @@ public class TreeCursor {
       int slot;
       // Summing from the nearer end makes both ends of a list or timeline cheap.
       if (rest <= total / 2) {
-        for (slot = 0; rest >= node.weight(slot) && slot < node.count() - 1; slot++) {
+        for (slot = 0; rest >= node.weight(slot) && slot < node.count - 1; slot++) {
           rest -= node.weight(slot);
         }
       } else {
-        slot = node.count() - 1;
+        slot = node.count - 1;
         int before = total - node.weight(slot);
         while (before > rest) {
           before -= node.weight(--slot);
@@ -136,48 +142,51 @@ public class TreeCursor {
     slots[depth] = rest;
   }
 
-  /** Goes to the first element whose sort key is at least {@code key}, unsigned. */
-  public final void seek(long key) {
+  /** Goes to the first element whose number is at least this one, unsigned. */
+  public final void seek(long number) {
+    seekFrom(SortKey.of(number));
+  }
+
+  /** Goes to the first element that is not below this key. */
+  public final void seekFrom(SortKey key) {
     if (isEmpty()) {
       return;
     }
     TreeNode node = enterRoot();
-    int guess = TreeNode.NO_GUESS;
     while (!node.isLeaf()) {
-      int slot = node.lowerBound(key, 1) - 1;
-      guess = node.guessIn(slot, key);
-      node = descend(slot);
+      node = descend(node.lowerBound(key, 1) - 1);
     }
-    slots[depth] = node.lowerBoundNear(key, guess);
-    if (slots[depth] == node.count()) {
-      enterNextLeaf();
+    slots[depth] = node.lowerBound(key, 0);
+    if (slots[depth] == node.count && enterNextLeaf() && key.name().length() > SortKey.MAX_BYTES) {
+      seekAmongTies(key.name());
     }
+  }
+
+  /** As {@link #seekFrom}, and tells whether that element has this very key. */
+  public final boolean seek(SortKey key) {
+    seekFrom(key);
+    if (atEnd()) {
+      return false;
+    }
+    return key.name().isEmpty() ? sortKey() == key.first() : compareName(key.name()) == 0;
   }
 
   /**
-   * Goes to the first element that is not below this one, and tells whether it is equal.
+   * Steps on until an element passes the test, or else to the leaf's last in that direction.
    *
-   * @param name empty unless the tree is keyed by name
+   * @return the steps taken; or if none passed, their complement, which is negative
    */
-  public final boolean seek(long key, Slice name) {
-    seek(key);
-    if (atEnd() || sortKey() != key) {
-      return false;
-    }
-    int order = name.isEmpty() ? 0 : entry().compareTail(name);
-    return order >= 0 ? order == 0 : seekAmongTies(key, name);
-  }
-
-  /** Goes to the first element that is above this one. */
-  public final void seekAbove(long key, Slice name) {
-    if (seek(key, name)) {
-      next();
-    }
+  public final int stepToMatch(EflagTest test, boolean backwards) {
+    int left = backwards ? slots[depth] : path[depth].count - 1 - slots[depth];
+    int failures = path[depth].failures(slots[depth], backwards, test);
+    int steps = Math.min(failures, left);
+    slots[depth] += backwards ? -steps : steps;
+    return failures > left ? ~steps : steps;
   }
 
   /** Steps on from an element, and tells whether there was another. */
   public final boolean next() {
-    return ++slots[depth] < path[depth].count() || enterNextLeaf();
+    return ++slots[depth] < path[depth].count || enterNextLeaf();
   }
 
   /** Steps back, from the end too, and tells whether there was an element. */
@@ -190,7 +199,7 @@ public class TreeCursor {
     }
     slots[level]--;
     for (; level < depth; level++) {
-      slots[level + 1] = path[level + 1].wrap(path[level].child(slots[level])).count() - 1;
+      slots[level + 1] = path[level + 1].wrap(path[level].child(slots[level])).count - 1;
     }
     return true;
   }
@@ -199,33 +208,35 @@ public class TreeCursor {
     return backwards ? previous() : next();
   }
 
-  /** Names that share their first eight bytes are bisected by rank: O(log² n). */
-  private boolean seekAmongTies(long key, Slice name) {
+  /**
+   * Branches cannot tell names apart that share their first 31 bytes. Those are bisected by rank:
+   * O(log² n).
+   */
+  private void seekAmongTies(Slice name) {
+    if (compareName(name) >= 0) {
+      return;
+    }
     int low = rank() + 1;
     int high = size();
-    if (key != -1L) {
-      seek(key + 1);
-      high = rank();
-    }
     while (low < high) {
       int middle = (low + high) >>> 1;
       seekRank(middle);
-      int order = entry().compareTail(name);
-      if (order == 0) {
-        return true;
-      } else if (order < 0) {
+      if (compareName(name) < 0) {
         low = middle + 1;
       } else {
         high = middle;
       }
     }
     seekRank(low);
-    return false;
+  }
+
+  private int compareName(Slice name) {
+    return path[depth].compareName(slots[depth], name);
   }
 
   private boolean enterNextLeaf() {
     int level = depth - 1;
-    while (level >= 0 && slots[level] == path[level].count() - 1) {
+    while (level >= 0 && slots[level] == path[level].count - 1) {
       level--;
     }
     if (level < 0) {
@@ -270,6 +281,6 @@ public class TreeCursor {
   }
 
   final void addBytes(long change) {
-    anchorPage.putLong(anchor + BYTES_OFFSET, bytes() + change);
+    anchorPage.putInt(anchor + BYTES_OFFSET, (int) ((bytes() + change) / Block.GRANULE));
   }
 }

@@ -22,19 +22,24 @@ public final class TreePointers {
     if (node.isLeaf()) {
       return null;
     }
-    // A leaf lies where its first key does. Branches are few, so all are searched.
-    return memory.kindOf(wanted) == Block.LEAF
-        ? search(memory, node, wanted, TreeNode.peekFirstKey(memory, wanted, node.keying()), true)
-        : search(memory, node, wanted, 0, false);
+    if (memory.kindOf(wanted) != Block.LEAF) {
+      return search(memory, node, wanted, null); // Branches are few, so all are searched.
+    }
+    SortKey firstKey;
+    try {
+      firstKey = new NodeView(memory).wrap(wanted).key(0);
+    } catch (IndexOutOfBoundsException noLeafAnyMore) {
+      return null;
+    }
+    return search(memory, node, wanted, firstKey);
   }
 
   /** The pointer in a leaf to the first piece of one of its values. */
   public static @Nullable Pointer toChain(Memory memory, int leaf, int chain) {
-    TreeNode node = new TreeNode(memory).wrap(leaf);
-    EntryView view = new EntryView(memory);
-    for (int i = 0; i < node.count(); i++) {
-      if (view.wrap(node, i).chain() == chain) {
-        return new Pointer(node.page(), view.start() + Entry.CHAIN_OFFSET);
+    NodeView node = new NodeView(memory).wrap(leaf);
+    for (int i = 0; i < node.count; i++) {
+      if (node.chain(i) == chain) {
+        return new Pointer(node.page, node.chainOffset(i));
       }
     }
     return null;
@@ -42,21 +47,21 @@ public final class TreePointers {
 
   /** To be called once a node lies at a new ref. */
   public static void moved(Memory memory, int node) {
-    new TreeNode(memory).wrap(node).adoptChains(0, new EntryView(memory));
+    new TreeNode(memory).wrap(node).adoptChains(0);
   }
 
+  /** Looks under the children that may hold this key, or for null under all. */
   private static @Nullable Pointer search(
-      Memory memory, TreeNode branch, int wanted, long key, boolean byKey) {
+      Memory memory, TreeNode branch, int wanted, @Nullable SortKey key) {
     boolean hasBranches = memory.kindOf(branch.child(0)) == Block.BRANCH;
-    int first = byKey ? branch.lowerBound(key, 1) - 1 : 0;
+    int first = key == null ? 0 : branch.lowerBound(key, 1) - 1;
+    int end = key == null ? branch.count : branch.lowerBound(key.successor(), 1);
     Pointer found = null;
-    for (int i = first; found == null && i < branch.count(); i++) {
-      if (byKey && i > first && branch.sortKey(i) != key) {
-        break;
-      } else if (branch.child(i) == wanted) {
+    for (int i = first; found == null && i < end; i++) {
+      if (branch.child(i) == wanted) {
         found = branch.childPointer(i);
       } else if (hasBranches) {
-        found = search(memory, new TreeNode(memory).wrap(branch.child(i)), wanted, key, byKey);
+        found = search(memory, new TreeNode(memory).wrap(branch.child(i)), wanted, key);
       }
     }
     return found;

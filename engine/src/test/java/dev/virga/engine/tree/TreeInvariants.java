@@ -3,9 +3,11 @@ package dev.virga.engine.tree;
 import static dev.virga.engine.memory.Block.NIL;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.function.IntConsumer;
 
 /** Checks a tree's order, counts, depth and bytes, and reports each of its blocks. */
@@ -13,7 +15,7 @@ public final class TreeInvariants {
   private final Memory memory;
   private final IntConsumer blocks;
   private long bytes;
-  private long lastKey;
+  private long[] lastKey = {};
   private int leafDepth = -1;
 
   private TreeInvariants(Memory memory, IntConsumer blocks) {
@@ -48,37 +50,49 @@ public final class TreeInvariants {
   private int visit(int ref, int depth) {
     TreeNode node = new TreeNode(memory).wrap(ref);
     count(ref);
-    require(node.count() > 0, "no node is empty");
-    require(node.gapBytes() >= 0 && node.size() <= node.maxSize(), "a node's content fits it");
+    require(node.count > 0, "no node is empty");
+    require(
+        node.usedBytes() <= node.size()
+            && node.count <= node.maxCount()
+            && node.size() <= node.maxSize(),
+        "a node's content fits it");
     if (node.isLeaf()) {
       require(leafDepth < 0 || leafDepth == depth, "all leaves are equally deep");
       leafDepth = depth;
       visitLeaf(node);
-      return node.count();
+      return node.count;
     }
-    for (int i = 0; i < node.count(); i++) {
+    for (int i = 0; i < node.count; i++) {
       if (i > 0) {
-        follow(node.sortKey(i));
+        follow(node.key(i));
       }
+      require(
+          memory.kindOf(node.child(i)) == Block.LEAF
+              || new NodeView(memory).wrap(node.child(i)).keyBytes() <= node.keyBytes(),
+          "no branch is wider than its parent");
       require(visit(node.child(i), depth + 1) == node.weight(i), "a weight counts its subtree");
     }
-    return node.weightBefore(node.count());
+    return node.weightBefore(node.count);
   }
 
   private void visitLeaf(TreeNode leaf) {
-    EntryView view = new EntryView(memory);
-    int used = TreeNode.HEADER_BYTES;
-    for (int i = 0; i < leaf.count(); i++) {
-      follow(leaf.sortKey(i));
-      used += leaf.slotBytes() + view.wrap(leaf, i).encodedBytes();
-      checkChain(memory, leaf.ref(), view.chain(), this::count);
+    for (int i = 0; i < leaf.count; i++) {
+      follow(leaf.key(i));
+      require(leaf.entryBytesBefore(i) <= leaf.entryBytesBefore(i + 1), "entries are in order");
+      checkChain(memory, leaf.ref, leaf.chain(i), this::count);
     }
-    require(used == leaf.usedBytes(), "garbage is accounted for");
+    require(
+        leaf.usedBytes()
+            == NodeView.HEADER_BYTES
+                + leaf.count * leaf.slotBytes
+                + leaf.entryBytesBefore(leaf.count),
+        "all entry bytes belong to elements");
   }
 
-  private void follow(long sortKey) {
-    require(Long.compareUnsigned(lastKey, sortKey) <= 0, "keys and separators are in order");
-    lastKey = sortKey;
+  private void follow(SortKey key) {
+    long[] words = {key.first(), key.second(), key.third(), key.fourth(), key.length()};
+    require(Arrays.compareUnsigned(lastKey, words) <= 0, "keys and separators are in order");
+    lastKey = words;
   }
 
   private void count(int ref) {

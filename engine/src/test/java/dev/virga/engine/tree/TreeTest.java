@@ -33,15 +33,21 @@ class TreeTest {
     TreeMap<Bkey, Slice> model = new TreeMap<>();
     int largestValue = random.nextBoolean() ? 20 : 900;
     int pattern = random.nextInt(3);
+    boolean uniform = random.nextInt(3) == 0;
+    int shift = random.nextInt(3) * 24;
     for (int step = 0; step < 8000; step++) {
       int number = pattern == 0 ? random.nextInt(8000) : pattern == 1 ? step : 8000 - step;
-      Bkey bkey = bkey(random.nextInt(10) == 0 ? random.nextInt(8000) : number, hex);
-      assertThat(tree.seek(bkey.head(), bkey.hex())).isEqualTo(model.containsKey(bkey));
+      Bkey bkey = bkey(random.nextInt(10) == 0 ? random.nextInt(8000) : number, hex, shift);
+      assertThat(tree.seek(SortKey.of(bkey))).isEqualTo(model.containsKey(bkey));
       if (step % 50 == 0) {
         assertThat(tree.rank()).isEqualTo(model.headMap(bkey).size());
       }
       if (random.nextInt(100) < (step < 6000 ? 90 : 30)) {
-        put(model, bkey, value(random, largestValue));
+        boolean usual = uniform && random.nextInt(500) > 0;
+        put(
+            model,
+            bkey,
+            usual ? Slice.of(Integer.toString(10_000 + step)) : value(random, largestValue));
       } else {
         removeFrom(model, bkey, random.nextInt(50) == 0 ? random.nextInt(300) : 1);
       }
@@ -74,7 +80,7 @@ class TreeTest {
       if (random.nextInt(100) < (step < 12_000 ? 85 : 35)) {
         Slice value = value(random, 300);
         tree.seekRank(rank);
-        tree.insert(Entry.unnamed(0, value), Keying.POSITION);
+        tree.insert(Entry.unnamed(0, value), Keying.NUMBER);
         model.add(rank, value);
       } else {
         int count = Math.min(1 + random.nextInt(4), model.size() - rank);
@@ -86,6 +92,49 @@ class TreeTest {
     checkContent(model);
   }
 
+  @Property(tries = 10, seed = "3")
+  void equalsATreeMapOfNamesThatShareLongStarts(@ForAll long seed) {
+    Random random = new Random(seed);
+    open(16 << 20);
+    TreeMap<Slice, Slice> model = new TreeMap<>();
+    for (int step = 0; step < 6000; step++) {
+      Slice name =
+          Slice.of(
+              "n".repeat(List.of(0, 29, 31, 200).get(random.nextInt(4))) + random.nextInt(1000));
+      assertThat(tree.seek(SortKey.of(name))).isEqualTo(model.containsKey(name));
+      if (step % 20 == 0) {
+        assertThat(tree.rank()).isEqualTo(model.headMap(name).size());
+      }
+      Entry entry = new Entry(0, name, Slice.EMPTY, value(random, 450));
+      if (model.put(name, entry.value()) == null) {
+        tree.insert(entry, Keying.NAME);
+      } else if (random.nextBoolean()) {
+        tree.replace(entry);
+      } else {
+        tree.remove(tree.rank(), 1);
+        model.remove(name);
+      }
+    }
+    checkInvariants();
+    checkContent(List.copyOf(model.values()));
+  }
+
+  @Example
+  void aListOfEmptyValuesIsSplitLikeAnyOther() {
+    open(1 << 20);
+    for (int i = 0; i < 100_000; i++) {
+      tree.seekRank(i / 2);
+      tree.insert(Entry.unnamed(0, Slice.EMPTY), Keying.NUMBER);
+    }
+    tree.seekRank(7);
+    tree.insert(Entry.unnamed(0, Slice.of("x")), Keying.NUMBER);
+    tree.remove(100, 99_000);
+
+    checkInvariants();
+    tree.seekRank(7);
+    assertThat(tree.entry().value().toSlice()).isEqualTo(Slice.of("x"));
+  }
+
   @Example
   void anElementCostsAFewBytesOverItsPayload() {
     open(16 << 20);
@@ -94,13 +143,13 @@ class TreeTest {
       tree.seek(bkey);
       tree.insert(Entry.unnamed(bkey, Slice.of(new byte[16])), Keying.NUMBER);
     }
-    assertThat(tree.bytes() / 10_000.0).isLessThan(8 + 16 + 5.5);
+    assertThat(tree.bytes() / 10_000.0).isLessThan(2 + 16 + 2);
 
     for (int rank = 9_990; rank >= 0; rank -= 10) {
       tree.remove(rank, 9);
     }
 
-    assertThat(tree.bytes() / 1000.0).as("after removing most").isLessThan(2 * (8 + 16 + 5.5));
+    assertThat(tree.bytes() / 1000.0).as("after removing most").isLessThan(2 * (2 + 16 + 2));
   }
 
   @Example
@@ -137,7 +186,7 @@ class TreeTest {
       if (model.containsKey(bkey)) {
         tree.replace(entry);
       } else {
-        tree.insert(entry, bkey.isHex() ? Keying.NAME : Keying.NUMBER);
+        tree.insert(entry, bkey.isHex() ? Keying.BYTES : Keying.NUMBER);
       }
       model.put(bkey, value);
     } catch (NoRoom e) {
@@ -155,15 +204,18 @@ class TreeTest {
   }
 
   /** Hex bkeys come in long runs that share their first eight bytes, and in every length. */
-  private static Bkey bkey(int number, boolean hex) {
+  private static Bkey bkey(int number, boolean hex, int shift) {
     if (!hex) {
-      return Bkey.of(number * (Long.MAX_VALUE / 4001));
+      return Bkey.of(
+          shift == 0
+              ? number * (Long.MAX_VALUE / 4001)
+              : (long) number * number * number << (shift - 24));
     }
     byte[] bytes = new byte[12];
     bytes[0] = (byte) (number / 1000 * 31);
     bytes[9] = (byte) (number % 1000 / 10);
     bytes[10] = (byte) (number % 10 * 25);
-    return Bkey.ofHex(Arrays.copyOf(bytes, number % 100 == 0 ? 1 + number / 100 % 12 : 11));
+    return Bkey.ofHex(Arrays.copyOf(bytes, number % 100 == 0 ? 1 + number / 100 % 31 : 11));
   }
 
   private static Slice value(Random random, int largest) {

@@ -1,6 +1,5 @@
 package dev.virga.protocol.io;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.ByteSink;
@@ -12,6 +11,7 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,11 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Output implements ByteSink {
   private static final int MAX_DECIMAL_BYTES = 20;
-  private static final byte[] HEX_DIGITS = "0123456789ABCDEF".getBytes(US_ASCII);
+  private static final short[] HEX_PAIRS = hexPairs();
   private static final long EIGHT_DIGITS = 100_000_000;
   private static final long ASCII_ZEROS = 0x3030_3030_3030_3030L;
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
+  private static final VarHandle SHORTS =
+      MethodHandles.byteArrayViewVarHandle(short[].class, ByteOrder.BIG_ENDIAN);
 
   private byte[] buffer;
   private int length;
@@ -154,15 +157,28 @@ public final class Output implements ByteSink {
     return this;
   }
 
-  /** As {@code 0x} and upper-case digits. */
+  /** As {@code 0x} and upper-case digits. For a bkey or an eflag, so of 31 bytes at most. */
   public Output hex(Slice bytes) {
-    put('0').put('x');
+    makeRoom(2 + 2 * bytes.length());
+    byte[] into = buffer;
+    int at = length;
+    into[at] = '0';
+    into[at + 1] = 'x';
     for (int i = 0; i < bytes.length(); i++) {
-      makeRoom(2);
-      buffer[length++] = HEX_DIGITS[(bytes.at(i) >> 4) & 0xF];
-      buffer[length++] = HEX_DIGITS[bytes.at(i) & 0xF];
+      SHORTS.set(into, at + 2 + 2 * i, HEX_PAIRS[bytes.at(i) & 0xFF]);
     }
+    length = at + 2 + 2 * bytes.length();
     return this;
+  }
+
+  private static short[] hexPairs() {
+    HexFormat digits = HexFormat.of().withUpperCase();
+    short[] pairs = new short[256];
+    for (int value = 0; value < pairs.length; value++) {
+      pairs[value] =
+          (short) (digits.toHighHexDigit(value) << Byte.SIZE | digits.toLowHexDigit(value));
+    }
+    return pairs;
   }
 
   private void putLongDigits(long number) {

@@ -16,23 +16,27 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Values;
-import dev.virga.engine.item.Lookahead;
-import dev.virga.engine.memory.Prefetcher;
+import dev.virga.engine.item.Shard;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.engine.store.TestEngine;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.LongSupplier;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -41,11 +45,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What an smget learns without locks must be what it would have learnt with them. */
-class OptimisticHeadsTest {
-  /** Passes every element here, and makes an smget take each tree's lock. */
-  private static final EflagFilter ANY =
-      new EflagFilter(0, null, Slice.EMPTY, EflagFilter.Comparison.NE, List.of(Slice.of("x")));
+/** What an smget learns without locks must be true. */
+class UnlockedMergeTest {
 
   private static final BTreeQuery NEWEST = new BTreeQuery(BkeyRange.of(-1, 0), null, 0, 1);
   private static final List<OverflowAction> ACTIONS =
@@ -56,46 +57,90 @@ class OptimisticHeadsTest {
   @RegisterExtension final TestEngine cache = new TestEngine();
 
   @ParameterizedTest
-  @CsvSource({"1, 0, 300", "2, 0, 100000", "3, 9223372036854775000, 2000", "4, -3000, 3000"})
-  void theAnswerIsTheSameAsUnderLocks(long seed, long lowest, int span) {
+  @CsvSource({
+    "1, 0, 300, 0",
+    "2, 0, 100000, 0",
+    "3, 9223372036854775000, 2000, 0",
+    "4, -3000, 3000, 0",
+    "5, 0, 300, 9",
+    "6, 0, 100000, 17",
+    "7, 65000, 2000, 31"
+  })
+  void theAnswerIsWhatReadingEachTreeWholeGives(long seed, long lowest, int span, int hexBytes) {
     Random random = new Random(seed);
+    LongFunction<Bkey> bkeyOf = number -> hexBytes == 0 ? Bkey.of(number) : hexOf(number, hexBytes);
     List<Slice> keys = new ArrayList<>();
-    for (int tree = 0; tree < 150; tree++) {
+    for (int tree = 0; tree < 100; tree++) {
       keys.add(Slice.of("t" + tree));
-      int size = 1 + random.nextInt(tree % 25 == 0 ? 3000 : 120);
+      int size = 1 + random.nextInt(tree % 25 == 0 ? 2000 : 120);
       CollectionSpec spec = spec(size, ACTIONS.get(random.nextInt(ACTIONS.size())));
       for (int left = random.nextInt(2 * size); left > 0; left--) {
-        cache.insert("t" + tree, lowest + random.nextInt(span), Slice.of(new byte[90]), spec);
+        Slice eflag = Slice.of(new byte[] {(byte) random.nextInt(40)});
+        Slice value = TestEngine.bytes(random, tree % 30 == 7 ? 500 : 90);
+        var entry = new BTrees.Entry(bkeyOf.apply(lowest + random.nextInt(span)), eflag, value);
+        cache.store.btrees().insert(keys.get(tree), entry, true, spec, null);
       }
     }
-    for (int step = 0; step < 1500; step++) {
+    Map<Slice, WholeTree> trees = new HashMap<>();
+    keys.forEach(key -> trees.put(key, WholeTree.read(cache.store, key)));
+    for (int step = 0; step < 1200; step++) {
       Collections.shuffle(keys, random);
-      List<Slice> some = keys.subList(0, 1 + random.nextInt(keys.size()));
-      LongSupplier end =
-          () -> random.nextInt(4) == 0 ? -random.nextInt(2) : lowest + random.nextInt(span);
-      BkeyRange range = BkeyRange.of(end.getAsLong(), end.getAsLong());
+      List<Slice> some = keys.subList(0, 1 + random.nextInt(step % 2 == 0 ? 6 : keys.size()));
+      Supplier<Bkey> end =
+          () ->
+              bkeyOf.apply(
+                  random.nextInt(4) == 0 ? -random.nextInt(2) : lowest + random.nextInt(span));
+      List<Slice> least = List.of(Slice.of(new byte[] {(byte) (random.nextBoolean() ? 39 : 20)}));
+      EflagFilter filter =
+          random.nextBoolean()
+              ? null
+              : new EflagFilter(0, null, Slice.EMPTY, EflagFilter.Comparison.GE, least);
+      BTreeQuery query =
+          new BTreeQuery(
+              new BkeyRange(end.get(), end.get()),
+              filter,
+              random.nextInt(4),
+              1 + random.nextInt(step % 5 == 0 ? 400 : 40));
       SmgetMode mode = SmgetMode.values()[random.nextInt(3)];
-      int offset = mode == SmgetMode.LEGACY ? random.nextInt(4) : 0;
-      int count = 1 + random.nextInt(40);
+      SmgetMerge expected = new SmgetMerge(query, mode);
+      some.forEach(key -> trees.get(key).feed(expected, query, mode));
 
-      assertThat(smget(cache.store, some, new BTreeQuery(range, null, offset, count), mode))
-          .as("step %d: %s, %s", step, range, mode)
-          .isEqualTo(smget(cache.store, some, new BTreeQuery(range, ANY, offset, count), mode));
+      assertThat(smget(cache.store, some, query, mode))
+          .as("step %d: %s, %s", step, query, mode)
+          .isEqualTo(expected.result());
     }
   }
 
   @Test
-  void aHotTreeIsVouchedForUnlessItsShardIsHeld() {
+  void hotTreesAreReadWithNoLockUnlessTheirShardsAreHeld() {
     List<Slice> keys = hotTrees(Expiry.NEVER);
-    Prefetcher prefetcher = new Prefetcher(cache.shards().memory);
-    OptimisticHeads scout =
-        new OptimisticHeads(
-            cache.shards().memory, new Lookahead(cache.shards(), prefetcher), prefetcher);
+    Supplier<List<Long>> versions =
+        () -> Stream.of(cache.shards().all).map(Shard::lockVersion).toList();
+    List<Long> before = versions.get();
 
-    assertThat(scout.scout(keys, 0, NEWEST)).isEqualTo(0b11);
-    assertThat(List.of(scout.headAt(0), scout.headAt(1))).containsExactly(9L, 1L);
-    assertThat(cache.store.<Long>atomically(keys, false, () -> scout.scout(keys, 0, NEWEST)))
-        .isZero();
+    SmgetResult unlocked = smget(cache.store, keys, NEWEST, SmgetMode.DUPLICATE);
+
+    assertThat(versions.get()).isEqualTo(before);
+    assertThat(unlocked.elements()).map(SmgetResult.Hit::bkey).containsExactly(Bkey.of(9));
+    assertThat(
+            cache.store.<SmgetResult>atomically(
+                keys, false, () -> smget(cache.store, keys, NEWEST, SmgetMode.DUPLICATE)))
+        .isEqualTo(unlocked);
+  }
+
+  @Test
+  void aTreeThatIsGoneDoesNotCostThePageItsElements() {
+    List<Slice> keys = hotTrees(Expiry.afterMillis(1000));
+    cache.advance(1000);
+
+    SmgetResult oldest =
+        smget(
+            cache.store,
+            keys,
+            new BTreeQuery(BkeyRange.of(0, -1), null, 0, 1),
+            SmgetMode.DUPLICATE);
+
+    assertThat(oldest.elements()).map(SmgetResult.Hit::bkey).containsExactly(Bkey.of(9));
   }
 
   @ParameterizedTest
@@ -177,6 +222,14 @@ class OptimisticHeadsTest {
       smget(cache.store, keys, NEWEST, SmgetMode.DUPLICATE);
     }
     return keys;
+  }
+
+  /** They share all but their last bytes, and some are a byte shorter. */
+  private static Bkey hexOf(long number, int length) {
+    byte[] bytes = new byte[length];
+    Arrays.fill(bytes, (byte) 0xAB);
+    ByteBuffer.wrap(bytes).putLong(length - Long.BYTES, number);
+    return Bkey.ofHex(number % 16 == 3 ? Arrays.copyOf(bytes, length - 1) : bytes);
   }
 
   private static SmgetResult smget(

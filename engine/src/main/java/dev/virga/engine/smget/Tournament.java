@@ -1,0 +1,156 @@
+package dev.virga.engine.smget;
+
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.tree.SortKey;
+import dev.virga.engine.tree.UnlockedCursors;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Finds the tree whose cursor comes first in a scan, again and again. It is a tree of losers, on
+ * plain arrays: when the winner has moved on, one comparison on each level finds the next.
+ */
+final class Tournament {
+  private static final int WORDS = SortKey.WORDS;
+
+  private List<Slice> keys = List.of();
+  private boolean descending;
+  private int words;
+  private int size;
+
+  /** Each tree's bkey, as signed words that rise along the scan. */
+  private long[] positions = new long[0];
+
+  private boolean[] playing = new boolean[0];
+
+  /** The winner at index 0; the loser of each match at the index of that match. */
+  private int[] losers = new int[0];
+
+  private int[] winners = new int[0];
+  private final long[] end = new long[WORDS];
+
+  /** Begins with no tree playing. */
+  void begin(List<Slice> keys, BkeyRange range) {
+    this.keys = keys;
+    descending = range.isDescending();
+    words = range.isHex() ? WORDS : 1;
+    size = keys.size();
+    if (losers.length < size) {
+      positions = new long[size * WORDS];
+      playing = new boolean[size];
+      losers = new int[size];
+      winners = new int[2 * size];
+    }
+    for (int tree = 0; tree < size; tree++) {
+      withdraw(tree);
+    }
+    SortKey to = SortKey.of(range.to());
+    end[0] = flipped(to.first());
+    end[1] = flipped(to.second());
+    end[2] = flipped(to.third());
+    end[3] = flipped(to.fourth() | to.length());
+  }
+
+  /** Lets go of the keys, which may point into a large network buffer. */
+  void end() {
+    keys = List.of();
+  }
+
+  /**
+   * Has a tree play from where its cursor has just come to rest. False if that is past the range.
+   */
+  boolean enter(int tree, UnlockedCursors cursors) {
+    int at = tree * words;
+    if (words == 1) {
+      positions[at] = flipped(cursors.number(tree));
+    } else {
+      cursors.bytes(tree, positions, at);
+      for (int word = 0; word < WORDS; word++) {
+        positions[at + word] = flipped(positions[at + word]);
+      }
+    }
+    playing[tree] = true;
+    return compare(at, end, 0) <= 0;
+  }
+
+  void withdraw(int tree) {
+    playing[tree] = false;
+    Arrays.fill(positions, tree * words, (tree + 1) * words, Long.MAX_VALUE);
+  }
+
+  /** Plays all matches, once every tree has entered or stayed out. */
+  void play() {
+    for (int tree = 0; tree < size; tree++) {
+      winners[size + tree] = tree;
+    }
+    for (int match = size - 1; match > 0; match--) {
+      int left = winners[2 * match];
+      int right = winners[2 * match + 1];
+      int swap = (left ^ right) & onesIfBefore(right, left);
+      winners[match] = left ^ swap;
+      losers[match] = right ^ swap;
+    }
+    if (size > 0) {
+      losers[0] = winners[1];
+    }
+  }
+
+  /** -1 if no tree is playing any more. */
+  int winner() {
+    return size > 0 && playing[losers[0]] ? losers[0] : -1;
+  }
+
+  /** To be called when the winner has entered anew, or withdrawn. */
+  void replay() {
+    int winner = losers[0];
+    for (int match = (size + winner) >>> 1; match > 0; match >>>= 1) {
+      int other = losers[match];
+      int swap = (winner ^ other) & onesIfBefore(other, winner);
+      losers[match] = other ^ swap;
+      winner ^= swap;
+    }
+    losers[0] = winner;
+  }
+
+  /** Copies a tree's position into an array, and tells whether that held another. */
+  boolean copyPosition(int tree, long[] copy) {
+    boolean differs = compare(tree * words, copy, 0) != 0;
+    System.arraycopy(positions, tree * words, copy, 0, words);
+    return differs;
+  }
+
+  /** A mask and not a condition, since who wins is a coin toss. */
+  private int onesIfBefore(int tree, int other) {
+    int word = 0;
+    while (positions[tree * words + word] == positions[other * words + word]) {
+      if (++word == words) {
+        return winsTie(tree, other) ? -1 : 0;
+      }
+    }
+    long left = positions[tree * words + word];
+    long right = positions[other * words + word];
+    long difference = left - right;
+    return (int) ((difference ^ ((left ^ right) & (difference ^ left))) >> (Long.SIZE - 1));
+  }
+
+  private boolean winsTie(int tree, int other) {
+    if (!playing[tree] || !playing[other]) {
+      return playing[tree];
+    }
+    int order = keys.get(tree).compareTo(keys.get(other));
+    return descending ? order > 0 : order < 0;
+  }
+
+  private int compare(int at, long[] others, int otherAt) {
+    int order = 0;
+    for (int word = 0; word < words && order == 0; word++) {
+      order = Long.compare(positions[at + word], others[otherAt + word]);
+    }
+    return order;
+  }
+
+  private long flipped(long unsigned) {
+    return unsigned ^ (descending ? Long.MAX_VALUE : Long.MIN_VALUE);
+  }
+}

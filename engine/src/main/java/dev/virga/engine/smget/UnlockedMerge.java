@@ -1,0 +1,295 @@
+package dev.virga.engine.smget;
+
+import static dev.virga.engine.memory.Block.NIL;
+
+import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.Element;
+import dev.virga.engine.api.ItemType;
+import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMerge;
+import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResult.Hit;
+import dev.virga.engine.item.Item;
+import dev.virga.engine.item.Lookahead;
+import dev.virga.engine.item.Shards;
+import dev.virga.engine.memory.Prefetcher;
+import dev.virga.engine.operation.OpenCollection;
+import dev.virga.engine.tree.EflagTest;
+import dev.virga.engine.tree.Entry;
+import dev.virga.engine.tree.SortKey;
+import dev.virga.engine.tree.TreeCursor;
+import dev.virga.engine.tree.UnlockedCursors;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The first stage of an smget: it merges the trees with no lock held, reading of each only as much
+ * as the answer needs. It vouches for a tree if the case is plain, and nobody held its shard while
+ * it was read. The others are <em>unsure</em>: it gives none of their elements, and they must be
+ * read under their locks, though only up to the {@link #frontier}.
+ *
+ * <p>A trimmed area matters only if the scan starts in it, or runs out of that tree's matches.
+ */
+public final class UnlockedMerge {
+  /** The first element that the merge did not get to. */
+  record Frontier(Bkey bkey, Slice key) {}
+
+  private static final int UNSURE = 1;
+  private static final int REPEATED = 2;
+  private static final int TRIMMED_AHEAD = 4;
+  private static final int TRIMMED_BEHIND = 8;
+
+  /** Its cursor has moved, so it has been read since its batch was checked. */
+  private static final int MOVED = 16;
+
+  /** In unique mode, another tree has taken one of its bkeys. */
+  private static final int SHADOWED = 32;
+
+  private final Shards shards;
+  private final Lookahead lookahead;
+  private final Prefetcher prefetcher;
+  private final UnlockedCursors cursors;
+  private final Tournament tournament = new Tournament();
+  private final Repeats repeats = new Repeats();
+  private final long[] lastPosition = new long[SortKey.WORDS];
+
+  private byte[] notes = new byte[0];
+  private long[] hashes = new long[0];
+  private long[] versions = new long[0];
+  private int[] flags = new int[0];
+
+  /** For each element of the answer so far: its tree, and its place there. */
+  private int[] winners = new int[0];
+
+  private long[] marks = new long[0];
+  private @Nullable Frontier frontier;
+
+  public UnlockedMerge(Shards shards, Lookahead lookahead, Prefetcher prefetcher) {
+    this.shards = shards;
+    this.lookahead = lookahead;
+    this.prefetcher = prefetcher;
+    this.cursors = new UnlockedCursors(shards.memory, prefetcher);
+  }
+
+  /**
+   * Offers the first {@code offset + count} elements, less those of unsure trees.
+   *
+   * @param leftOut trees that are to be unsure, and to have no say in the frontier
+   */
+  void run(
+      List<Slice> keys,
+      BTreeQuery query,
+      @Nullable EflagTest test,
+      SmgetMode mode,
+      BitSet leftOut,
+      SmgetMerge merge) {
+    begin(keys, query, test);
+    Hit[] hits;
+    try {
+      for (int first = 0; first < keys.size(); first += Lookahead.BATCH) {
+        enterBatch(keys, first, query.range(), leftOut);
+      }
+      hits = copy(keys, select(query.offset() + query.count(), mode == SmgetMode.UNIQUE));
+      int next = tournament.winner();
+      frontier =
+          next < 0
+              ? null
+              : new Frontier(cursors.elementAt(cursors.mark(next)).bkey(), keys.get(next));
+    } catch (RuntimeException garbage) {
+      giveUp(keys);
+      return;
+    } finally {
+      tournament.end();
+    }
+    judge(keys.size(), hits.length, mode == SmgetMode.LEGACY && test != null);
+    for (int i = 0; i < hits.length; i++) {
+      if (!isUnsure(winners[i])) {
+        merge.offer(hits[i]);
+      }
+    }
+  }
+
+  boolean isUnsure(int tree) {
+    return has(tree, UNSURE);
+  }
+
+  /** Whether an earlier key is the same. */
+  boolean isRepeated(int tree) {
+    return has(tree, REPEATED);
+  }
+
+  /** Null if it got to the end of every tree. It is given only once, since it holds on to a key. */
+  @Nullable Frontier frontier() {
+    Frontier taken = frontier;
+    frontier = null;
+    return taken;
+  }
+
+  private void begin(List<Slice> keys, BTreeQuery query, @Nullable EflagTest test) {
+    int trees = keys.size();
+    if (notes.length < trees) {
+      notes = new byte[trees];
+      hashes = new long[trees];
+      versions = new long[trees];
+      flags = new int[trees];
+    }
+    cursors.begin(trees, query.range().from(), query.range().isDescending(), test);
+    tournament.begin(keys, query.range());
+    repeats.begin(trees);
+  }
+
+  private void giveUp(List<Slice> keys) {
+    frontier = null;
+    repeats.begin(keys.size());
+    for (int tree = 0; tree < keys.size(); tree++) {
+      boolean repeated = repeats.add(keys, tree, shards.hasher.hash(keys.get(tree)));
+      notes[tree] = (byte) (repeated ? UNSURE | REPEATED : UNSURE);
+    }
+  }
+
+  private void enterBatch(List<Slice> keys, int first, BkeyRange range, BitSet leftOut) {
+    int count = lookahead.find(keys, first);
+    boolean descending = range.isDescending();
+    long opened = 0;
+    for (int place = 0; place < count; place++) {
+      int tree = first + place;
+      hashes[tree] = lookahead.hashAt(place);
+      versions[tree] = lookahead.versionAt(place);
+      notes[tree] = UNSURE;
+      if (repeats.add(keys, tree, hashes[tree])) {
+        note(tree, REPEATED);
+      } else if (lookahead.refAt(place) != NIL
+          && !leftOut.get(tree)
+          && open(tree, keys.get(tree), lookahead.refAt(place), range.isHex(), descending)) {
+        opened |= 1L << place;
+      }
+    }
+    cursors.seek(first, opened);
+    for (; opened != 0; opened &= opened - 1) {
+      int tree = first + Long.numberOfTrailingZeros(opened);
+      if (has(tree, TRIMMED_BEHIND) && !cursors.startsBehindAnElement(tree)) {
+        note(tree, UNSURE);
+      } else {
+        enter(tree, cursors.settle(tree));
+      }
+    }
+    for (int tree = first; tree < first + count; tree++) {
+      checkVersion(tree);
+    }
+  }
+
+  /** Tells whether the item is a b+tree with elements to merge. */
+  private boolean open(int tree, Slice key, int ref, boolean hex, boolean descending) {
+    Item item = new Item(shards.memory, ref);
+    int body = item.bodyOffset();
+    if (!item.is(ItemType.BTREE) || !OpenCollection.isReadableTree(item.page, body, hex)) {
+      return false;
+    }
+    int root = TreeCursor.rootAt(item.page, body);
+    int trimmed = OpenCollection.trimmedSide(item.page, body) * (descending ? -1 : 1);
+    notes[tree] = (byte) (trimmed == 0 ? 0 : trimmed > 0 ? TRIMMED_AHEAD : TRIMMED_BEHIND);
+    if (!shards.of(hashes[tree]).needsNoCare(item, key)) {
+      note(tree, UNSURE);
+    }
+    flags[tree] = item.flags();
+    if (root != NIL) {
+      cursors.open(tree, root);
+    }
+    return root != NIL;
+  }
+
+  private void enter(int tree, boolean hasElement) {
+    if (!hasElement || !tournament.enter(tree, cursors)) {
+      tournament.withdraw(tree);
+      note(tree, has(tree, TRIMMED_AHEAD) ? UNSURE : 0);
+    }
+  }
+
+  /** Picks the elements by their bkeys alone, and returns how many it found. */
+  private int select(int wanted, boolean unique) {
+    int found = 0;
+    tournament.play();
+    for (int tree = tournament.winner(); tree >= 0 && found < wanted; tree = tournament.winner()) {
+      if (cursors.matches(tree)) {
+        if (!unique || tournament.copyPosition(tree, lastPosition) || found == 0) {
+          take(found++, tree);
+        } else {
+          note(tree, SHADOWED);
+        }
+      }
+      note(tree, MOVED);
+      // Garbage could lead from leaf to leaf for ever.
+      enter(tree, cursors.stepInLeaf(tree) || (checkVersion(tree) && cursors.stepToNextLeaf(tree)));
+      tournament.replay();
+    }
+    return found;
+  }
+
+  private void take(int place, int tree) {
+    if (place == winners.length) {
+      winners = Arrays.copyOf(winners, 2 * place + 64);
+      marks = Arrays.copyOf(marks, winners.length);
+    }
+    winners[place] = tree;
+    marks[place] = cursors.mark(tree);
+  }
+
+  /** Large values are left to the second stage, which can borrow them, and has room reserved. */
+  private Hit[] copy(List<Slice> keys, int found) {
+    prefetcher.fetch();
+    Hit[] hits = new Hit[found];
+    for (int i = 0; i < found; i++) {
+      int tree = winners[i];
+      Element element = cursors.elementAt(marks[i]);
+      if (element.value().isLendable() || element.value().length() > Entry.MAX_INLINE_VALUE_BYTES) {
+        note(tree, UNSURE);
+      } else if (!isUnsure(tree)) {
+        hits[i] = Smget.hitOf(keys.get(tree), flags[tree], element, element.value().toSlice());
+      }
+    }
+    return hits;
+  }
+
+  /**
+   * Finds the remaining unsure trees.
+   *
+   * @param needsLastMatches whether a trimmed tree that may have no further match cuts the answer
+   *     short
+   */
+  private void judge(int trees, int found, boolean needsLastMatches) {
+    for (int tree = 0; tree < trees; tree++) {
+      if (has(tree, MOVED)) {
+        checkVersion(tree);
+      }
+      if (needsLastMatches && has(tree, TRIMMED_AHEAD) && !cursors.matches(tree)) {
+        note(tree, UNSURE);
+      }
+    }
+    boolean losesElements = false;
+    for (int i = 0; i < found; i++) {
+      losesElements |= isUnsure(winners[i]);
+    }
+    for (int tree = 0; losesElements && tree < trees; tree++) {
+      note(tree, has(tree, SHADOWED) ? UNSURE : 0);
+    }
+  }
+
+  /** Tells whether nobody has held the tree's shard since it was looked up. */
+  private boolean checkVersion(int tree) {
+    boolean unchanged = shards.of(hashes[tree]).wasFreeSince(versions[tree]);
+    note(tree, unchanged ? 0 : UNSURE);
+    return unchanged;
+  }
+
+  private boolean has(int tree, int note) {
+    return (notes[tree] & note) != 0;
+  }
+
+  private void note(int tree, int note) {
+    notes[tree] = (byte) (notes[tree] | note);
+  }
+}
