@@ -9,8 +9,13 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -140,6 +145,62 @@ class RouterTest {
         .isEqualTo(keyed("ELEMENTS 1|$a1 0 1 1 a|MISSED_KEYS 1|$b NOT_FOUND|TRIMMED_KEYS 0|END"));
     second.answer("TYPE_MISMATCH");
     assertThat(ask(smget)).isEqualTo("TYPE_MISMATCH");
+  }
+
+  @Test
+  void aNodeThatUsesUpItsQuotaIsAskedAgainBeforeTheClientsNextWrite() throws IOException {
+    first.answer(
+        request ->
+            request.startsWith("delete")
+                ? "DELETED"
+                : page(Integer.parseInt(request.split("[ |]")[5])));
+    second.answer(keyed("VALUE 1|$b 0 500 1 b|MISSED_KEYS 0|END"));
+
+    assertThat(ask("bop smget 11 2 0..999 100|$a1 $b|delete $a1"))
+        .isEqualTo(page(100) + "|DELETED");
+
+    assertThat(first.requests)
+        .containsExactly(
+            keyed("bop smget 5 1 0..999 64|$a1"),
+            keyed("bop smget 5 1 0..999 100|$a1"),
+            keyed("delete $a1"));
+    assertThat(second.requests).containsExactly(keyed("bop smget 5 1 0..999 64|$b"));
+  }
+
+  @Test
+  void anSmgetThatNeedsASecondRoundStartsOverIfTheRingHasChanged(@TempDir Path own)
+      throws Exception {
+    try (ScriptedCluster changing = new ScriptedCluster(own)) {
+      String stays = changing.keysOf(changing.first, 1).get(0);
+      String moves = changing.keysOf(changing.second, 1).get(0);
+      String whole = "bop smget 11 2 0..999 100|" + stays + " " + moves;
+      CompletableFuture<Boolean> asked = new CompletableFuture<>();
+      changing.second.answer(
+          request -> {
+            asked.complete(true);
+            return page(0);
+          });
+      changing.first.answer(
+          request -> {
+            Uninterruptibles.awaitUninterruptibly(changing.second.probed, ScriptedCluster.PATIENCE);
+            return page(request.equals(whole) ? 70 : 64);
+          });
+      FutureTask<String> reply = new FutureTask<>(() -> changing.ask(whole));
+      new Thread(reply).start();
+      asked.get(1, TimeUnit.MINUTES);
+
+      changing.unregister(changing.second);
+
+      assertThat(reply.get()).isEqualTo(page(70));
+      assertThat(changing.first.requests)
+          .containsExactly("bop smget 5 1 0..999 64|" + stays, whole);
+    }
+  }
+
+  private static String page(int count) {
+    return IntStream.range(0, count)
+        .mapToObj(bkey -> a1 + " 0 " + bkey + " 1 a|")
+        .collect(Collectors.joining("", "VALUE " + count + "|", "MISSED_KEYS 0|END"));
   }
 
   @Test

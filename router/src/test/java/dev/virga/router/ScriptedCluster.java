@@ -93,6 +93,15 @@ final class ScriptedCluster implements AutoCloseable {
     return String.join("|", lines);
   }
 
+  void unregister(ScriptedNode node) throws Exception {
+    try (CuratorFramework registrar =
+        CuratorFrameworkFactory.newClient(
+            "127.0.0.1:" + zooKeeper.getLocalPort(), new RetryForever(100))) {
+      registrar.start();
+      registrar.delete().forPath("/arcus/cache_list/test/" + node.name() + "-host");
+    }
+  }
+
   JsonNode status() throws IOException {
     URL url =
         URI.create("http://127.0.0.1:" + router.httpAddress().getPort() + "/status.json").toURL();

@@ -10,6 +10,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.UnaryOperator;
 
 /**
@@ -21,6 +22,9 @@ final class ScriptedNode implements AutoCloseable {
   static final String HANG_UP = "<hang up>";
 
   final List<String> requests = new CopyOnWriteArrayList<>();
+
+  /** Opens when a link that has carried a request is probed, as at a change of the ring. */
+  final CountDownLatch probed = new CountDownLatch(1);
 
   private final ServerSocket server = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
   private volatile UnaryOperator<String> script = request -> "ERROR no script";
@@ -61,7 +65,12 @@ final class ScriptedNode implements AutoCloseable {
     try (link) {
       link.setTcpNoDelay(true);
       var in = new BufferedReader(new InputStreamReader(link.getInputStream(), ISO_8859_1));
+      boolean used = false;
       for (String line = in.readLine(); line != null; line = in.readLine()) {
+        if (used && line.equals("version")) {
+          probed.countDown();
+        }
+        used |= !line.equals("version") && !line.startsWith("cluster link ");
         boolean hasBlock = line.matches("(set|mgets?|bop s?mget) .*");
         String reply = replyTo(hasBlock ? line + "|" + in.readLine() : line);
         String sent = reply.endsWith(HANG_UP) ? reply.replace(HANG_UP, "") : reply + "|";

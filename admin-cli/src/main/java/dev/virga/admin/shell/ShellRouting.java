@@ -18,6 +18,7 @@ import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.reply.SmgetText;
 import dev.virga.protocol.text.request.FanOutRequests;
+import dev.virga.protocol.text.request.FanOutRequests.Share;
 import dev.virga.protocol.text.request.TextRequest;
 import dev.virga.protocol.text.request.Verb;
 import java.util.HashMap;
@@ -45,11 +46,14 @@ public final class ShellRouting {
       return fanOut(List.of(keyed.key()), shape, (out, keys) -> request.forwardTo(out));
     }
     if (command instanceof StreamedCommand.Get get) {
-      return fanOut(get.keys(), shape, (out, keys) -> FanOutRequests.get(out, request, keys));
+      return fanOut(
+          get.keys(), shape, (out, keys) -> FanOutRequests.get(out, request, Share.of(keys)));
     }
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return fanOut(
-          mget.keys(), shape, (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), keys));
+          mget.keys(),
+          shape,
+          (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), Share.of(keys)));
     }
     if (command instanceof BatchCommand.Smget smget) {
       return merged(
@@ -57,7 +61,13 @@ public final class ShellRouting {
           fanOut(
               smget.keys(),
               shape,
-              (out, keys) -> FanOutRequests.smget(out, smget.query(), smget.mode(), keys)));
+              (out, keys) ->
+                  FanOutRequests.smget(
+                      out,
+                      smget.query(),
+                      smget.mode(),
+                      smget.query().offset() + smget.query().count(),
+                      Share.of(keys))));
     }
     String line = request.line().toString();
     return cluster.visit(

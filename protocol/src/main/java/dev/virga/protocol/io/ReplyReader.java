@@ -183,6 +183,16 @@ public final class ReplyReader {
     return (int) number;
   }
 
+  /** Bytes that no line end follows. */
+  public Slice bytes(int length) {
+    Slice bytes = new Slice(array, at, length);
+    at += length;
+    if (at > limit) {
+      throw INCOMPLETE;
+    }
+    return bytes;
+  }
+
   public Slice data(int length) {
     Slice data = new Slice(array, at, length);
     at += length + 2;

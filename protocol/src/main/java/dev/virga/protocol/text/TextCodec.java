@@ -9,11 +9,13 @@ import dev.virga.protocol.command.Results;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.Replies;
+import dev.virga.protocol.text.reply.SmgetIndex;
 import dev.virga.protocol.text.request.Rejection;
 import dev.virga.protocol.text.request.ReplyMode;
 import dev.virga.protocol.text.request.RequestDecoder;
 import dev.virga.protocol.text.request.TextCommand;
 import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import org.jspecify.annotations.Nullable;
 
 /** Speaks the text protocol for one connection. */
@@ -69,6 +71,11 @@ public final class TextCodec implements Codec<TextRequest> {
 
   @Override
   public TextRequest interpret(TextRequest request) {
+    if (request.verb() == Verb.CLUSTER_LINK
+        && request.command() instanceof TextCommand.Admin link
+        && link.arguments().get(0).contains(SmgetIndex.LINK_MARK)) {
+      results.indexSmgets();
+    }
     return request.command() instanceof TextCommand.Sasl step
         ? answered(request, authenticator.answerSasl(step.mechanism(), step.data()))
         : request;

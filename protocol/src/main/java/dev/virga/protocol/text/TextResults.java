@@ -27,6 +27,7 @@ import dev.virga.protocol.text.reply.Listing;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.reply.ScanText;
+import dev.virga.protocol.text.reply.SmgetIndex;
 import dev.virga.protocol.text.reply.SmgetText;
 import dev.virga.protocol.text.request.Rejection;
 import dev.virga.protocol.text.request.ReplyMode;
@@ -57,10 +58,16 @@ final class TextResults extends Results {
   private boolean touchedTrimmedArea;
   private boolean wroteValues;
   private boolean wroteAll;
+  private boolean indexesSmgets;
 
   TextResults(ReplyRoom room, PipeState pipe) {
     super(room);
     this.pipe = pipe;
+  }
+
+  /** From now on, since the connection is the link of a router that asks for it. */
+  void indexSmgets() {
+    indexesSmgets = true;
   }
 
   TextResults start(TextRequest request, Output out) {
@@ -127,6 +134,9 @@ final class TextResults extends Results {
 
   @Override
   public void merged(BorrowedSmget answer, SmgetMode mode) {
+    if (indexesSmgets) {
+      SmgetIndex.write(out, answer);
+    }
     SmgetText.write(out, answer.result(), mode, answer::valueOf);
     wroteAll = true;
   }

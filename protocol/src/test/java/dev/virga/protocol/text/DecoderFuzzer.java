@@ -82,7 +82,12 @@ public final class DecoderFuzzer {
     } else if (request.command() instanceof BatchCommand.Smget smget) {
       Output forwarded = new Output();
       BTreeQuery query = smget.query();
-      FanOutRequests.smget(forwarded, query, smget.mode(), smget.keys());
+      FanOutRequests.smget(
+          forwarded,
+          query,
+          smget.mode(),
+          query.offset() + query.count(),
+          FanOutRequests.Share.of(smget.keys()));
       checkDecodesAlike(
           forwarded,
           new BatchCommand.Smget(

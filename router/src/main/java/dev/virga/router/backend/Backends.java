@@ -50,6 +50,15 @@ public final class Backends {
     return ring.ownerOf(hash.of(key.array(), key.offset(), key.length(), ring.usesShardKeys()));
   }
 
+  /** As {@link #ownerIndexOf}, for each of many keys in one array. */
+  public int[] ownerIndexesOf(byte[] keys, int[] offsets, int[] lengths) {
+    int[] owners = hash.ofAll(keys, offsets, lengths, ring.usesShardKeys());
+    for (int i = 0; i < owners.length; i++) {
+      owners[i] = ring.ownerOf(Integer.toUnsignedLong(owners[i]));
+    }
+    return owners;
+  }
+
   public Backend ownerOf(Slice key) {
     return nodes.get(ownerIndexOf(key));
   }

@@ -4,6 +4,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
+import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Names;
 import dev.virga.protocol.text.PipeState;
@@ -21,6 +22,7 @@ import dev.virga.router.fanout.LocalReply;
 import dev.virga.router.fanout.MultiGet;
 import dev.virga.router.fanout.PipeRun;
 import dev.virga.router.fanout.ReplyQueue;
+import dev.virga.router.fanout.SmgetQuotas;
 import dev.virga.router.fanout.SortMerge;
 import dev.virga.router.status.ClusterStats;
 import dev.virga.transport.serve.ClientConnection;
@@ -41,6 +43,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
 
   private final PipeState pipe;
   private final ClusterStats stats;
+  private final SmgetQuotas quotas = new SmgetQuotas();
 
   /** Where a long get goes on. */
   private int nextKey;
@@ -64,6 +67,9 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
 
   @Override
   public boolean execute(TextRequest request) {
+    if (mayChangeItems(request.command()) && !quotas.admitsWrite()) {
+      return false; // An earlier smget may ask again, and must not see this.
+    }
     if (!inPipe && request.mode() != ReplyMode.PIPE) {
       return super.execute(request);
     }
@@ -133,6 +139,12 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     reply(request, Replies.line("SERVER_ERROR " + reason), null);
   }
 
+  private static boolean mayChangeItems(Command command) {
+    return command.writes()
+        || command instanceof ServerCommand.Flush
+        || (command instanceof Rejection rejection && rejection.staleKey() != null);
+  }
+
   private Exchange exchangeFor(TextRequest request) {
     Command command = request.command();
     if (command instanceof KeyCommand keyed) {
@@ -140,7 +152,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     }
     TextRequest.Head head = request.head();
     if (command instanceof BatchCommand.Smget smget) {
-      return new SortMerge(queue, pipe, head, smget);
+      return new SortMerge(queue, pipe, quotas, head, smget);
     }
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return new MultiGet(

@@ -28,10 +28,10 @@ final class EntryRelay implements Relay {
   @Override
   public boolean proceed(Output out) {
     while (finishEntry(out)) {
-      if (nextKey == request.owners.length) {
+      if (nextKey == request.split.owners.length) {
         return true;
       }
-      if (!beginEntry(streams[request.owners[nextKey]], request.keyList.get(nextKey), out)) {
+      if (!beginEntry(streams[request.split.owners[nextKey]], request.split.get(nextKey), out)) {
         return false;
       }
       nextKey++;

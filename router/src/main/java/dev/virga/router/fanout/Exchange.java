@@ -72,6 +72,11 @@ public abstract class Exchange {
     endOne();
   }
 
+  /** For {@link #followUp}: whether any call that it has sent is still to end. */
+  final boolean hasCallsOut() {
+    return pending > 1;
+  }
+
   final boolean isComplete() {
     return pending == 0;
   }

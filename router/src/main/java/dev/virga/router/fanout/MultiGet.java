@@ -7,6 +7,7 @@ import dev.virga.protocol.text.reply.ElementText;
 import dev.virga.protocol.text.reply.KeyedEntries;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.request.FanOutRequests;
 import java.util.List;
 import java.util.function.BiConsumer;
 
@@ -16,14 +17,14 @@ import java.util.function.BiConsumer;
  */
 public final class MultiGet extends FanOut {
   private final ReplyShape shape;
-  private final BiConsumer<Output, List<Slice>> requestWriter;
+  private final BiConsumer<Output, FanOutRequests.Share> requestWriter;
   private final boolean endsReply;
 
   public MultiGet(
       ReplyQueue queue,
       List<Slice> keys,
       ReplyShape shape,
-      BiConsumer<Output, List<Slice>> requestWriter,
+      BiConsumer<Output, FanOutRequests.Share> requestWriter,
       boolean endsReply) {
     super(queue, keys, shape);
     this.shape = shape;
@@ -32,8 +33,8 @@ public final class MultiGet extends FanOut {
   }
 
   @Override
-  void writeRequest(Output out, int node, List<Slice> share) {
-    requestWriter.accept(out, share);
+  void writeRequest(Output out, int node) {
+    requestWriter.accept(out, split.shareOf(node));
   }
 
   @Override
@@ -43,12 +44,12 @@ public final class MultiGet extends FanOut {
       Part part = parts[node];
       entries[node] = new KeyedEntries(part == null ? Slice.EMPTY : part.reply(), shape);
     }
-    for (int i = 0; i < owners.length; i++) {
-      Slice entry = entries[owners[i]].take(keyList.get(i));
+    for (int i = 0; i < split.owners.length; i++) {
+      Slice entry = entries[split.owners[i]].take(split.get(i));
       if (entry != null) {
         out.put(entry);
       } else if (shape == ReplyShape.BTREE_MGET) {
-        ElementText.writeMgetFailure(out, keyList.get(i), Outcome.NOT_FOUND);
+        ElementText.writeMgetFailure(out, split.get(i), Outcome.NOT_FOUND);
       }
     }
     finishReply(out);

@@ -29,12 +29,14 @@ public final class RespFanOut extends FanOut {
   }
 
   @Override
-  void writeRequest(Output out, int node, List<Slice> share) {
+  void writeRequest(Output out, int node) {
     int wordsPerKey = verb == RespVerb.MSET ? 2 : 1;
     RespWriter request =
-        new RespWriter(out, false).array(1 + wordsPerKey * share.size()).bulk(arguments.get(0));
+        new RespWriter(out, false)
+            .array(1 + wordsPerKey * split.countOf(node))
+            .bulk(arguments.get(0));
     for (int i = 1; i < arguments.size(); i++) {
-      if (owners[(i - 1) / wordsPerKey] == node) {
+      if (split.owners[(i - 1) / wordsPerKey] == node) {
         request.bulk(arguments.get(i));
       }
     }
@@ -82,8 +84,8 @@ public final class RespFanOut extends FanOut {
 
   @Override
   Relay relay(Output start) {
-    Relay values = new RespRelay(streams(), owners, resp3);
-    new RespWriter(start, resp3).array(owners.length);
+    Relay values = new RespRelay(streams(), split.owners, resp3);
+    new RespWriter(start, resp3).array(split.owners.length);
     return out -> {
       boolean done = values.proceed(out);
       if (done) {
@@ -104,8 +106,8 @@ public final class RespFanOut extends FanOut {
         values[node].skipRespHead();
       }
     }
-    reply.array(owners.length);
-    for (int node : owners) {
+    reply.array(split.owners.length);
+    for (int node : split.owners) {
       ReplyReader in = values[node];
       int start = in.position();
       if (in.isAtEnd()) {

@@ -3,13 +3,12 @@ package dev.virga.router.fanout;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
-import dev.virga.engine.api.SmgetResult;
-import dev.virga.engine.api.SmgetResult.Hit;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.ReplyReader;
-import dev.virga.protocol.text.reply.SmgetText;
+import dev.virga.protocol.text.reply.SmgetAnswer;
+import dev.virga.protocol.text.reply.SmgetIndex;
+import dev.virga.protocol.text.reply.SmgetLine;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,14 +20,14 @@ import org.jspecify.annotations.Nullable;
 final class SmgetReader {
   private final ReplyStream in;
   private final SmgetMode mode;
-  private final SmgetMerge merge;
+  private final LineMerge merge;
   private final ReplyRoom room;
-  private final List<Hit> kept = new ArrayList<>();
+  private final List<SmgetLine> kept = new ArrayList<>();
   private final Output tail = new Output();
   private int elementsLeft = -1;
   private boolean outOfRoom;
 
-  SmgetReader(ReplyStream in, SmgetMode mode, SmgetMerge merge, ReplyRoom room) {
+  SmgetReader(ReplyStream in, SmgetMode mode, LineMerge merge, ReplyRoom room) {
     this.in = in;
     this.mode = mode;
     this.merge = merge;
@@ -39,34 +38,40 @@ final class SmgetReader {
   boolean proceed() {
     boolean progresses = true;
     while (progresses && !outOfRoom) {
-      progresses = elementsLeft < 0 ? readHead() : elementsLeft > 0 ? readHit() : readTailLine();
+      progresses =
+          elementsLeft < 0 ? readHead() : elementsLeft > 0 ? readElement() : readTailLine();
     }
     return outOfRoom || !in.awaitsMore();
   }
 
   /** Null if the node failed. */
-  @Nullable SmgetResult result() {
+  @Nullable SmgetAnswer result() {
     if (outOfRoom) {
-      return SmgetResult.failure(Outcome.REPLY_REFUSED);
+      return SmgetAnswer.failure(Outcome.REPLY_REFUSED);
     }
-    return in.isBroken() ? null : SmgetText.readTail(new ReplyReader(tail.written()), kept, mode);
+    return in.isBroken() ? null : SmgetAnswer.readTail(new ReplyReader(tail.written()), kept, mode);
   }
 
   private boolean readHead() {
-    Integer count = in.take(reader -> SmgetText.readHead(reader, mode));
+    Integer count =
+        in.take(
+            reader -> {
+              SmgetIndex.skip(reader);
+              return SmgetAnswer.readHead(reader, mode);
+            });
     elementsLeft = count == null ? -1 : count;
     return count != null;
   }
 
-  private boolean readHit() {
-    Hit hit = in.take(SmgetText::readHit);
-    if (hit == null) {
+  private boolean readElement() {
+    SmgetLine line = in.take(SmgetLine::read);
+    if (line == null) {
       return false;
     }
     // The last one also tells where a trimmed legacy answer stops.
-    if (--elementsLeft == 0 || merge.wants(hit.bkey(), hit.key())) {
-      outOfRoom = !room.reserve((long) hit.key().length() + hit.value().length());
-      kept.add(new Hit(hit.key().copy(), hit.flags(), hit.bkey(), hit.eflag(), hit.value().copy()));
+    if (--elementsLeft == 0 || !merge.endsBy(line)) {
+      outOfRoom = !room.reserve(line.text().length());
+      kept.add(line.copy());
     }
     return true;
   }

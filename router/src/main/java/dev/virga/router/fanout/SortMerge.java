@@ -1,108 +1,245 @@
 package dev.virga.router.fanout;
 
+import dev.virga.cluster.ring.Ring;
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
-import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.SmgetResult.Missed;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.PipeState;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
-import dev.virga.protocol.text.reply.SmgetText;
+import dev.virga.protocol.text.reply.SmgetAnswer;
 import dev.virga.protocol.text.request.FanOutRequests;
 import dev.virga.protocol.text.request.TextRequest;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@code bop smget}. Each node merges its own trees and returns as much as could be in the
- * answer; the same {@link SmgetMerge} then makes one answer of theirs. A node that fails has its
- * keys reported as missed, so the application reads just those from its database.
+ * A {@code bop smget}. Each node merges its own trees, up to its {@linkplain SmgetQuotas quota},
+ * and a {@link LineMerge} makes one answer of theirs. A node that may have more to add is asked
+ * again for all that could be in the answer. Its second reply replaces the first, so that a tree is
+ * still read at one moment.
+ *
+ * <p>A node that fails has its keys reported as missed, so the application reads just those from
+ * its database.
  */
 public final class SortMerge extends FanOut {
   private final BTreeQuery query;
   private final SmgetMode mode;
   private final TextRequest.Head head;
   private final PipeState pipe;
-  private final Map<Part, SmgetResult> results = new HashMap<>();
+  private final SmgetQuotas quotas;
+  private final int writesBefore;
+  private final Ring firstRing;
+
+  /** The offset and the count together. */
+  private final int wanted;
+
+  /** By node, as {@link #parts}. Null while there is no whole reply, and for an error. */
+  private @Nullable SmgetAnswer[] answers;
+
+  /** By node, how many elements it was last asked for. */
+  private int[] asked;
+
+  private LineMerge merge;
+  private boolean mayAskAgain;
+  private boolean judgedQuotas;
   private long reservedBytes;
   private long spareBytes;
   private boolean hasRoom;
 
   public SortMerge(
-      ReplyQueue queue, PipeState pipe, TextRequest.Head head, BatchCommand.Smget smget) {
+      ReplyQueue queue,
+      PipeState pipe,
+      SmgetQuotas quotas,
+      TextRequest.Head head,
+      BatchCommand.Smget smget) {
     super(queue, smget.keys(), ReplyShape.SMGET);
     this.query = smget.query();
     this.mode = smget.mode();
     this.head = head;
     this.pipe = pipe;
+    this.quotas = quotas;
+    writesBefore = quotas.writes();
+    firstRing = queue.backends.ring();
+    wanted = query.offset() + query.count();
+    answers = new SmgetAnswer[queue.backends.nodes().size()];
+    asked = new int[answers.length];
+    merge = new LineMerge(query, mode);
   }
 
   @Override
-  void writeRequest(Output out, int node, List<Slice> share) {
-    FanOutRequests.smget(out, query, mode, share);
+  void send() {
+    for (int node = 0; node < asked.length; node++) {
+      asked[node] = quotas.pay() ? quotaOf(node) : wanted;
+      mayAskAgain |= asked[node] < wanted;
+    }
+    if (mayAskAgain) {
+      quotas.open();
+    }
+    super.send();
+  }
+
+  @Override
+  void writeRequest(Output out, int node) {
+    FanOutRequests.smget(out, query, mode, asked[node], split.shareOf(node));
   }
 
   @Override
   void inspect(Part part, Slice reply) {
-    SmgetResult result = SmgetText.read(reply, mode);
-    if (result != null) {
-      results.put(part, result);
+    answers[Arrays.asList(parts).indexOf(part)] = SmgetAnswer.read(reply, mode);
+  }
+
+  @Override
+  boolean mayFollowUp() {
+    return mayAskAgain;
+  }
+
+  /** Each round leaves fewer nodes with a quota. A call can fail at once, and so end its round. */
+  @Override
+  void followUp() {
+    do {
+      merge = new LineMerge(query, mode);
+      merge.absorb(answers);
+      judgeQuotas();
+    } while (mayAskAgain && askAgain() && !hasCallsOut());
+    if (mayAskAgain && !hasCallsOut()) {
+      mayAskAgain = false;
+      quotas.close();
     }
   }
 
   @Override
   void writeReply(Output out) {
-    finish(mergeOfWholeReplies(), out);
+    countIfDegraded();
+    Outcome failure = merge.failure();
+    if (failure != null) {
+      pipe.reply(head, Replies.of(failure), out);
+    } else {
+      merge.write(out, missedKeys());
+    }
   }
 
   /** Reads the parked replies one after the other, since each leaves less to keep of the next. */
   @Override
   Relay relay(Output start) {
-    SmgetMerge merge = mergeOfWholeReplies();
-    ArrayDeque<Map.Entry<Part, SmgetReader>> unread = new ArrayDeque<>();
-    for (Part part : parts) {
+    ArrayDeque<Map.Entry<Integer, SmgetReader>> unread = new ArrayDeque<>();
+    for (int node = 0; node < parts.length; node++) {
+      Part part = parts[node];
       if (part != null && part.isParked()) {
-        unread.add(Map.entry(part, new SmgetReader(part.stream(), mode, merge, this::reserve)));
+        unread.add(Map.entry(node, new SmgetReader(part.stream(), mode, merge, this::reserve)));
       }
     }
     long sinceNanos = System.nanoTime();
     return out -> {
-      if (!hasRoom && !findRoom(merge, unread, sinceNanos)) {
+      if (!hasRoom && !findRoom(unread, sinceNanos)) {
         return false;
       }
       while (!unread.isEmpty() && unread.element().getValue().proceed()) {
-        SmgetResult result = unread.element().getValue().result();
-        Part part = unread.remove().getKey();
-        if (result != null) {
-          merge.absorb(result);
-          results.put(
-              part,
-              new SmgetResult(result.outcome(), List.of(), result.missed(), List.of(), false));
-          spareBytes = reservedBytes - merge.valueBytes();
+        SmgetAnswer answer = unread.element().getValue().result();
+        int node = unread.remove().getKey();
+        if (answer != null) {
+          merge.absorb(new SmgetAnswer[] {answer});
+          answers[node] = new SmgetAnswer(answer.outcome(), List.of(), answer.missed(), List.of());
+          spareBytes = reservedBytes - merge.keptBytes();
         }
       }
       if (unread.isEmpty()) {
-        finish(merge, out);
+        writeReply(out);
       }
       return unread.isEmpty();
     };
+  }
+
+  private int quotaOf(int node) {
+    int keysOfNode = split.countOf(node);
+    return keysOfNode == 0
+        ? wanted
+        : SmgetQuotas.quota(wanted, (double) keysOfNode / keys, Math.min(asked.length, keys));
+  }
+
+  /** Tells the client's quotas, after the first round, how they did or would have done. */
+  private void judgeQuotas() {
+    if (!judgedQuotas) {
+      judgedQuotas = true;
+      boolean setback = quotas.writes() != writesBefore;
+      for (int node = 0; node < parts.length && !setback; node++) {
+        setback = mayHaveMore(node, mayAskAgain ? asked[node] : quotaOf(node));
+      }
+      quotas.note(setback);
+    }
+  }
+
+  /**
+   * Whether a node's first so many elements may not be all that it has for the answer. A parked
+   * reply is read only when it is first in line, too late to find that out.
+   */
+  private boolean mayHaveMore(int node, int quota) {
+    Part part = parts[node];
+    if (part == null || quota == wanted || merge.failure() != null) {
+      return false;
+    }
+    SmgetAnswer answer = answers[node];
+    return answer == null
+        ? part.isParked()
+        : answer.lines().size() >= quota && !merge.endsBy(answer.lines().get(quota - 1));
+  }
+
+  /** Tells whether any node's quota was too small. */
+  private boolean askAgain() {
+    boolean any = false;
+    for (int node = 0; node < parts.length; node++) {
+      if (mayHaveMore(node, asked[node])) {
+        if (!queue.backends.ring().equals(firstRing)) {
+          startOver();
+          return true;
+        }
+        forget(node);
+        askNode(node);
+        any = true;
+      }
+    }
+    return any;
+  }
+
+  /** The ring has changed, so the nodes that were asked may be giving their keys away. */
+  private void startOver() {
+    for (int node = 0; node < parts.length; node++) {
+      forget(node);
+    }
+    int nodes = queue.backends.nodes().size();
+    if (nodes > 0) {
+      split = split.splitAnew(queue.backends);
+      answers = new SmgetAnswer[nodes];
+      asked = new int[nodes];
+      Arrays.fill(asked, wanted);
+      askOwners();
+    }
+  }
+
+  private void forget(int node) {
+    Part part = parts[node];
+    if (part != null && part.isParked()) {
+      part.stream().close();
+    }
+    parts[node] = null;
+    answers[node] = null;
+    asked[node] = wanted;
   }
 
   /**
    * Waits for the memory that the merge is likely to take, while the nodes keep their replies.
    * Merges that took it bit by bit would starve each other halfway.
    */
-  private boolean findRoom(SmgetMerge merge, Collection<?> unread, long sinceNanos) {
+  private boolean findRoom(Collection<?> unread, long sinceNanos) {
     long longest = parkedReplies().stream().mapToLong(ReplyStream::length).max().orElse(0);
     hasRoom = !queue.isMemoryShort() && reserve(Math.min(parkedBytes, 2 * longest));
     if (hasRoom) {
@@ -127,40 +264,28 @@ public final class SortMerge extends FanOut {
     return granted;
   }
 
-  private SmgetMerge mergeOfWholeReplies() {
-    SmgetMerge merge = new SmgetMerge(query, mode);
-    results.values().forEach(merge::absorb);
-    return merge;
-  }
-
-  private void finish(SmgetMerge merge, Output out) {
-    feedMissedKeys(merge);
-    countIfDegraded();
-    SmgetResult merged = merge.result();
-    if (merged.isFailure()) {
-      pipe.reply(head, Replies.of(merged.outcome()), out);
-    } else {
-      SmgetText.write(out, merged, mode);
-    }
-  }
-
   /** Each node lists its missed keys in the order of the request, so one pass interleaves them. */
-  private void feedMissedKeys(SmgetMerge merge) {
-    @Nullable SmgetResult[] byNode = new SmgetResult[parts.length];
-    Arrays.setAll(byNode, node -> results.get(parts[node]));
-    int[] taken = new int[parts.length];
-    for (int i = 0; i < owners.length; i++) {
-      int node = owners[i];
-      SmgetResult result = byNode[node];
-      if (result == null) {
-        merge.miss(keyList.get(i), Outcome.NOT_FOUND);
-      } else if (taken[node] < result.missed().size()) {
-        Missed next = result.missed().get(taken[node]);
-        if (next.key().equals(keyList.get(i))) {
-          merge.miss(next.key(), next.cause());
-          taken[node]++;
-        }
+  private List<Missed> missedKeys() {
+    boolean any = false;
+    for (int node = 0; node < answers.length; node++) {
+      SmgetAnswer answer = answers[node];
+      any |= answer == null ? split.countOf(node) > 0 : !answer.missed().isEmpty();
+    }
+    if (!any) {
+      return List.of();
+    }
+    List<Missed> missed = new ArrayList<>();
+    int[] taken = new int[answers.length];
+    for (int i = 0; i < split.size(); i++) {
+      int node = split.owners[i];
+      SmgetAnswer answer = answers[node];
+      if (answer == null) {
+        missed.add(new Missed(split.get(i), Outcome.NOT_FOUND));
+      } else if (taken[node] < answer.missed().size()
+          && answer.missed().get(taken[node]).key().equals(split.get(i))) {
+        missed.add(answer.missed().get(taken[node]++));
       }
     }
+    return missed;
   }
 }

@@ -23,6 +23,7 @@ public final class FaultProxy implements AutoCloseable {
   private final AtomicInteger connections = new AtomicInteger();
   private final StringBuffer recorded = new StringBuffer();
   private volatile UnaryOperator<String> replyEdit = UnaryOperator.identity();
+  private volatile UnaryOperator<String> requestEdit = UnaryOperator.identity();
   private volatile boolean stalled;
   private volatile boolean refusing;
   private volatile boolean recording;
@@ -60,6 +61,10 @@ public final class FaultProxy implements AutoCloseable {
   /** Edits each piece that the target sends. Where a NUL appears, the connection is cut. */
   public void corrupt(UnaryOperator<String> edit) {
     replyEdit = edit;
+  }
+
+  void editRequests(UnaryOperator<String> edit) {
+    requestEdit = edit;
   }
 
   public void heal() {
@@ -120,7 +125,7 @@ public final class FaultProxy implements AutoCloseable {
           read = from.getInputStream().read(buffer)) {
         awaitFlow();
         String piece = new String(buffer, 0, read, ISO_8859_1);
-        String edited = replies ? replyEdit.apply(piece) : piece;
+        String edited = replies ? replyEdit.apply(piece) : requestEdit.apply(piece);
         int cutAt = edited.equals(piece) ? -1 : edited.indexOf('\0');
         if (recording && !replies) {
           recorded.append(piece);

@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /** A real ZooKeeper server, with nodes and routers on real sockets, all in this process. */
 public final class TestCluster implements AutoCloseable {
@@ -85,8 +86,14 @@ public final class TestCluster implements AutoCloseable {
 
   /** A node that others reach through the proxy that is returned. */
   public FaultProxy addNodeBehindProxy() {
+    return addNodeBehindProxy(UnaryOperator.identity());
+  }
+
+  /** The proxy edits each piece that the node is sent. */
+  public FaultProxy addNodeBehindProxy(UnaryOperator<String> requestEdit) {
     int port = Ports.free();
     FaultProxy proxy = closeLater(new FaultProxy(List.of(port)));
+    proxy.editRequests(requestEdit);
     addNode(port, new NodeConfig.Joining(config, HostAndPort.fromString(proxy.address()), false));
     return proxy;
   }

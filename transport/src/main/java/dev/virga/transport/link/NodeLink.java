@@ -5,6 +5,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.ReplyShape;
+import dev.virga.protocol.text.reply.SmgetIndex;
 import dev.virga.transport.link.Call.Failure;
 import dev.virga.transport.security.SaslLogin;
 import dev.virga.transport.security.Security;
@@ -59,7 +60,7 @@ public final class NodeLink {
 
   private @Nullable LinkChannel connection;
   private @Nullable ScheduledFuture<?> timer;
-  private final String name = UUID.randomUUID() + ParkedReply.LINK_SUFFIX;
+  private final String name = UUID.randomUUID() + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
   private @Nullable Call overdue;
   private long generation;
   private long batchNanos;

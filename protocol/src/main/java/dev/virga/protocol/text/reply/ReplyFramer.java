@@ -117,7 +117,7 @@ public final class ReplyFramer {
         } else if (takeAny(in, KEY_LISTS)) {
           linesLeft = in.lastNumber();
         } else {
-          return false;
+          return SmgetIndex.skipWithLines(in);
         }
       }
       case PIPE -> {

@@ -12,10 +12,19 @@ import java.util.List;
 
 /** Writes the share of a multi-key request that one node is to answer. */
 public final class FanOutRequests {
+  /** One node's keys, with a space between each two. */
+  public record Share(Slice list, int count) {
+    public static Share of(List<Slice> keys) {
+      Output list = new Output().put(keys.get(0));
+      keys.subList(1, keys.size()).forEach(key -> list.space().put(key));
+      return new Share(list.written(), keys.size());
+    }
+  }
+
   private FanOutRequests() {}
 
   /** As {@code mget} where it can, since keys in a block may hold any byte but a space. */
-  public static void get(Output out, TextRequest request, List<Slice> keys) {
+  public static void get(Output out, TextRequest request, Share keys) {
     StreamedCommand.Get get = (StreamedCommand.Get) request.command();
     if (get.touch() == null) {
       announce(out.put(get.withCas() ? "mgets " : "mget "), keys);
@@ -26,16 +35,19 @@ public final class FanOutRequests {
     }
   }
 
-  public static void btreeMget(Output out, BTreeQuery query, List<Slice> keys) {
+  public static void btreeMget(Output out, BTreeQuery query, Share keys) {
     announce(out.put("bop mget "), keys);
     rangeAndFilter(out, query).unsigned(query.offset()).space().unsigned(query.count());
     list(out.endLine(), keys);
   }
 
-  /** Without the offset, which can only be applied once the nodes' elements are merged. */
-  public static void smget(Output out, BTreeQuery query, SmgetMode mode, List<Slice> keys) {
+  /**
+   * For the first {@code count} elements: without the offset, which can only be applied once the
+   * nodes' elements are merged.
+   */
+  public static void smget(Output out, BTreeQuery query, SmgetMode mode, int count, Share keys) {
     announce(out.put("bop smget "), keys);
-    rangeAndFilter(out, query).unsigned((long) query.offset() + query.count());
+    rangeAndFilter(out, query).unsigned(count);
     if (mode != SmgetMode.LEGACY) {
       out.put(mode == SmgetMode.UNIQUE ? " unique" : " duplicate");
     }
@@ -56,12 +68,8 @@ public final class FanOutRequests {
     out.endLine();
   }
 
-  private static void announce(Output out, List<Slice> keys) {
-    long length = keys.size() - 1L;
-    for (Slice key : keys) {
-      length += key.length();
-    }
-    out.unsigned(length).space().unsigned(keys.size());
+  private static void announce(Output out, Share keys) {
+    out.unsigned(keys.list().length()).space().unsigned(keys.count());
   }
 
   private static Output rangeAndFilter(Output out, BTreeQuery query) {
@@ -74,11 +82,7 @@ public final class FanOutRequests {
     return out;
   }
 
-  private static void list(Output out, List<Slice> keys) {
-    out.put(keys.get(0));
-    for (int i = 1; i < keys.size(); i++) {
-      out.space().put(keys.get(i));
-    }
-    out.endLine();
+  private static void list(Output out, Share keys) {
+    out.put(keys.list()).endLine();
   }
 }
