@@ -2,6 +2,8 @@ package dev.virga.engine.api;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A run of a large value's bytes, lent by the store in place of a copy. They stay as they are,
@@ -36,6 +38,14 @@ public interface Loan extends AutoCloseable {
 
   /** Copies {@code length} of the bytes, from index {@code from} on. */
   void copyTo(ByteSink sink, int from, int length);
+
+  /**
+   * The bytes where they lie, in a direct buffer that must only be read, and only until the loan is
+   * closed. Null if they can only be copied.
+   */
+  default @Nullable ByteBuffer inPlace() {
+    return null;
+  }
 
   /** Whether the store is done with the bytes, so that only loans keep their memory taken. */
   boolean isOrphaned();

@@ -295,13 +295,18 @@ public final class Item {
         .putInt(body + CHAIN_MEMORY_OFFSET, memoryBytes);
   }
 
+  /** Of a chained value. */
+  public int chainMemoryBytes() {
+    return page.getInt(bodyOffset() + CHAIN_MEMORY_OFFSET);
+  }
+
   /** The memory of the item and of all that hangs from it. */
   public long bytes() {
     int own = Block.sizeAt(page, base);
     if (!isValue()) {
       return own + TreeCursor.bytesAt(page, bodyOffset());
     }
-    return isChained() ? own + page.getInt(bodyOffset() + CHAIN_MEMORY_OFFSET) : own;
+    return isChained() ? own + chainMemoryBytes() : own;
   }
 
   private boolean isChained() {

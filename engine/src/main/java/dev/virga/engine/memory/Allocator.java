@@ -19,6 +19,7 @@ public final class Allocator {
   private int lastPiece = NIL;
   private int chainLength;
   private int missingBytes;
+  private int spareBytes;
 
   public Allocator(Memory memory, int home) {
     this.memory = memory;
@@ -45,6 +46,12 @@ public final class Allocator {
 
   /** Gathers pieces for a value of this length, or throws {@link NoRoom}. */
   public void reserveChain(int length) {
+    reserveChain(length, 0);
+  }
+
+  /** The same, with up to this much room to spare in the last piece, if it is there to be had. */
+  public void reserveChain(int length, int spareBytes) {
+    this.spareBytes = spareBytes;
     if (length != chainLength) {
       releaseChain();
       chainLength = length;
@@ -58,7 +65,7 @@ public final class Allocator {
   /** Gathers what pieces can be had, and tells whether the reserved chain is complete. */
   public boolean extendChain() {
     while (missingBytes > 0) {
-      int most = Math.min(Chain.DATA_OFFSET + missingBytes, Block.MAX_BYTES);
+      int most = Math.min(Chain.DATA_OFFSET + missingBytes + spareBytes, Block.MAX_BYTES);
       int piece = memory.allocateBetween(nextPieceBytes(), most, home);
       if (piece == NIL) {
         return false;

@@ -4,6 +4,7 @@ import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Slice;
+import java.nio.ByteBuffer;
 
 /**
  * A large value in linked pieces, so that it fits whatever holes there are.
@@ -28,6 +29,11 @@ public final class Chain {
 
   /** An end shorter than this is written anew with what is added, so that pieces stay large. */
   private static final int SHORT_END_BYTES = 16 << 10;
+
+  /** The most room that the last piece of a growing value gets for what may follow. */
+  private static final int MAX_SPARE_BYTES = 4 << 10;
+
+  private static final int SPARE_STEPS = 128;
 
   /**
    * The part of a chain that stays when its end is replaced.
@@ -55,11 +61,47 @@ public final class Chain {
     return new Stem(last, kept, footprint);
   }
 
-  /** Frees what follows a stem, and puts another chain there. */
-  public static void graft(Memory memory, Stem stem, int end) {
+  /**
+   * The room to leave behind a value that has just grown by some bytes: enough for more such steps.
+   */
+  public static int spareBytesFor(int length, int grownBytes) {
+    return (int) Math.min((long) SPARE_STEPS * grownBytes, Math.min(length / 8, MAX_SPARE_BYTES));
+  }
+
+  /** Frees what follows a chain's stem, puts another chain there, and returns the first piece. */
+  public static int graft(Memory memory, int first, Stem stem, int end) {
+    if (stem.lastPiece() == NIL) {
+      free(memory, first);
+      return end;
+    }
     free(memory, next(memory, stem.lastPiece()));
     memory.putInt(stem.lastPiece(), NEXT_OFFSET, end);
     setHolder(memory, end, stem.lastPiece());
+    return first;
+  }
+
+  /**
+   * Adds zeros and then bytes in the last piece's spare room. False, with nothing changed, if that
+   * is too small or the piece is lent.
+   */
+  public static boolean extend(Memory memory, int first, int zeros, Slice bytes) {
+    int last = first;
+    for (int piece = first; piece != NIL; piece = next(memory, piece)) {
+      last = piece;
+    }
+    int length = memory.getInt(last, LENGTH_OFFSET);
+    int added = zeros + bytes.length();
+    if (added > memory.sizeOf(last) - DATA_OFFSET - length || memory.loans.isLent(last)) {
+      return false;
+    }
+    ByteBuffer page = memory.page(last);
+    int at = Block.base(last) + DATA_OFFSET + length;
+    for (int i = 0; i < zeros; i++) {
+      page.put(at + i, (byte) 0);
+    }
+    page.put(at + zeros, bytes.array(), bytes.offset(), bytes.length());
+    memory.putInt(last, LENGTH_OFFSET, length + added);
+    return true;
   }
 
   /** The most memory that a value of this length can take. */
@@ -78,14 +120,15 @@ public final class Chain {
     }
   }
 
-  /** Overwrites some of a chain's bytes. False, with nothing changed, if a piece is lent. */
+  /** Overwrites some of a chain's bytes. False, with nothing changed, if any of them are lent. */
   static boolean overwrite(Memory memory, int first, int offset, Slice bytes) {
-    for (int piece = first; piece != NIL; piece = next(memory, piece)) {
-      if (memory.loans.isLent(piece)) {
+    int end = offset + bytes.length();
+    for (int piece = first, start = 0; start < end; piece = next(memory, piece)) {
+      start += memory.getInt(piece, LENGTH_OFFSET);
+      if (start > offset && memory.loans.isLent(piece)) {
         return false;
       }
     }
-    int end = offset + bytes.length();
     for (int piece = first, start = 0; start < end; piece = next(memory, piece)) {
       int from = Math.max(start, offset);
       int at = Block.base(piece) + DATA_OFFSET + from - start;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Loan;
+import java.nio.ByteBuffer;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -80,6 +81,11 @@ public final class Loans {
     @Override
     public void copyTo(ByteSink sink, int from, int bytes) {
       sink.put(memory.page(ref), Block.base(ref) + Chain.DATA_OFFSET + from, bytes);
+    }
+
+    @Override
+    public ByteBuffer inPlace() {
+      return memory.page(ref).slice(Block.base(ref) + Chain.DATA_OFFSET, length);
     }
 
     @Override

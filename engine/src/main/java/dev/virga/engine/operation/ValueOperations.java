@@ -222,26 +222,42 @@ public final class ValueOperations implements Values {
       access.overwritten(item, item.deadline());
       return Outcome.STORED;
     }
-    Chain.Stem stem =
-        Chain.stemBefore(access.allocator.memory(), item.chain(), value.length(), patch.offset());
-    Slice rest = patch.appliedTo(value, stem.length());
-    return stem.length() == 0 ? rewrite(item, key, rest) : replaceEnd(item, stem, rest);
+    if (item.chain() == Block.NIL) {
+      return rewrite(item, key, patch.appliedTo(value, 0));
+    }
+    if (!extendInPlace(item, value.length(), patch)) {
+      replaceEnd(item, value, patch);
+    }
+    access.overwritten(item, item.deadline());
+    return Outcome.STORED;
   }
 
-  private Outcome replaceEnd(Item item, Chain.Stem stem, Slice rest) {
+  private boolean extendInPlace(Item item, int length, Edit.Patch patch) {
+    int gap = patch.offset() - length;
+    if (gap < 0 || !Chain.extend(access.allocator.memory(), item.chain(), gap, patch.bytes())) {
+      return false;
+    }
+    item.setChain(item.chain(), patch.offset() + patch.bytes().length(), item.chainMemoryBytes());
+    return true;
+  }
+
+  private void replaceEnd(Item item, Payload value, Edit.Patch patch) {
     Memory memory = access.allocator.memory();
-    int oldEndBytes = Chain.footprint(memory, Chain.next(memory, stem.lastPiece()));
+    Chain.Stem stem = Chain.stemBefore(memory, item.chain(), value.length(), patch.offset());
+    Slice rest = patch.appliedTo(value, stem.length());
+    int length = stem.length() + rest.length();
+    // Sticky items have a limit of their own, which room to spare must not use up.
+    int spareBytes = item.isSticky() ? 0 : Chain.spareBytesFor(length, length - value.length());
+    int oldEndBytes = item.chainMemoryBytes() - stem.footprint();
     if (item.isSticky()) {
       access.requireStickyRoom(Chain.worstFootprint(rest.length()) - oldEndBytes);
     }
-    access.allocator.reserveChain(rest.length());
+    access.allocator.reserveChain(rest.length(), spareBytes);
     int end = access.allocator.fillChain(rest, access.owner());
     int endBytes = Chain.footprint(memory, end);
-    Chain.graft(memory, stem, end);
-    item.setChain(item.chain(), stem.length() + rest.length(), stem.footprint() + endBytes);
+    item.setChain(
+        Chain.graft(memory, item.chain(), stem, end), length, stem.footprint() + endBytes);
     access.resized(item, endBytes - oldEndBytes);
-    access.overwritten(item, item.deadline());
-    return Outcome.STORED;
   }
 
   private Outcome createCounter(Slice key, Initial initial, LongConsumer result) {
@@ -267,8 +283,7 @@ public final class ValueOperations implements Values {
       @Nullable Item old, Slice key, int flags, long deadline, boolean sticky, Slice value) {
     if (old != null) {
       old.countHit();
-      if (old.isSticky() == sticky && old.canOverwrite(flags, value.length())) {
-        old.overwrite(value);
+      if (old.isSticky() == sticky && overwrite(old, flags, value)) {
         access.overwritten(old, deadline);
         return Outcome.STORED;
       }
@@ -296,6 +311,21 @@ public final class ValueOperations implements Values {
       attachChain(item, value);
     }
     return Outcome.STORED;
+  }
+
+  /**
+   * Puts a value where the old one lies, if it takes the same room and no reply is reading that.
+   */
+  private boolean overwrite(Item old, int flags, Slice value) {
+    if (old.canOverwrite(flags, value.length())) {
+      old.overwrite(value);
+      return true;
+    }
+    return Item.needsChain(value.length())
+        && old.isValue()
+        && old.flags() == flags
+        && old.value(view).length() == value.length()
+        && view.overwrite(0, value);
   }
 
   /** Comes last, because a filled chain would leak if the write had to start over. */

@@ -12,8 +12,10 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Values;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -70,6 +72,33 @@ class PatchTest {
 
     assertThat(cache.get("p:k").endsWith("x".repeat(20_000))).isTrue();
     assertThat(cache.engine.stats().itemBytes() - before).isBetween(20_000L, 21_000L);
+  }
+
+  @Test
+  void mostAppendsGoIntoRoomThatIsCountedAlready() {
+    cache.set("p:k", "v".repeat(100_000));
+    Set<Long> sizes = new HashSet<>();
+
+    for (int i = 0; i < 400; i++) {
+      append("x".repeat(100));
+      sizes.add(cache.engine.stats().itemBytes());
+    }
+
+    assertThat(sizes).hasSizeLessThan(15);
+    assertThat(cache.get("p:k").equals("v".repeat(100_000) + "x".repeat(40_000))).isTrue();
+  }
+
+  @Test
+  void aValueOfTheSameSizeNeedsNoRoomUnlessTheOldOneIsLent() {
+    cache.restart(new EngineConfig(16 * MB, 0, false, (int) (12 * MB)));
+    int length = (int) (10 * MB);
+    cache.set("p:k", "a".repeat(length));
+
+    assertThat(cache.set("p:k", "b".repeat(length))).isEqualTo(Outcome.STORED);
+    try (BorrowedValue lent = borrow().get(0)) {
+      assertThat(cache.set("p:k", "c".repeat(length))).isEqualTo(Outcome.OUT_OF_MEMORY);
+      assertThat(lent.toSlice().equals(Slice.of("b".repeat(length)))).isTrue();
+    }
   }
 
   @Test

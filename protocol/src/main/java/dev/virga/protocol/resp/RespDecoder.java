@@ -25,6 +25,10 @@ public final class RespDecoder {
   private static final int MAX_INLINE_BYTES = 16 << 10;
   private static final int MAX_HEAD_BYTES = 16;
   private static final int MAX_REQUEST_BYTES = 1 << 30;
+
+  /** With no more to come, as from the value of a SET on, room is asked for one by one. */
+  private static final int FEW_ARGUMENTS = 5;
+
   private static final int INCOMPLETE = -2;
   private static final int INVALID = -3;
 
@@ -115,7 +119,7 @@ public final class RespDecoder {
       bytesToSkip = length + 2;
     } else if (end > input.remaining()) {
       bytesRead = start;
-      input.want(argumentsLeft == 1 ? (int) end : 0);
+      input.want(argumentsLeft <= FEW_ARGUMENTS ? (int) end : 0);
       return false;
     } else if (!isLineEnd(input, (int) end - 2)) {
       protocolError = "a bulk string is longer than its length";

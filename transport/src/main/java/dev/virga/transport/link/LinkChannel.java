@@ -66,6 +66,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
           @Override
           protected void initChannel(Channel opened) {
             Sockets.configure(opened, loop.allocator);
+            inbound.sizeReadsOf(opened);
             // What has not left when the connection is given up must never arrive.
             opened.config().setOption(ChannelOption.SO_LINGER, 0);
             if (security.tls() != null) {
@@ -173,7 +174,6 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     if (dropping) {
       framer.dropFramed(inbound.input);
     }
-    inbound.keep(false);
     int size = inbound.sizeToAskFor(false);
     Call call = link.oldestCall();
     if (size > 0 && call != null && size <= call.assuredBytes()) {
@@ -186,6 +186,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     } else if (size > 0) {
       dropping = true;
     }
+    inbound.keep(false);
     account.settle(givenUp ? 0 : inbound.heldBytes());
   }
 }

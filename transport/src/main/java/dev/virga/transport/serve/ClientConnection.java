@@ -45,28 +45,20 @@ import org.slf4j.LoggerFactory;
 public final class ClientConnection extends ChannelInboundHandlerAdapter implements ReplyRoom {
   private static final Logger log = LoggerFactory.getLogger(ClientConnection.class);
 
-  /** Up to this much, a connection's replies need no reservation. */
-  private static final int UNRESERVED_BYTES = 128 << 10;
-
-  /** What a connection may keep even when the budget is overdrawn. */
-  private static final int GUARANTEED_BYTES = 4 << 10;
-
   /** After producing this much, a client waits for its socket rather than flush it again. */
   private static final int FLUSHED_BYTES = 1 << 20;
 
   public static final long ROOM_WAIT_NANOS = TimeUnit.SECONDS.toNanos(4);
   private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
   private static final long LINGER_NANOS = TimeUnit.SECONDS.toNanos(2);
-  private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
-
-  /** Less traffic than this between two checks is no progress: a trickle must not hold memory. */
-  private static final int PROGRESS_BYTES = 16 << 10;
 
   private final Loop loop;
   private final Channel channel;
   private final Inbound inbound;
   private final Outbound outbound;
-  private final BufferBudget.Account account;
+  private final Allowance allowance;
+  private final Retries retries;
+  private final Progress progress = new Progress();
   private final Session session;
   private final Runnable catchUp = this::catchUp;
 
@@ -77,12 +69,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private boolean isLink;
   private boolean awaitsTurn;
 
-  /** It has memory only because it was made to wait, which is no reason to disconnect it. */
-  private boolean heldForTurn;
-
   private boolean inputEnded;
   private boolean catchUpScheduled;
-  private boolean retryScheduled;
+
   private boolean watching;
   private boolean finishing;
   private boolean closing;
@@ -91,32 +80,24 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   /** A channel can stay open, and deliver, for a while after it was told to close. */
   private boolean givenUp;
 
-  /** When the present wait began, if {@link #waiting}. */
-  private long waitStartNanos;
-
-  private boolean waiting;
   private boolean batchIsTimed;
   private long batchNanos;
   private boolean askedToWait;
 
-  /** Replies since the account was last settled, other than those with a reservation. */
-  private long producedBytes;
-
   private long turnOfLastRead;
   private int readsInThatTurn;
 
-  private long refusedBytes;
   private long queuedBeforeTurn;
   private long receivedBytes;
-  private long trafficAtLastProgress;
-  private long lastProgressNanos;
 
   ClientConnection(Loop loop, Channel channel, Function<ClientConnection, Session> sessions) {
     this.loop = loop;
     this.channel = channel;
     this.inbound = new Inbound(loop);
     this.outbound = new Outbound(loop, channel);
-    this.account = loop.budget.new Account();
+    this.allowance = new Allowance(loop.budget);
+    this.retries = new Retries(loop, this::resumeSoon);
+    inbound.sizeReadsOf(channel);
     this.session = sessions.apply(this);
   }
 
@@ -130,7 +111,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    * It is resumed when that is over.
    */
   public boolean mustYield() {
-    return givenUp || turn.isOver() || isBackedUp();
+    return isTurnOver() || isBackedUp();
+  }
+
+  boolean isTurnOver() {
+    return givenUp || turn.isOver();
   }
 
   /** Has the next request timed, so that the turn can end right after it. */
@@ -221,16 +206,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   @Override
   public boolean reserve(long bytes) {
-    long total = account.chargedBytes() + producedBytes + bytes;
-    if (total <= GUARANTEED_BYTES || (total <= UNRESERVED_BYTES && !loop.budget.isOverdrawn())) {
-      producedBytes += bytes;
-      return true;
-    }
-    if (account.tryReserve(bytes)) {
-      return true;
-    }
-    refusedBytes = bytes;
-    return false;
+    return allowance.reserveForReply(bytes);
   }
 
   @Override
@@ -243,14 +219,12 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   public boolean defers(long bytes) {
     return takesAnyLength()
         && (bytes > loop.budget.limitBytes() / 2
-            || (bytes > UNRESERVED_BYTES && !canWaitForRoom()));
+            || (bytes > Allowance.UNRESERVED_BYTES && !canWaitForRoom()));
   }
 
   /** As {@link #waitUpTo}, after {@link #reserve} said no. False if room is not going to come. */
   public boolean waitForRoom() {
-    return refusedBytes <= loop.budget.limitBytes()
-        && canWaitForRoom()
-        && waitUpTo(ROOM_WAIT_NANOS);
+    return allowance.couldGrantLater() && canWaitForRoom() && waitUpTo(ROOM_WAIT_NANOS);
   }
 
   private boolean takesAnyLength() {
@@ -267,14 +241,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    * @return false, doing nothing, if the request has been tried for this long already
    */
   public boolean waitUpTo(long nanos) {
-    if (waitedNanos() > nanos) {
+    if (!retries.scheduleWithin(nanos)) {
       return false;
     }
     askedToWait = true;
-    if (!retryScheduled) {
-      retryScheduled = true;
-      loop.after(RETRY_NANOS, this::retry);
-    }
     return true;
   }
 
@@ -314,7 +284,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** Notes that a request got through, so that the next one's wait starts afresh. */
   public void endWait() {
-    waiting = false;
+    retries.end();
   }
 
   @Override
@@ -364,27 +334,13 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     if (parked != null) {
       parked.dropAll();
     }
-    account.settle(0);
+    allowance.release();
     session.closed();
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     fail(cause);
-  }
-
-  private long waitedNanos() {
-    long now = System.nanoTime();
-    if (!waiting) {
-      waiting = true;
-      waitStartNanos = now;
-    }
-    return now - waitStartNanos;
-  }
-
-  private void retry() {
-    retryScheduled = false;
-    resumeSoon();
   }
 
   /** By a timer, since Netty would run a plain task before it looks at any other socket. */
@@ -453,11 +409,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private Pause converse() {
     while (true) {
       Pause next = session.serve(inbound.input);
-      inbound.keep(next == Pause.SUSPENDED);
       if (next == Pause.NEEDS_INPUT && parked != null) {
         parked.endBurst();
       }
       if (next != Pause.NEEDS_INPUT || findRoomForRequest()) {
+        inbound.keep(next == Pause.SUSPENDED);
         return next;
       }
       session.refusePendingRequest();
@@ -470,46 +426,40 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     if (size == 0) {
       return true;
     }
-    if (account.tryReserve(size)) {
+    if (allowance.reserve(size)) {
       inbound.resize(size);
       endWait();
       return true;
     }
-    refusedBytes = size;
     return waitForRoom();
   }
 
   private void settleAccount() {
-    long held = isOpen() ? inbound.heldBytes() + outbound.heldBytes() + session.heldBytes() : 0;
-    boolean beganHolding =
-        (account.chargedBytes() <= GUARANTEED_BYTES || heldForTurn) && held > GUARANTEED_BYTES;
-    heldForTurn = beganHolding && awaitsTurn;
-    account.settle(held);
-    producedBytes = 0;
-    if (beganHolding
-        && !heldForTurn
-        && inbound.heldBytes() > GUARANTEED_BYTES
-        && loop.budget.isOverdrawn()) {
+    if (!isOpen()) {
+      allowance.release();
+    } else if (!allowance.settle(
+        inbound.heldBytes(), outbound.heldBytes() + session.heldBytes(), awaitsTurn)) {
       shed("the server is out of buffer memory");
-    } else if (held > GUARANTEED_BYTES && !watching) {
+    } else if (!watching && holdsMemory()) {
       watching = true;
-      lastProgressNanos = System.nanoTime();
+      progress.restart();
       loop.after(WATCH_NANOS, this::watch);
     }
+  }
+
+  private boolean holdsMemory() {
+    return isOpen() && (allowance.holdsMemory() || outbound.isSendingLoans());
   }
 
   /** Runs now and then for as long as the connection holds memory. */
   private void watch() {
     settleAccount();
-    long now = System.nanoTime();
-    long traffic = receivedBytes + outbound.queuedBytes() - outbound.backlogBytes();
-    boolean serversTurn = askedToWait || (session.owesReplies() && channel.isWritable());
-    if (traffic - trafficAtLastProgress >= PROGRESS_BYTES || serversTurn) {
-      trafficAtLastProgress = traffic;
-      lastProgressNanos = now;
-    }
-    watching = account.chargedBytes() > GUARANTEED_BYTES;
-    String reason = Patience.endedBy(now - lastProgressNanos, loop.budget, outbound.spool);
+    long stalledNanos =
+        progress.stalledNanos(
+            receivedBytes + outbound.queuedBytes() - outbound.backlogBytes(),
+            askedToWait || (session.owesReplies() && channel.isWritable()));
+    watching = holdsMemory();
+    String reason = Patience.endedBy(stalledNanos, loop.budget, outbound);
     if (watching && reason != null) {
       shed(reason);
     } else if (watching) {
@@ -521,7 +471,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     log.debug(
         "Disconnecting {}, which holds {} bytes: {}",
         clientAddress(),
-        account.chargedBytes(),
+        allowance.heldBytes(),
         reason);
     if (channel.isWritable() && !owesBytes() && !session.owesReplies()) {
       out().put(Replies.NO_ROOM_FOR_REQUEST);

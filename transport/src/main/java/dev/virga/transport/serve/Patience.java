@@ -1,7 +1,7 @@
 package dev.virga.transport.serve;
 
+import dev.virga.transport.socket.Borrower;
 import dev.virga.transport.socket.BufferBudget;
-import dev.virga.transport.socket.Spool;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -15,15 +15,15 @@ public final class Patience {
 
   private Patience() {}
 
-  /** Why the reader of a spool must go, or null if it need not. */
-  public static @Nullable String endedBy(long stalledNanos, BufferBudget budget, Spool spool) {
+  /** Why the reader of these bytes must go, or null if it need not. */
+  public static @Nullable String endedBy(long stalledNanos, BufferBudget budget, Borrower unsent) {
     if (stalledNanos > WHILE_BUFFERS_ARE_SHORT && budget.isTight()) {
       return "it has stalled while buffer memory is short";
     }
-    if (stalledNanos > WITH_ORPHANS && spool.hasOrphans()) {
+    if (stalledNanos > WITH_ORPHANS && unsent.hasOrphans()) {
       return "it has stalled in a reply whose items are gone, and keeps their memory taken";
     }
-    return isLongOver(stalledNanos) && spool.hasLoans() ? "it has stalled in a large reply" : null;
+    return isLongOver(stalledNanos) && unsent.hasLoans() ? "it has stalled in a large reply" : null;
   }
 
   static boolean isLongOver(long stalledNanos) {

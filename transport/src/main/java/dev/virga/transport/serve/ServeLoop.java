@@ -45,7 +45,7 @@ final class ServeLoop<R extends Request> implements Session {
 
   @Override
   public Pause serve(Input input) {
-    if (input.remaining() == 0 && !isWaiting() && !connection.mustYield()) {
+    if (isCaughtUp(input)) {
       return stop();
     }
     executor.beginBatch(input);
@@ -60,6 +60,9 @@ final class ServeLoop<R extends Request> implements Session {
       }
       unfinished = null;
       connection.endWait();
+      if (executor.hasRoom() && isCaughtUp(input)) {
+        return stop();
+      }
     }
     return Pause.SUSPENDED;
   }
@@ -90,6 +93,14 @@ final class ServeLoop<R extends Request> implements Session {
   @Override
   public void closed() {
     executor.closed();
+  }
+
+  /**
+   * A client with much to read is suspended only when its next request comes. To do so sooner would
+   * cut every large reply off from its last line, and stop and restart the socket's reading.
+   */
+  private boolean isCaughtUp(Input input) {
+    return input.remaining() == 0 && !isWaiting() && !connection.isTurnOver();
   }
 
   private boolean isWaiting() {

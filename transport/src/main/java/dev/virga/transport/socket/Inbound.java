@@ -2,16 +2,23 @@ package dev.virga.transport.socket;
 
 import dev.virga.protocol.io.Input;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import io.netty.channel.RecvByteBufAllocator;
 
 /**
  * Keeps a channel's unconsumed bytes together in one array: the loop's scratch array during a read,
  * and between reads one of its own, if anything is left over.
  *
- * <p>An array of its own is only ever appended to or replaced, so slices of it stay good.
+ * <p>Slices of the input are good until the next {@link #keep} that does not pin them. After that
+ * their array may serve another channel.
  */
 public final class Inbound {
   static final int READ_BYTES = 32 << 10;
   static final int SCRATCH_BYTES = 2 * READ_BYTES;
+
+  /** For the rest of a message that has been given room. More would not stay in the cache. */
+  private static final int LARGE_READ_BYTES = 256 << 10;
 
   private static final int SMALL_BYTES = 4 << 10;
   private static final byte[] NONE = new byte[0];
@@ -20,9 +27,23 @@ public final class Inbound {
 
   private final Loop loop;
   private byte[] own = NONE;
+  private boolean pinned;
 
   public Inbound(Loop loop) {
     this.loop = loop;
+  }
+
+  /** Has a channel, which has not read yet, take a large message in few reads. */
+  public void sizeReadsOf(Channel channel) {
+    channel
+        .config()
+        .setRecvByteBufAllocator(new ReadSizes().maxMessagesPerRead(Loop.READS_PER_TURN));
+  }
+
+  int nextReadBytes() {
+    long missing = (long) input.wanted() - input.remaining();
+    long room = Math.min(own.length - input.limit(), LARGE_READ_BYTES);
+    return (int) Math.max(READ_BYTES, Math.min(missing + READ_BYTES, room));
   }
 
   public int heldBytes() {
@@ -59,6 +80,7 @@ public final class Inbound {
    */
   @SuppressWarnings("ReferenceEquality") // It matters which array it is.
   public void keep(boolean pinned) {
+    this.pinned = pinned;
     boolean inScratch = input.array() == loop.scratch();
     if (pinned) {
       if (inScratch) {
@@ -66,6 +88,7 @@ public final class Inbound {
         loop.replaceScratch();
       }
     } else if (input.remaining() == 0) {
+      recycle();
       discard();
     } else if (inScratch || own.length / 4 > Math.max(input.remaining(), input.wanted())) {
       moveTo(new byte[input.remaining()]);
@@ -85,7 +108,7 @@ public final class Inbound {
    */
   public int sizeToAskFor(boolean wholeIsKnown) {
     int remaining = input.remaining();
-    if (remaining <= READ_BYTES || own.length - input.limit() >= READ_BYTES) {
+    if (remaining < READ_BYTES || own.length - input.limit() >= READ_BYTES) {
       return 0;
     }
     boolean exact = wholeIsKnown && input.wanted() > remaining;
@@ -93,8 +116,16 @@ public final class Inbound {
         + (exact ? input.wanted() : Math.max(input.wanted(), remaining + remaining / 2));
   }
 
+  /** While memory is plentiful, the array may come out up to twice as large. */
   public void resize(int bytes) {
-    moveTo(new byte[bytes]);
+    boolean plentiful = loop.budget.usedBytes() + bytes < loop.budget.limitBytes() / 4;
+    moveTo(loop.spareArrays.take(bytes, plentiful ? 2L * bytes : bytes));
+  }
+
+  private void recycle() {
+    if (!pinned && own.length >= SCRATCH_BYTES) {
+      loop.spareArrays.add(own);
+    }
   }
 
   @SuppressWarnings("ReferenceEquality") // It matters which array it is.
@@ -102,6 +133,19 @@ public final class Inbound {
     int remaining = input.remaining();
     System.arraycopy(input.array(), input.position(), array, 0, remaining);
     input.wrap(array, 0, remaining);
+    recycle();
     own = array == loop.scratch() ? NONE : array;
+  }
+
+  private final class ReadSizes extends DefaultMaxMessagesRecvByteBufAllocator {
+    @Override
+    public RecvByteBufAllocator.ExtendedHandle newHandle() {
+      return new MaxMessageHandle() {
+        @Override
+        public int guess() {
+          return nextReadBytes();
+        }
+      };
+    }
   }
 }

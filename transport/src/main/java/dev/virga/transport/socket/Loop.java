@@ -33,6 +33,8 @@ public final class Loop {
   public long bytesRead;
   public long bytesWritten;
 
+  final SpareArrays spareArrays = new SpareArrays();
+
   private final ArrayDeque<Output> spareWindows = new ArrayDeque<>();
   private final ArrayDeque<Runnable> endOfTurn = new ArrayDeque<>();
   private final Runnable endTurn = this::endTurn;
@@ -77,7 +79,7 @@ public final class Loop {
 
   /** Leaves the present scratch array to a connection that still has slices of it. */
   void replaceScratch() {
-    scratch = new byte[Inbound.SCRATCH_BYTES];
+    scratch = spareArrays.take(Inbound.SCRATCH_BYTES, Inbound.SCRATCH_BYTES);
   }
 
   Output borrowWindow() {

@@ -9,18 +9,22 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers what is to be sent on a channel, so that it leaves in as few writes as can be. Once the
- * channel has enough to do, large values are only borrowed, and wait in a {@link Spool}.
+ * Gathers what is to be sent on a channel, so that it leaves in as few writes as can be. Large
+ * values are borrowed and sent from where they lie. Once the channel has enough to do, they wait in
+ * a {@link Spool}.
  */
-public final class Outbound implements ByteSink {
+public final class Outbound implements ByteSink, Borrower {
   /** Larger buffers would not come from the pool's chunks without waste. */
   private static final int MAX_BUFFER_BYTES = 64 << 10;
 
-  /** How much of large values is copied ahead of the socket, unless memory is short. */
-  private static final int BURST_BYTES = 1 << 20;
+  /** How much of large values is queued ahead of the socket, unless memory is short. */
+  private static final int BURST_BYTES = (1 << 20) + MAX_BUFFER_BYTES;
 
   /** A value up to this size is likely to stay in the window. */
   private static final int SMALL_VALUE_BYTES = 8 << 10;
+
+  /** From this length on, a loan costs less than a copy. */
+  private static final int LARGE_VALUE_BYTES = 16 << 10;
 
   private static final long NO_REPLY = Long.MAX_VALUE;
 
@@ -29,6 +33,7 @@ public final class Outbound implements ByteSink {
 
   private final Loop loop;
   private final Channel channel;
+  private final LentBuffers lent = new LentBuffers();
   private @Nullable Output window;
   private long queuedBytes;
   private long flushedBytes;
@@ -94,17 +99,26 @@ public final class Outbound implements ByteSink {
 
   /** Gives the channel some of the spool, if it can take more. */
   public void sendMore() {
-    long left = channel.isWritable() ? Math.min(spool.length(), burstBytes()) : 0;
-    for (; left > 0; left -= MAX_BUFFER_BYTES) {
-      int bytes = (int) Math.min(left, MAX_BUFFER_BYTES);
-      ByteBuf buffer = loop.allocator.directBuffer(bytes, bytes);
-      try {
-        spool.moveTo(new Filler(buffer), bytes);
-      } catch (Loan.Lost lost) {
-        buffer.release();
-        throw lost;
+    int left = channel.isWritable() ? (int) Math.min(spool.length(), burstBytes()) : 0;
+    while (left > 0) {
+      int bytes = spool.bytesToCopy(Math.min(left, MAX_BUFFER_BYTES));
+      if (bytes == 0 && spool.firstRunBytes() > left) {
+        return; // No piece is longer than a burst, so it leads the next.
       }
+      ByteBuf buffer = bytes == 0 ? spool.takeInPlace(lent) : copyFromSpool(bytes);
+      left -= buffer.readableBytes();
       queue(buffer);
+    }
+  }
+
+  private ByteBuf copyFromSpool(int bytes) {
+    ByteBuf buffer = loop.allocator.directBuffer(bytes, bytes);
+    try {
+      spool.moveTo(new Filler(buffer), bytes);
+      return buffer;
+    } catch (Loan.Lost lost) {
+      buffer.release();
+      throw lost;
     }
   }
 
@@ -132,10 +146,27 @@ public final class Outbound implements ByteSink {
     return backlogBytes() + spool.heldBytes() + (spilled == null ? 0 : spilled.heldBytes());
   }
 
+  /**
+   * Whether the channel itself has loans. They take no buffer memory, and can stall all the same.
+   */
+  public boolean isSendingLoans() {
+    return !lent.isEmpty();
+  }
+
+  @Override
+  public boolean hasLoans() {
+    return isSendingLoans() || spool.hasLoans();
+  }
+
+  @Override
+  public boolean hasOrphans() {
+    return lent.hasOrphans() || spool.hasOrphans();
+  }
+
   @Override
   public boolean borrows(int length) {
     return replyStart == NO_REPLY
-        ? !spool.isEmpty() || backlogBytes() + length > burstBytes()
+        ? length >= LARGE_VALUE_BYTES || !takesAtOnce(length)
         : spilled != null || length > SMALL_VALUE_BYTES;
   }
 
@@ -169,7 +200,16 @@ public final class Outbound implements ByteSink {
 
   @Override
   public void put(Loan loan) {
-    waiting().put(loan);
+    ByteBuffer bytes = replyStart == NO_REPLY && takesAtOnce(loan.length()) ? loan.inPlace() : null;
+    if (bytes == null) {
+      waiting().put(loan);
+    } else {
+      queue(lent.wrap(loan, bytes));
+    }
+  }
+
+  private boolean takesAtOnce(int length) {
+    return spool.isEmpty() && backlogBytes() + length <= burstBytes();
   }
 
   /** Where bytes go that the channel is not to have yet. */

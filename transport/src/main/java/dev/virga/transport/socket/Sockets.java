@@ -8,7 +8,6 @@ import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
@@ -131,11 +130,7 @@ public final class Sockets {
 
   public static void configure(Channel channel, ByteBufAllocator allocator) {
     channel.config().setAllocator(allocator);
-    channel
-        .config()
-        .setRecvByteBufAllocator(
-            new FixedRecvByteBufAllocator(Inbound.READ_BYTES)
-                .maxMessagesPerRead(Loop.READS_PER_TURN));
+
     channel.config().setOption(ChannelOption.TCP_NODELAY, true);
     channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
     // Each kind of socket ignores the other's option, and NIO has none.

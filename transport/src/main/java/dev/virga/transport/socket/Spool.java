@@ -1,7 +1,10 @@
 package dev.virga.transport.socket;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Loan;
+import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -10,9 +13,12 @@ import java.util.Arrays;
  * Reply bytes that wait for their reader, in order. Large values are in it as loans from the store,
  * so it takes far less memory than its length.
  */
-public final class Spool implements ByteSink {
+public final class Spool implements ByteSink, Borrower {
   /** About what a loan takes here, with the line before it. */
   public static final int BYTES_PER_LOAN = Loan.OVERHEAD_BYTES + Copy.OVERHEAD_BYTES;
+
+  /** A shorter loan is cheaper to copy in with its neighbours than to send by itself. */
+  private static final int LEAST_IN_PLACE_BYTES = 8 << 10;
 
   private final ArrayDeque<Loan> runs = new ArrayDeque<>(0);
 
@@ -41,11 +47,12 @@ public final class Spool implements ByteSink {
     return deferred;
   }
 
+  @Override
   public boolean hasLoans() {
     return runs.stream().anyMatch(run -> !(run instanceof Copy));
   }
 
-  /** Whether it keeps item memory taken that the store is done with. */
+  @Override
   public boolean hasOrphans() {
     return runs.stream().anyMatch(Loan::isOrphaned);
   }
@@ -88,11 +95,41 @@ public final class Spool implements ByteSink {
       length -= step;
       left -= step;
       if (taken == run.length()) {
-        taken = 0;
-        heldBytes -= run.heapBytes();
-        runs.remove().close();
+        removeFirst().close();
       }
     }
+  }
+
+  /** How many of its first bytes, up to a limit, lie before a loan that can be sent in place. */
+  int bytesToCopy(int most) {
+    long bytes = -taken;
+    for (Loan run : runs) {
+      if (bytes >= most || (run.length() >= LEAST_IN_PLACE_BYTES && run.inPlace() != null)) {
+        break;
+      }
+      bytes += run.length();
+    }
+    return (int) Math.max(0, Math.min(bytes, most));
+  }
+
+  /** What is left of the first run. */
+  int firstRunBytes() {
+    return runs.element().length() - taken;
+  }
+
+  /** Gives up the first run, of which {@link #bytesToCopy} has said that none need be copied. */
+  ByteBuf takeInPlace(LentBuffers lent) {
+    Loan run = runs.element();
+    ByteBuf buffer = lent.wrap(run, requireNonNull(run.inPlace())).skipBytes(taken);
+    length -= buffer.readableBytes();
+    removeFirst();
+    return buffer;
+  }
+
+  private Loan removeFirst() {
+    taken = 0;
+    heldBytes -= runs.element().heapBytes();
+    return runs.remove();
   }
 
   public void discard() {

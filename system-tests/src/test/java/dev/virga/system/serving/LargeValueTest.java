@@ -1,0 +1,89 @@
+package dev.virga.system.serving;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.virga.engine.store.EngineConfig;
+import dev.virga.system.rig.Client;
+import dev.virga.system.rig.RespClient;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Large values whose memory and buffers are used again while others are still on their way. */
+class LargeValueTest {
+  private static final int LARGEST = 1_000_000;
+
+  @AutoClose
+  private static final Servers SERVERS =
+      new Servers(new EngineConfig(16 << 20, 0, false, 1 << 20), 1);
+
+  static Stream<Named<Client>> clients() {
+    return SERVERS.clients();
+  }
+
+  @ParameterizedTest
+  @MethodSource("clients")
+  void clientsThatOverwriteAndHangUpHarmNobodyAndLeakNothing(Client client) {
+    int port = client.socket.getPort();
+    IntStream.range(0, 3)
+        .mapToObj(
+            id ->
+                CompletableFuture.runAsync(() -> churn(port, id), task -> new Thread(task).start()))
+        .toList()
+        .forEach(CompletableFuture::join);
+
+    client.ask("delete k0|delete k1|delete k2");
+    String value = "v".repeat(LARGEST);
+    await("all the memory is free again")
+        .until(
+            () ->
+                IntStream.range(0, 16).allMatch(i -> client.set("f" + i, value).equals("STORED")));
+  }
+
+  private static void churn(int port, int id) {
+    Random random = new Random(id);
+    String key = "k" + id;
+    try (Client text = new Client(port);
+        Client plain = new Client(port)) {
+      RespClient redis = new RespClient(plain);
+      String value = letters(random, 50_000);
+      text.set(key, value);
+      for (int step = 0; step < 40; step++) {
+        int length =
+            random.nextBoolean()
+                ? value.length()
+                : 4000 + random.nextInt(LARGEST >> random.nextInt(1, 6));
+        String next = letters(random, length);
+        try (Client leaver = new Client(port);
+            Client slow = new Client(port)) {
+          leaver.sendRaw(
+              "set " + key + " 0 0 " + length + "\r\n" + next.substring(random.nextInt(length)));
+          slow.send("get " + key);
+          assertThat(slow.line()).isEqualTo("VALUE " + key + " 0 " + value.length());
+          if (random.nextBoolean()) {
+            assertThat(text.set(key, next)).isEqualTo("STORED");
+          } else {
+            assertThat(redis.call("SET", key, next, "EX", "1000")).contains("OK");
+          }
+          if (random.nextBoolean()) {
+            assertThat(slow.read(value.length()).equals(value)).as("the old value").isTrue();
+          }
+        }
+        value = next;
+        String read = random.nextBoolean() ? text.get(key) : redis.call("GET", key);
+        assertThat(value.equals(read)).as("client %d at step %d", id, step).isTrue();
+      }
+    }
+  }
+
+  private static String letters(Random random, int length) {
+    String run = Long.toString(random.nextLong() >>> 1, 36) + "x";
+    return run.repeat(length / run.length() + 1).substring(0, length);
+  }
+}
