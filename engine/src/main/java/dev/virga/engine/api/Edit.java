@@ -29,6 +29,9 @@ public sealed interface Edit {
   /** Stores a value in place of any item. Without an expiry, the item's own and its flags stay. */
   record Put(Slice value, @Nullable Expiry expiry) implements Edit {}
 
+  /** As {@link Put}, for a value that need not lie on the heap. It must not lie in a store. */
+  record PutPayload(Payload value, @Nullable Expiry expiry) implements Edit {}
+
   record Expire(Expiry expiry) implements Edit {}
 
   /**

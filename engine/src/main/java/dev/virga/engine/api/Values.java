@@ -33,6 +33,11 @@ public interface Values {
    */
   Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas);
 
+  /** The same, for a value that need not lie on the heap. It must not lie in a store. */
+  default Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Payload value, long cas) {
+    return store(mode, key, flags, expiry, value.toSlice(), cas);
+  }
+
   /**
    * Looks at an item of any type, and changes it, in one step. The key may be any bytes, none too.
    * Ends in {@code OK}; or in {@code BAD_VALUE} if an expiry would switch stickiness.

@@ -2,7 +2,7 @@ package dev.virga.engine.memory;
 
 import static dev.virga.engine.memory.Block.NIL;
 
-import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Payload;
 
 /**
  * One thread's way to get memory during a write.
@@ -96,14 +96,11 @@ public final class Allocator {
   }
 
   /** Writes the value that was reserved for, and returns the chain, now the caller's. */
-  public int fillChain(Slice value, int owner) {
+  public int fillChain(Payload value, int owner) {
     int first = firstPiece;
-    int offset = value.offset();
+    value.copyTo(new ChainWriter(memory, first, 0));
     for (int piece = first; piece != NIL; piece = Chain.next(memory, piece)) {
-      int length = memory.getInt(piece, Chain.LENGTH_OFFSET);
       memory.label(piece, Block.PIECE, owner);
-      memory.page(piece).put(Block.base(piece) + Chain.DATA_OFFSET, value.array(), offset, length);
-      offset += length;
     }
     forgetChain();
     return first;

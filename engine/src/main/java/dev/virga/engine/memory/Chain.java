@@ -3,6 +3,7 @@ package dev.virga.engine.memory;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.api.ByteSink;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
 
@@ -121,7 +122,7 @@ public final class Chain {
   }
 
   /** Overwrites some of a chain's bytes. False, with nothing changed, if any of them are lent. */
-  static boolean overwrite(Memory memory, int first, int offset, Slice bytes) {
+  static boolean overwrite(Memory memory, int first, int offset, Payload bytes) {
     int end = offset + bytes.length();
     for (int piece = first, start = 0; start < end; piece = next(memory, piece)) {
       start += memory.getInt(piece, LENGTH_OFFSET);
@@ -129,15 +130,7 @@ public final class Chain {
         return false;
       }
     }
-    for (int piece = first, start = 0; start < end; piece = next(memory, piece)) {
-      int from = Math.max(start, offset);
-      int at = Block.base(piece) + DATA_OFFSET + from - start;
-      start += memory.getInt(piece, LENGTH_OFFSET);
-      int length = Math.min(start, end) - from;
-      if (length > 0) {
-        memory.page(piece).put(at, bytes.array(), bytes.offset() + from - offset, length);
-      }
-    }
+    bytes.copyTo(new ChainWriter(memory, first, offset));
     return true;
   }
 

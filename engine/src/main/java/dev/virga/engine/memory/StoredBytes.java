@@ -56,12 +56,13 @@ public final class StoredBytes implements Payload {
   }
 
   /** Changes some of the bytes where they lie. False, with nothing changed, if they are lent. */
-  public boolean overwrite(int from, Slice bytes) {
+  public boolean overwrite(int from, Payload bytes) {
     Objects.checkFromIndexSize(from, bytes.length(), length);
     if (chain != Block.NIL) {
       return Chain.overwrite(memory, chain, from, bytes);
     }
-    page.put(offset + from, bytes.array(), bytes.offset(), bytes.length());
+    Slice run = bytes instanceof Slice slice ? slice : bytes.toSlice();
+    page.put(offset + from, run.array(), run.offset(), run.length());
     return true;
   }
 }

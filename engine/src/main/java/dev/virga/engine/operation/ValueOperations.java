@@ -70,6 +70,11 @@ public final class ValueOperations implements Values {
 
   @Override
   public Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas) {
+    return store(mode, key, flags, expiry, (Payload) value, cas);
+  }
+
+  @Override
+  public Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Payload value, long cas) {
     if (!access.limits.sizes().admitsItem(key.length(), value.length())) {
       if (mode == Mode.SET) {
         access.delete(key);
@@ -134,20 +139,10 @@ public final class ValueOperations implements Values {
       return outcome == Outcome.STORED ? Outcome.OK : outcome;
     }
     if (edit instanceof Edit.Put put) {
-      Slice value = put.value();
-      if (key.length() > Store.MAX_KEY_BYTES
-          || !access.limits.sizes().admitsItem(key.length(), value.length())) {
-        return Outcome.TOO_LARGE;
-      }
-      if (Item.needsChain(value.length()) && !access.couldFit(value.length())) {
-        return access.refuse();
-      }
-      Expiry expiry = put.expiry() == null ? Expiry.NEVER : put.expiry();
-      Outcome outcome =
-          put.expiry() == null && item != null
-              ? rewrite(item, key, value)
-              : write(item, key, 0, access.deadlines.deadlineOf(expiry), expiry.isSticky(), value);
-      return outcome == Outcome.STORED ? Outcome.OK : outcome;
+      return put(item, key, put.value(), put.expiry());
+    }
+    if (edit instanceof Edit.PutPayload put) {
+      return put(item, key, put.value(), put.expiry());
     }
     if (item != null && edit instanceof Edit.Delete) {
       access.remove(item);
@@ -157,6 +152,22 @@ public final class ValueOperations implements Values {
             && !access.setExpiry(item, expire.expiry())
         ? Outcome.BAD_VALUE
         : Outcome.OK;
+  }
+
+  private Outcome put(@Nullable Item item, Slice key, Payload value, @Nullable Expiry wanted) {
+    if (key.length() > Store.MAX_KEY_BYTES
+        || !access.limits.sizes().admitsItem(key.length(), value.length())) {
+      return Outcome.TOO_LARGE;
+    }
+    if (Item.needsChain(value.length()) && !access.couldFit(value.length())) {
+      return access.refuse();
+    }
+    Expiry expiry = wanted == null ? Expiry.NEVER : wanted;
+    Outcome outcome =
+        wanted == null && item != null
+            ? rewrite(item, key, value)
+            : write(item, key, 0, access.deadlines.deadlineOf(expiry), expiry.isSticky(), value);
+    return outcome == Outcome.STORED ? Outcome.OK : outcome;
   }
 
   private Outcome read(Slice key, @Nullable Item item, ValueSink sink) {
@@ -176,7 +187,13 @@ public final class ValueOperations implements Values {
   }
 
   private Outcome store(
-      @Nullable Item item, Mode mode, Slice key, int flags, Expiry expiry, Slice value, long cas) {
+      @Nullable Item item,
+      Mode mode,
+      Slice key,
+      int flags,
+      Expiry expiry,
+      Payload value,
+      long cas) {
     if (item == null) {
       return switch (mode) {
         case SET, ADD -> write(null, key, flags, expiry, value);
@@ -191,7 +208,7 @@ public final class ValueOperations implements Values {
       case SET, REPLACE -> write(item, key, flags, expiry, value);
       case ADD -> Outcome.NOT_STORED;
       case CAS -> item.stamp() == cas ? write(item, key, flags, expiry, value) : Outcome.EXISTS;
-      case APPEND, PREPEND -> join(item, mode, key, value);
+      case APPEND, PREPEND -> join(item, mode, key, onHeap(value));
     };
   }
 
@@ -267,11 +284,11 @@ public final class ValueOperations implements Values {
   }
 
   /** Changes the value alone. */
-  private Outcome rewrite(Item item, Slice key, Slice value) {
+  private Outcome rewrite(Item item, Slice key, Payload value) {
     return write(item, key, item.flags(), item.deadline(), item.isSticky(), value);
   }
 
-  private Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Slice value) {
+  private Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Payload value) {
     Outcome objection = old == null ? access.objectionToKey() : null;
     return objection != null
         ? objection
@@ -280,7 +297,7 @@ public final class ValueOperations implements Values {
 
   /** Stores a value in place of an item of any type, or of none. */
   public Outcome write(
-      @Nullable Item old, Slice key, int flags, long deadline, boolean sticky, Slice value) {
+      @Nullable Item old, Slice key, int flags, long deadline, boolean sticky, Payload value) {
     if (old != null) {
       old.countHit();
       if (old.isSticky() == sticky && overwrite(old, flags, value)) {
@@ -300,7 +317,7 @@ public final class ValueOperations implements Values {
     if (chained) {
       item.setChain(Block.NIL, 0, 0);
     } else {
-      item.overwrite(value);
+      item.overwrite(onHeap(value));
     }
     if (old == null) {
       access.add(item);
@@ -316,9 +333,9 @@ public final class ValueOperations implements Values {
   /**
    * Puts a value where the old one lies, if it takes the same room and no reply is reading that.
    */
-  private boolean overwrite(Item old, int flags, Slice value) {
+  private boolean overwrite(Item old, int flags, Payload value) {
     if (old.canOverwrite(flags, value.length())) {
-      old.overwrite(value);
+      old.overwrite(onHeap(value));
       return true;
     }
     return Item.needsChain(value.length())
@@ -329,18 +346,22 @@ public final class ValueOperations implements Values {
   }
 
   /** Comes last, because a filled chain would leak if the write had to start over. */
-  private void attachChain(Item item, Slice value) {
+  private void attachChain(Item item, Payload value) {
     int chain = access.allocator.fillChain(value, access.owner());
     int footprint = Chain.footprint(access.allocator.memory(), chain);
     item.setChain(chain, value.length(), footprint);
     access.resized(item, footprint);
   }
 
-  private static long stickyGrowth(@Nullable Item old, Slice key, int flags, Slice value) {
+  private static long stickyGrowth(@Nullable Item old, Slice key, int flags, Payload value) {
     long bytes = Item.blockBytes(key.length(), flags, value.length());
     if (Item.needsChain(value.length())) {
       bytes += Chain.worstFootprint(value.length());
     }
     return old != null && old.isSticky() ? bytes - old.bytes() : bytes;
+  }
+
+  private static Slice onHeap(Payload value) {
+    return value instanceof Slice slice ? slice : value.toSlice();
   }
 }

@@ -4,6 +4,7 @@ import dev.virga.engine.api.Edit;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.io.Literals;
@@ -40,12 +41,12 @@ public interface EditCommand extends KeyCommand {
 
   /** Stores a value. Without an expiry, the item's own stays. */
   record Replace(
-      Slice key, Slice value, @Nullable Expiry expiry, Presence wanted, boolean returnsOld)
+      Slice key, Payload value, @Nullable Expiry expiry, Presence wanted, boolean returnsOld)
       implements EditCommand {
     @Override
     public Step decide(Edit.@Nullable Present item, Results room) {
       boolean stores = wanted != (item == null ? Presence.PRESENT : Presence.ABSENT);
-      Edit put = new Edit.Put(value, expiry);
+      Edit put = new Edit.PutPayload(value, expiry);
       return returnsOld
           ? Step.oldValue(stores ? put : Edit.KEEP, item, room)
           : Step.onlyIf(stores, put);

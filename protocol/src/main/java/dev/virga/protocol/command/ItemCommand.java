@@ -7,6 +7,7 @@ import dev.virga.engine.api.Delta;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Values;
@@ -22,7 +23,7 @@ public interface ItemCommand extends KeyCommand {
     }
   }
 
-  record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Slice value)
+  record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Payload value)
       implements ItemCommand {
     @Override
     public boolean mayTakeLong() {

@@ -1,17 +1,23 @@
 package dev.virga.protocol.resp;
 
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Spliced;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The words of a request, the first of which is the command's name, read as typed values.
  *
  * @param raw the whole request as an array of bulk strings, in which the words lie
+ * @param spliced null unless the value was set aside; it is then missing from the words and from
+ *     {@code raw}
  */
-public record RespArguments(RespVerb verb, List<Slice> words, Slice raw, SizeLimits limits) {
+public record RespArguments(
+    RespVerb verb, List<Slice> words, Slice raw, @Nullable Spliced spliced, SizeLimits limits) {
   private static final int MAX_QUOTED_BYTES = 128;
 
   int count() {
@@ -20,6 +26,16 @@ public record RespArguments(RespVerb verb, List<Slice> words, Slice raw, SizeLim
 
   Slice get(int index) {
     return words.get(index);
+  }
+
+  /** The word at {@link RespVerb#valueIndex}. */
+  Payload value() {
+    return spliced == null ? get(verb.valueIndex()) : spliced.value();
+  }
+
+  /** The request as it was sent. */
+  public Payload whole() {
+    return spliced == null ? raw : spliced;
   }
 
   Slice key() {

@@ -43,6 +43,7 @@ public final class RespCodec implements Codec<RespRequest> {
 
   @Override
   public @Nullable RespRequest decode(Input input) {
+    decoder.offerValues(!transaction.isOpen()); // A transaction keeps a copy of the words.
     return decoder.next(input);
   }
 

@@ -41,6 +41,7 @@ public final class RespDecoder {
   private int argumentsLeft;
   private int bytesRead;
   private long bytesToSkip;
+  private boolean offersValues = true;
   private @Nullable String refusal;
   private @Nullable String protocolError;
 
@@ -71,6 +72,11 @@ public final class RespDecoder {
       }
     }
     return finish(input);
+  }
+
+  /** Whether a value may be {@link Input#setAside}. */
+  void offerValues(boolean offers) {
+    offersValues = offers;
   }
 
   /** Why the connection must be closed, or null. */
@@ -108,6 +114,7 @@ public final class RespDecoder {
       protocolError = length == -1 ? "invalid bulk length" : protocolError;
       return false;
     }
+    length = input.hasAsideAt(bytesRead) ? 0 : length;
     long end = bytesRead + length + 2;
     int maxArgumentBytes = limits.get().itemBytes();
     if (refusal == null && (length > maxArgumentBytes || end > MAX_REQUEST_BYTES)) {
@@ -118,8 +125,11 @@ public final class RespDecoder {
       bytesRead = 0;
       bytesToSkip = length + 2;
     } else if (end > input.remaining()) {
-      bytesRead = start;
       input.want(argumentsLeft <= FEW_ARGUMENTS ? (int) end : 0);
+      if (input.wanted() > 0 && offersValues && isAtValue(input)) {
+        input.offerValue(bytesRead, (int) length);
+      }
+      bytesRead = start;
       return false;
     } else if (!isLineEnd(input, (int) end - 2)) {
       protocolError = "a bulk string is longer than its length";
@@ -130,6 +140,11 @@ public final class RespDecoder {
     }
     argumentsLeft--;
     return true;
+  }
+
+  private boolean isAtValue(Input input) {
+    return argumentsRead > 0
+        && RespVerb.named(input.peek(spans[0], spans[1])).valueIndex() == argumentsRead;
   }
 
   /** Reads a type byte, a number from -1 to {@code most}, and a line end. */
@@ -170,9 +185,11 @@ public final class RespDecoder {
     }
     RespRequest request =
         refusal == null
-            ? RespRequest.parse(Arrays.asList(arguments), raw, limits.get())
+            ? RespRequest.parse(
+                Arrays.asList(arguments), raw, input.spliced(0, bytesRead), limits.get())
             : RespRequest.refused(
-                new RespArguments(RespVerb.UNKNOWN, List.of(), Slice.EMPTY, limits.get()), refusal);
+                new RespArguments(RespVerb.UNKNOWN, List.of(), Slice.EMPTY, null, limits.get()),
+                refusal);
     input.consume(bytesRead);
     bytesRead = 0;
     argumentsRead = 0;

@@ -7,6 +7,7 @@ import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.Request;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.Spliced;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -35,8 +36,13 @@ public record RespRequest(RespArguments arguments, Command command, @Nullable St
   }
 
   static RespRequest parse(List<Slice> words, Slice raw, SizeLimits limits) {
+    return parse(words, raw, null, limits);
+  }
+
+  static RespRequest parse(
+      List<Slice> words, Slice raw, @Nullable Spliced spliced, SizeLimits limits) {
     RespVerb verb = RespVerb.named(words.get(0));
-    RespArguments in = new RespArguments(verb, words, raw, limits);
+    RespArguments in = new RespArguments(verb, words, raw, spliced, limits);
     if (verb == RespVerb.UNKNOWN) {
       return refused(in, in.unknownCommand());
     }

@@ -176,4 +176,13 @@ public enum RespVerb implements Operation {
       default -> action != Action.CLUSTER;
     };
   }
+
+  /** Which word is a value that is stored without being looked at, or -1. */
+  int valueIndex() {
+    return switch (this) {
+      case SET, SETNX -> 2;
+      case SETEX, PSETEX -> 3;
+      default -> -1;
+    };
+  }
 }

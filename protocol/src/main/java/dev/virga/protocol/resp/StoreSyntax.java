@@ -66,17 +66,17 @@ final class StoreSyntax {
     Options options = new Options(in, 3, true);
     Expiry expiry = options.lifetimeWord.equals("KEEPTTL") ? null : options.expiry(in);
     return new EditCommand.Replace(
-        in.key(), in.get(2), expiry, options.presence(), options.returnsOld);
+        in.key(), in.value(), expiry, options.presence(), options.returnsOld);
   }
 
   static Command setIfAbsent(RespArguments in) {
     return new EditCommand.Replace(
-        in.key(), in.get(2), Expiry.NEVER, EditCommand.Presence.ABSENT, false);
+        in.key(), in.value(), Expiry.NEVER, EditCommand.Presence.ABSENT, false);
   }
 
   static Command setExpiring(RespArguments in, Lifetime lifetime) {
     return new EditCommand.Replace(
-        in.key(), in.get(3), lifetime.positive(in, 2), EditCommand.Presence.ANY, false);
+        in.key(), in.value(), lifetime.positive(in, 2), EditCommand.Presence.ANY, false);
   }
 
   static Command getAndSet(RespArguments in) {

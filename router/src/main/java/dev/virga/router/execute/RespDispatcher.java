@@ -1,6 +1,7 @@
 package dev.virga.router.execute;
 
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Protocol;
 import dev.virga.protocol.command.Action;
@@ -92,7 +93,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
     if (command instanceof KeyCommand keyed) {
       forward(
           backends.ownerOf(keyed.key()),
-          request.arguments().raw(),
+          request.arguments().whole(),
           verb == RespVerb.GET ? this::writeValueOrMiss : passing(verb));
     } else if (command instanceof BatchCommand) {
       new RespFanOut(queue, request, codec.usesResp3()).start();
@@ -217,7 +218,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
   }
 
   private void forward(
-      Backend node, Slice request, BiConsumer<Exchange.Part, RespWriter> replyWriter) {
+      Backend node, Payload request, BiConsumer<Exchange.Part, RespWriter> replyWriter) {
     new RespForward(queue, node, request, codec.usesResp3(), replyWriter).start();
   }
 

@@ -57,7 +57,7 @@ public final class PipeRun {
     heads.add(request.head());
     longCommands += request.command().mayTakeLong() ? 1 : 0;
     lastLine = request.line().copy();
-    lastBlock = request.block().copy();
+    lastBlock = request.block().toSlice();
     return request.mode().continuesPipe()
         && heads.size() < capacity
         && longCommands < MAX_LONG_COMMANDS

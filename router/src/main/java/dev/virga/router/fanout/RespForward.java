@@ -1,5 +1,6 @@
 package dev.virga.router.fanout;
 
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.resp.RespWriter;
@@ -14,12 +15,12 @@ public final class RespForward extends Exchange {
   private final BiConsumer<Part, RespWriter> replyWriter;
 
   /** Only until it is sent, since it may point into the client's input. */
-  private Slice request;
+  private Payload request;
 
   public RespForward(
       ReplyQueue queue,
       Backend node,
-      Slice request,
+      Payload request,
       boolean resp3,
       BiConsumer<Part, RespWriter> replyWriter) {
     super(queue, 1, request.length());

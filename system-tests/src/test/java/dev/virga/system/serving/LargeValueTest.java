@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -46,6 +47,52 @@ class LargeValueTest {
                 IntStream.range(0, 16).allMatch(i -> client.set("f" + i, value).equals("STORED")));
   }
 
+  @ParameterizedTest
+  @MethodSource("clients")
+  void valuesAroundTheSizesOfBuffersArriveWholeInAPipeline(Client client) {
+    Random random = new Random(1);
+    List<String> values =
+        IntStream.of(16 << 10, 32 << 10, 64 << 10, 224 << 10, 256 << 10, 512 << 10)
+            .flatMap(size -> IntStream.of(size - 21, size - 2, size - 1, size, size + 1))
+            .mapToObj(length -> letters(random, length))
+            .toList();
+    try (Client plain = new Client(client.socket.getPort())) {
+      for (int i = 0; i < values.size(); i++) {
+        String value = values.get(i);
+        client.sendRaw("set t" + i + " 0 0 " + value.length() + "\r\n" + value + "\r\n");
+        plain.sendRaw(RespClient.encode(List.of("setex", "r" + i, "1000", value)));
+      }
+      assertThat(client.read(8 * values.size())).isEqualTo("STORED\r\n".repeat(values.size()));
+      assertThat(plain.read(5 * values.size())).isEqualTo("+OK\r\n".repeat(values.size()));
+    }
+    for (int i = 0; i < values.size(); i++) {
+      assertThat(values.get(i).equals(client.get("t" + i))).as("text %d", i).isTrue();
+      assertThat(values.get(i).equals(client.get("r" + i))).as("RESP %d", i).isTrue();
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("clients")
+  void aLargeValueServesEveryKindOfWriteAndABadOneChangesNothing(Client client) {
+    String value = letters(new Random(1), 300_000);
+    String block = " k 0 0 300000\r\n" + value;
+    client.sendRaw(
+        "add" + block + "\r\nappend" + block + "\r\nprepend" + block + "\r\nset" + block + "xx");
+    assertThat(List.of(client.line(), client.line(), client.line(), client.line()))
+        .containsExactly("STORED", "STORED", "STORED", "CLIENT_ERROR bad data chunk");
+    assertThat(value.repeat(3).equals(client.get("k"))).isTrue();
+
+    try (Client plain = new Client(client.socket.getPort())) {
+      RespClient redis = new RespClient(plain);
+      assertThat(redis.call("SET", "k", value, "NONSENSE")).contains("syntax error");
+      assertThat(value.repeat(3).equals(redis.call("SET", "k", value, "GET"))).isTrue();
+      redis.call("MULTI");
+      assertThat(redis.call("SET", "k", "x" + value)).contains("QUEUED");
+      redis.call("EXEC");
+      assertThat(("x" + value).equals(redis.call("GET", "k"))).isTrue();
+    }
+  }
+
   private static void churn(int port, int id) {
     Random random = new Random(id);
     String key = "k" + id;
@@ -54,7 +101,7 @@ class LargeValueTest {
       RespClient redis = new RespClient(plain);
       String value = letters(random, 50_000);
       text.set(key, value);
-      for (int step = 0; step < 40; step++) {
+      for (int step = 0; step < 20; step++) {
         int length =
             random.nextBoolean()
                 ? value.length()

@@ -177,10 +177,10 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
     int size = inbound.sizeToAskFor(false);
     Call call = link.oldestCall();
     if (size > 0 && call != null && size <= call.assuredBytes()) {
-      inbound.resize(size);
+      inbound.makeRoom(size);
     } else if (size > 0
         && (account.tryReserve(size) || (dropping && size <= loop.budget.limitBytes()))) {
-      inbound.resize(size);
+      inbound.makeRoom(size);
     } else if (size > 0 && dropping) {
       link.lost(this, Failure.NO_ROOM);
     } else if (size > 0) {

@@ -427,7 +427,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       return true;
     }
     if (allowance.reserve(size)) {
-      inbound.resize(size);
+      inbound.makeRoom(size);
       endWait();
       return true;
     }

@@ -2,13 +2,17 @@ package dev.virga.transport.socket;
 
 import dev.virga.protocol.io.Input;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
+import io.netty.handler.ssl.SslHandler;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a channel's unconsumed bytes together in one array: the loop's scratch array during a read,
- * and between reads one of its own, if anything is left over.
+ * and between reads one of its own, if anything is left over. A large value that its codec offers
+ * goes past the array, into an {@link ArrivingValue}.
  *
  * <p>Slices of the input are good until the next {@link #keep} that does not pin them. After that
  * their array may serve another channel.
@@ -16,9 +20,6 @@ import io.netty.channel.RecvByteBufAllocator;
 public final class Inbound {
   static final int READ_BYTES = 32 << 10;
   static final int SCRATCH_BYTES = 2 * READ_BYTES;
-
-  /** For the rest of a message that has been given room. More would not stay in the cache. */
-  private static final int LARGE_READ_BYTES = 256 << 10;
 
   private static final int SMALL_BYTES = 4 << 10;
   private static final byte[] NONE = new byte[0];
@@ -28,6 +29,7 @@ public final class Inbound {
   private final Loop loop;
   private byte[] own = NONE;
   private boolean pinned;
+  private @Nullable ArrivingValue value;
 
   public Inbound(Loop loop) {
     this.loop = loop;
@@ -37,22 +39,30 @@ public final class Inbound {
   public void sizeReadsOf(Channel channel) {
     channel
         .config()
-        .setRecvByteBufAllocator(new ReadSizes().maxMessagesPerRead(Loop.READS_PER_TURN));
+        .setRecvByteBufAllocator(new ReadBuffers(channel).maxMessagesPerRead(Loop.READS_PER_TURN));
   }
 
-  int nextReadBytes() {
+  private ByteBuf nextReadBuffer(Channel channel) {
+    // With TLS, what is read is not yet the value.
+    if (value != null && !value.isComplete() && channel.pipeline().get(SslHandler.class) == null) {
+      return value.newReadTarget();
+    }
     long missing = (long) input.wanted() - input.remaining();
-    long room = Math.min(own.length - input.limit(), LARGE_READ_BYTES);
-    return (int) Math.max(READ_BYTES, Math.min(missing + READ_BYTES, room));
+    long room = Math.min(own.length - input.limit(), LargeBuffers.BYTES);
+    int bytes = (int) Math.min(missing + READ_BYTES, room);
+    return bytes > READ_BYTES ? loop.largeBuffers.take(bytes) : loop.allocator.ioBuffer(READ_BYTES);
   }
 
   public int heldBytes() {
-    return own.length;
+    return own.length + (value == null ? 0 : value.length());
   }
 
   /** Takes the buffer's bytes, and releases it. {@link #keep} must follow in the same turn. */
   public void append(ByteBuf buffer) {
     try {
+      if (value != null) {
+        value.add(buffer);
+      }
       int bytes = buffer.readableBytes();
       int total = input.remaining() + bytes;
       if (own.length - input.limit() < bytes) {
@@ -81,6 +91,9 @@ public final class Inbound {
   @SuppressWarnings("ReferenceEquality") // It matters which array it is.
   public void keep(boolean pinned) {
     this.pinned = pinned;
+    if (!pinned && input.aside() == null) {
+      releaseValue();
+    }
     boolean inScratch = input.array() == loop.scratch();
     if (pinned) {
       if (inScratch) {
@@ -96,6 +109,7 @@ public final class Inbound {
   }
 
   public void discard() {
+    releaseValue();
     own = NONE;
     input.wrap(NONE, 0, 0);
   }
@@ -108,7 +122,8 @@ public final class Inbound {
    */
   public int sizeToAskFor(boolean wholeIsKnown) {
     int remaining = input.remaining();
-    if (remaining < READ_BYTES || own.length - input.limit() >= READ_BYTES) {
+    boolean valueIsArriving = value != null && !value.isComplete();
+    if (remaining < READ_BYTES || own.length - input.limit() >= READ_BYTES || valueIsArriving) {
       return 0;
     }
     boolean exact = wholeIsKnown && input.wanted() > remaining;
@@ -116,10 +131,26 @@ public final class Inbound {
         + (exact ? input.wanted() : Math.max(input.wanted(), remaining + remaining / 2));
   }
 
-  /** While memory is plentiful, the array may come out up to twice as large. */
-  public void resize(int bytes) {
+  /**
+   * Takes the room that {@link #sizeToAskFor} named. While memory is plentiful, an array may come
+   * out up to twice as large.
+   */
+  public void makeRoom(int bytes) {
+    if (input.offeredBytes() > 0) {
+      releaseValue();
+      value = new ArrivingValue(loop.largeBuffers, input.offeredBytes());
+      value.add(input.setAside(value));
+      return;
+    }
     boolean plentiful = loop.budget.usedBytes() + bytes < loop.budget.limitBytes() / 4;
     moveTo(loop.spareArrays.take(bytes, plentiful ? 2L * bytes : bytes));
+  }
+
+  private void releaseValue() {
+    if (value != null) {
+      value.release();
+      value = null;
+    }
   }
 
   private void recycle() {
@@ -137,13 +168,24 @@ public final class Inbound {
     own = array == loop.scratch() ? NONE : array;
   }
 
-  private final class ReadSizes extends DefaultMaxMessagesRecvByteBufAllocator {
+  private final class ReadBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
+    private final Channel channel;
+
+    ReadBuffers(Channel channel) {
+      this.channel = channel;
+    }
+
     @Override
     public RecvByteBufAllocator.ExtendedHandle newHandle() {
       return new MaxMessageHandle() {
         @Override
         public int guess() {
-          return nextReadBytes();
+          return READ_BYTES;
+        }
+
+        @Override
+        public ByteBuf allocate(ByteBufAllocator unused) {
+          return nextReadBuffer(channel);
         }
       };
     }

@@ -34,6 +34,7 @@ public final class Loop {
   public long bytesWritten;
 
   final SpareArrays spareArrays = new SpareArrays();
+  final LargeBuffers largeBuffers;
 
   private final ArrayDeque<Output> spareWindows = new ArrayDeque<>();
   private final ArrayDeque<Runnable> endOfTurn = new ArrayDeque<>();
@@ -49,6 +50,7 @@ public final class Loop {
     this.executor = executor;
     this.allocator = allocator;
     this.budget = budget;
+    largeBuffers = new LargeBuffers(allocator, budget);
   }
 
   /** Runs a task on this loop, between two batches of requests. */

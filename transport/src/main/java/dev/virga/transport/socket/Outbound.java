@@ -174,9 +174,11 @@ public final class Outbound implements ByteSink, Borrower {
   public void put(byte[] source, int offset, int length) {
     int before = (int) Math.min(length, replyStart);
     if (spool.isEmpty()) {
-      for (int done = 0; done < before; done += MAX_BUFFER_BYTES) {
-        int bytes = Math.min(before - done, MAX_BUFFER_BYTES);
-        queue(loop.allocator.directBuffer(bytes, bytes).writeBytes(source, offset + done, bytes));
+      for (int done = 0; done < before; ) {
+        ByteBuf buffer = bufferForSomeOf(before - done);
+        int bytes = buffer.writableBytes();
+        queue(buffer.writeBytes(source, offset + done, bytes));
+        done += bytes;
       }
     } else if (before > 0) {
       spool.put(source, offset, before);
@@ -192,7 +194,12 @@ public final class Outbound implements ByteSink, Borrower {
   @Override
   public void put(ByteBuffer source, int offset, int length) {
     if (replyStart == NO_REPLY && spool.isEmpty()) {
-      queue(loop.allocator.directBuffer(length, length).writeBytes(source.slice(offset, length)));
+      for (int done = 0; done < length; ) {
+        ByteBuf buffer = bufferForSomeOf(length - done);
+        int bytes = buffer.writableBytes();
+        queue(buffer.writeBytes(source.slice(offset + done, bytes)));
+        done += bytes;
+      }
     } else {
       waiting().put(source, offset, length);
     }
@@ -206,6 +213,15 @@ public final class Outbound implements ByteSink, Borrower {
     } else {
       queue(lent.wrap(loan, bytes));
     }
+  }
+
+  private ByteBuf bufferForSomeOf(int length) {
+    ByteBuf large =
+        length > MAX_BUFFER_BYTES / 2
+            ? loop.largeBuffers.tryTake(Math.min(length, LargeBuffers.BYTES))
+            : null;
+    int bytes = Math.min(length, MAX_BUFFER_BYTES);
+    return large != null ? large : loop.allocator.directBuffer(bytes, bytes);
   }
 
   private boolean takesAtOnce(int length) {

@@ -2,6 +2,7 @@ package dev.virga.protocol.text.request;
 
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Arguments extends Words {
   private static final int LINE_END_BYTES = 2;
+  private static final String NO_ROOM_FOR_VALUE = "SERVER_ERROR out of memory storing object";
   private static final long MAX_BLOCK_BYTES = Integer.MAX_VALUE - LINE_END_BYTES;
 
   /** Far more than any buffer budget; it keeps the arithmetic on lengths within an int. */
@@ -109,12 +111,22 @@ final class Arguments extends Words {
     return (int) Literals.between(word(), least, MAX_BLOCK_BYTES, Refusal.BAD_FORMAT);
   }
 
-  Slice value(Slice key, int length, boolean replacesItem) {
+  Payload value(Slice key, int length, boolean replacesItem) {
+    Payload aside = input.aside();
+    if (aside != null) {
+      block(0, NO_ROOM_FOR_VALUE, null); // Its line end.
+      return aside;
+    }
     Slice staleKey = replacesItem ? key : null;
     if (!limits().admitsItem(key.length(), length)) {
       throw skip(length, "CLIENT_ERROR object too large for cache", staleKey);
     }
-    return block(length, "SERVER_ERROR out of memory storing object", staleKey);
+    if (!noRoom && input.remaining() - lineBytes < length) {
+      input.want(lineBytes + length + LINE_END_BYTES);
+      input.offerValue(lineBytes, length);
+      throw Refusal.INCOMPLETE;
+    }
+    return block(length, NO_ROOM_FOR_VALUE, staleKey);
   }
 
   Slice element(int length) {

@@ -6,6 +6,7 @@ import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.Spliced;
 import dev.virga.protocol.text.reply.Replies;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -122,10 +123,11 @@ public final class RequestDecoder {
     }
     Slice block = arguments.takenBlock();
     arguments.forget();
+    Spliced spliced = input.spliced(lineBytes, lineBytes + block.length());
     input.consume(lineBytes + block.length());
     searchedBytes = 0;
     noRoom = false;
-    return new TextRequest(verb, mode, command, line, block);
+    return new TextRequest(verb, mode, command, line, spliced == null ? block : spliced);
   }
 
   private ReplyMode takeMode(Verb verb) {

@@ -1,5 +1,6 @@
 package dev.virga.protocol.text.request;
 
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.Action;
 import dev.virga.protocol.command.Command;
@@ -15,7 +16,7 @@ import java.util.Locale;
  * @param line from the verb on, without the word that set the mode and without the line end
  * @param block the data block with its line end; empty if there is none
  */
-public record TextRequest(Verb verb, ReplyMode mode, Command command, Slice line, Slice block)
+public record TextRequest(Verb verb, ReplyMode mode, Command command, Slice line, Payload block)
     implements Request {
   private static final Slice PIPE = Slice.of(" pipe");
   private static final Slice GETRIM = Slice.of(" getrim");
