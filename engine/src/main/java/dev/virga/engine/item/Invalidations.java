@@ -129,6 +129,10 @@ public final class Invalidations {
     return prefixDeadlines.size() < MAX_DELAYED_FLUSHES || prefixDeadlines.containsKey(prefix);
   }
 
+  long nextDeadline() {
+    return nextDeadline;
+  }
+
   public boolean isFlushDue() {
     return deadlines.hasPassed(nextDeadline);
   }

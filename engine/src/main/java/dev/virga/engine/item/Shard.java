@@ -123,11 +123,20 @@ public final class Shard {
 
   /** For a reader without the lock: whether a read would find this item, and change nothing. */
   public boolean needsNoCare(Item item, Slice key) {
-    return item.isHot()
-        && !deadlines.hasPassed(item.deadline())
-        && hidden == null
-        && !invalidations.mayKill(key, item.stamp())
-        && !invalidations.isFlushDue();
+    return isSettled(item, key) && !deadlines.hasPassed(firstDeadlineOf(item));
+  }
+
+  /** The same, for one who has read the clock for many items. */
+  public boolean needsNoCare(Item item, Slice key, long now) {
+    return isSettled(item, key) && firstDeadlineOf(item) > now;
+  }
+
+  private boolean isSettled(Item item, Slice key) {
+    return item.isHot() && hidden == null && !invalidations.mayKill(key, item.stamp());
+  }
+
+  private long firstDeadlineOf(Item item) {
+    return Math.min(item.deadline(), invalidations.nextDeadline());
   }
 
   /** Runs an action under the lock, for callers that are not in a hurry. */

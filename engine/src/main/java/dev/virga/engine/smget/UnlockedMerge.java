@@ -66,6 +66,7 @@ public final class UnlockedMerge {
   private int[] winners = new int[0];
 
   private long[] marks = new long[0];
+  private long now;
   private @Nullable Frontier frontier;
 
   public UnlockedMerge(Shards shards, Lookahead lookahead, Prefetcher prefetcher) {
@@ -140,6 +141,7 @@ public final class UnlockedMerge {
     cursors.begin(trees, query.range().from(), query.range().isDescending(), test);
     tournament.begin(keys, query.range());
     repeats.begin(trees);
+    now = shards.deadlines.now();
   }
 
   private void giveUp(List<Slice> keys) {
@@ -192,7 +194,7 @@ public final class UnlockedMerge {
     int root = TreeCursor.rootAt(item.page, body);
     int trimmed = OpenCollection.trimmedSide(item.page, body) * (descending ? -1 : 1);
     notes[tree] = (byte) (trimmed == 0 ? 0 : trimmed > 0 ? TRIMMED_AHEAD : TRIMMED_BEHIND);
-    if (!shards.of(hashes[tree]).needsNoCare(item, key)) {
+    if (!shards.of(hashes[tree]).needsNoCare(item, key, now)) {
       note(tree, UNSURE);
     }
     flags[tree] = item.flags();
