@@ -146,7 +146,9 @@ public final class OpenCollection {
   /** Replaces the element at the tree's cursor, and returns {@code success}. */
   Outcome replace(Entry entry, Outcome success) {
     int contentBytes = entry.name().length() + entry.eflag().length() + entry.value().length();
-    if (contentBytes > tree.entry().contentBytes()) {
+    // A longer eflag may widen every slot of its leaf.
+    if (contentBytes > tree.entry().contentBytes()
+        || entry.eflag().length() > tree.entry().eflag().length()) {
       requireRoomFor(entry);
     }
     tree.replace(entry);

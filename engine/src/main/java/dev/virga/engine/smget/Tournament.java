@@ -1,9 +1,11 @@
 package dev.virga.engine.smget;
 
+import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.SortKey;
 import dev.virga.engine.tree.UnlockedCursors;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 
@@ -111,6 +113,18 @@ final class Tournament {
       winner ^= swap;
     }
     losers[0] = winner;
+  }
+
+  /** As it was when the tree entered: its leaf may have changed since. */
+  Bkey bkeyOf(int tree) {
+    if (words == 1) {
+      return Bkey.of(flipped(positions[tree]));
+    }
+    ByteBuffer bytes = ByteBuffer.allocate(WORDS * Long.BYTES);
+    for (int word = 0; word < WORDS; word++) {
+      bytes.putLong(flipped(positions[tree * WORDS + word]));
+    }
+    return Bkey.ofHex(Arrays.copyOf(bytes.array(), bytes.get(Bkey.MAX_HEX_BYTES)));
   }
 
   /** Copies a tree's position into an array, and tells whether that held another. */

@@ -96,10 +96,7 @@ public final class UnlockedMerge {
       }
       hits = copy(keys, select(query.offset() + query.count(), mode == SmgetMode.UNIQUE));
       int next = tournament.winner();
-      frontier =
-          next < 0
-              ? null
-              : new Frontier(cursors.elementAt(cursors.mark(next)).bkey(), keys.get(next));
+      frontier = next < 0 ? null : new Frontier(tournament.bkeyOf(next), keys.get(next));
     } catch (RuntimeException garbage) {
       giveUp(keys);
       return;

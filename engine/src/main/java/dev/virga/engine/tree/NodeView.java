@@ -66,6 +66,34 @@ class NodeView {
     return Shape.decode(code);
   }
 
+  /**
+   * The narrowest that would hold slots {@code from} up to {@code to}. A branch stays as wide as it
+   * is.
+   */
+  final Shape leastShape(int from, int to) {
+    if (!isLeaf()) {
+      return shape();
+    }
+    int keyBytes = 0;
+    int longestEflag = 0;
+    int entryBytes = entryBytesBefore(from + 1) - entryBytesBefore(from);
+    for (int i = from; i < to; i++) {
+      keyBytes =
+          Math.max(
+              keyBytes, keying() == Keying.NUMBER ? Shape.bytesOf(number(i)) : 1 + nameLength(i));
+      longestEflag = Math.max(longestEflag, eflagLength(i));
+      if (isChained(i) || entryBytesBefore(i + 1) - entryBytesBefore(i) != entryBytes) {
+        entryBytes = Shape.VARYING;
+      }
+    }
+    return new Shape(
+        true,
+        keying(),
+        hasNamesInEntries() ? 1 : keyBytes,
+        longestEflag == 0 ? 0 : 1 + longestEflag,
+        entryBytes);
+  }
+
   final boolean isLeaf() {
     return Shape.isLeaf(code);
   }

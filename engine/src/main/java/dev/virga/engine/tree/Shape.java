@@ -35,8 +35,12 @@ record Shape(boolean leaf, Keying keying, int keyBytes, int eflagBytes, int entr
   /** What a branch needs for this entry's key. */
   static int keyBytesOf(Keying keying, Entry entry) {
     return keying == Keying.NUMBER
-        ? Long.BYTES - Long.numberOfLeadingZeros(entry.sortKey()) / Byte.SIZE
+        ? bytesOf(entry.sortKey())
         : 1 + Math.min(entry.name().length(), SortKey.MAX_BYTES);
+  }
+
+  static int bytesOf(long number) {
+    return Long.BYTES - Long.numberOfLeadingZeros(number) / Byte.SIZE;
   }
 
   /** Takes any number, since a reader without the lock may meet garbage. So do those below. */

@@ -211,9 +211,11 @@ public final class Tree extends TreeCursor {
   private void halve(int level) {
     TreeNode node = path[level];
     int middle = node.count / 2;
-    int rightBytes = node.usedBytes() - middle * node.slotBytes - node.entryBytesBefore(middle);
+    Shape shape = node.leastShape(middle, node.count);
+    int rightBytes =
+        node.usedBytesAs(shape) - middle * shape.slotBytes() - node.entryBytesBefore(middle);
     int rightWeight = node.weightBefore(node.count) - node.weightBefore(middle);
-    TreeNode right = format(allocator.block(rightBytes), node.shape());
+    TreeNode right = format(allocator.block(rightBytes), shape);
     right.append(node, middle, node.count);
     path[level - 1].addWeight(slots[level - 1], -rightWeight);
     path[level - 1].insertChild(slots[level - 1] + 1, right.key(0), right.ref, rightWeight);
@@ -308,13 +310,14 @@ public final class Tree extends TreeCursor {
   /** A move frees one large hole, which is of more use than the end of a block. */
   private void shrink(int level) {
     TreeNode node = path[level];
-    int ref = allocator.tryBlock(node.usedBytes());
+    Shape shape = node.leastShape(0, node.count);
+    int ref = allocator.tryBlock(node.usedBytesAs(shape));
     if (ref == NIL) {
       int sizeBefore = node.size();
       node.trim();
       addBytes(node.size() - sizeBefore);
     } else {
-      moveTo(level, ref, node.shape());
+      moveTo(level, ref, shape);
     }
   }
 

@@ -115,7 +115,10 @@ final class TreeNode extends NodeView {
     setCount(count - slots);
   }
 
-  /** Copies slots {@code from} up to {@code to} of a node that is no wider to the end of this. */
+  /**
+   * Copies slots {@code from} up to {@code to} of a node to the end of this, whose shape must hold
+   * them.
+   */
   void append(NodeView source, int from, int to) {
     int first = count;
     int bytes = source.entryBytesBefore(to) - source.entryBytesBefore(from);
@@ -135,7 +138,7 @@ final class TreeNode extends NodeView {
     if (bytes > 0) {
       page.put(entryOffset(count - 1), source.page, source.entryOffset(to - 1), bytes);
     }
-    if ((source.code & HAS_CHAINS) != 0) {
+    if ((source.code & HAS_CHAINS) != 0 && hasDistances()) {
       noteChains();
       adoptChains(first);
     }

@@ -25,19 +25,25 @@ import dev.virga.engine.item.Shard;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.engine.store.TestEngine;
 import java.nio.ByteBuffer;
+import java.util.AbstractList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.RandomAccess;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -126,6 +132,46 @@ class UnlockedMergeTest {
             cache.store.<SmgetResult>atomically(
                 keys, false, () -> smget(cache.store, keys, NEWEST, SmgetMode.DUPLICATE)))
         .isEqualTo(unlocked);
+  }
+
+  /**
+   * The list of keys stands in for another thread, which deletes at each step of the merge in turn.
+   */
+  @Test
+  void whenElementsGoInTheMiddleOfAMergeThoseOfOtherTreesAreNotSkipped() {
+    Store other = cache.engine.openStore();
+    List<Slice> keys = List.of(Slice.of("a"), Slice.of("b"));
+    cache.insert("b", 50, Slice.of("v"), CollectionSpec.DEFAULT);
+    LongStream.range(100, 140)
+        .forEach(bkey -> cache.insert("a", bkey, Slice.of("v"), CollectionSpec.DEFAULT));
+    Set<Bkey> answers = new HashSet<>();
+    for (int moment = 0; moment < 20; moment++) {
+      LongStream.of(1, 2)
+          .forEach(bkey -> cache.insert("a", bkey, Slice.of("v"), CollectionSpec.DEFAULT));
+      AtomicInteger countdown = new AtomicInteger(moment);
+      class Interrupting extends AbstractList<Slice> implements RandomAccess {
+        @Override
+        public Slice get(int index) {
+          if (countdown.getAndDecrement() == 0) {
+            other.btrees().delete(keys.get(0), BTreeQuery.all(BkeyRange.of(1, 2)), Removal.DELETE);
+          }
+          return keys.get(index);
+        }
+
+        @Override
+        public int size() {
+          return keys.size();
+        }
+      }
+      BTreeQuery first = new BTreeQuery(BkeyRange.of(0, 1000), null, 0, 1);
+      answers.add(
+          smget(cache.store, new Interrupting(), first, SmgetMode.DUPLICATE)
+              .elements()
+              .get(0)
+              .bkey());
+    }
+
+    assertThat(answers).containsExactlyInAnyOrder(Bkey.of(1), Bkey.of(50));
   }
 
   @Test

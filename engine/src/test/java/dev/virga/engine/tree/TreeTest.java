@@ -120,6 +120,24 @@ class TreeTest {
   }
 
   @Example
+  void aWideElementThatHasGoneCostsLaterLeavesNothing() {
+    open(16 << 20);
+    tree.insert(
+        new Entry(-1, Slice.EMPTY, Slice.of(new byte[31]), Slice.of(new byte[500])), Keying.NUMBER);
+    for (int i = 0; i < 10_000; i++) {
+      long bkey = i * 7919L % 10_000;
+      tree.seek(bkey);
+      tree.insert(Entry.unnamed(bkey, Slice.of(new byte[16])), Keying.NUMBER);
+      if (i == 0) {
+        tree.remove(1, 1);
+      }
+    }
+
+    checkInvariants();
+    assertThat(tree.bytes() / 10_000.0).isLessThan(2 + 16 + 2);
+  }
+
+  @Example
   void aListOfEmptyValuesIsSplitLikeAnyOther() {
     open(1 << 20);
     for (int i = 0; i < 100_000; i++) {

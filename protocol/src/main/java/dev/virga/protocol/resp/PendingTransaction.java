@@ -57,6 +57,12 @@ final class PendingTransaction {
     watchedBytes += bytes;
   }
 
+  /** Takes back a {@link #watch} that the server has refused. */
+  void undo(RespRequest watch) {
+    watchedKeys -= watch.command().keys().size();
+    watchedBytes -= watch.arguments().raw().length();
+  }
+
   void unwatch() {
     watchedKeys = 0;
     watchedBytes = 0;

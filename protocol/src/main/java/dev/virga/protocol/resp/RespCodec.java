@@ -29,7 +29,7 @@ public final class RespCodec implements Codec<RespRequest> {
     authenticator = context.authenticator();
     client = new RespConnection(context.info());
     transaction = new PendingTransaction(context);
-    results = new RespResults(context, client);
+    results = new RespResults(context, client, transaction);
   }
 
   /** Tells this connection from all others of the process. */

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class RespResults extends Results {
   private final CodecContext context;
   private final RespConnection client;
+  private final PendingTransaction transaction;
   private @Nullable RespResults ofStep;
 
   /** Only until its reply ends, since it keeps the input from being collected. */
@@ -33,10 +34,11 @@ public final class RespResults extends Results {
   private @Nullable Consumer<RespWriter> result;
   private boolean wroteValues;
 
-  RespResults(CodecContext context, RespConnection client) {
+  RespResults(CodecContext context, RespConnection client, PendingTransaction transaction) {
     super(context.room());
     this.context = context;
     this.client = client;
+    this.transaction = transaction;
   }
 
   RespResults start(RespRequest request, Output out) {
@@ -64,6 +66,9 @@ public final class RespResults extends Results {
 
   @Override
   public void refuse(String reason) {
+    if (request().verb() == RespVerb.WATCH) {
+      transaction.undo(request());
+    }
     fail("ERR " + reason);
   }
 
@@ -95,7 +100,7 @@ public final class RespResults extends Results {
 
   @Override
   public Results forStep(int index) {
-    ofStep = ofStep == null ? new RespResults(context, client) : ofStep;
+    ofStep = ofStep == null ? new RespResults(context, client, transaction) : ofStep;
     return ofStep.start(request().steps().get(index), out);
   }
 
