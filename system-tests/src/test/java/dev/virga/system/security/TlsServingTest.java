@@ -89,6 +89,28 @@ class TlsServingTest {
   }
 
   @Test
+  void aLargeValueIsStoredAndReadTwice() {
+    Tool.need("command -v python3");
+    String value = "0123456789abc".repeat(9000);
+    for (InetSocketAddress server : List.of(node.address(), router.address())) {
+      Tool client =
+          Tool.run(
+              "python3",
+              "src/test/resources/programs/tls_close.py",
+              Integer.toString(server.getPort()),
+              own.certificate().toString(),
+              "TLSv1_3",
+              RespClient.encode(List.of("AUTH", Secrets.PASSWORD))
+                  + RespClient.encode(List.of("SET", "large", value))
+                  + RespClient.encode(List.of("GET", "large")).repeat(2));
+
+      String bulk = "$" + value.length() + "\r\n" + value + "\r\n";
+      assertThat(client.output().equals("+OK\r\n+OK\r\n" + bulk + bulk + "close_notify\n"))
+          .isTrue();
+    }
+  }
+
+  @Test
   void aRenewedCertificateIsServedAndOpenConnectionsStay() throws IOException {
     try (NodeSocket early = connect(router.address())) {
       assertThat(early.ask("set kept 0 0 1\r\nv", ReplyShape.LINE)).hasToString("STORED\r\n");
