@@ -26,11 +26,7 @@ public record Names(Slice text, char separator) {
   }
 
   public List<Slice> toList() {
-    return toList(8);
-  }
-
-  public List<Slice> toList(int expected) {
-    List<Slice> names = new ArrayList<>(expected);
+    List<Slice> names = new ArrayList<>();
     take(startOf(0), Integer.MAX_VALUE, names);
     return names;
   }

@@ -154,23 +154,35 @@ final class Arguments extends Words {
 
   /** A list that has passed {@link #checkNames}. Old clients separate names with commas. */
   Names names(long length, long count, int maxNameBytes, boolean allowCommas) {
+    return names(length, count, maxNameBytes, allowCommas, null);
+  }
+
+  /** The same, and in the same pass it fills an array that has room for them all. */
+  Names names(
+      long length, long count, int maxNameBytes, boolean allowCommas, Slice @Nullable [] each) {
     Slice text = block(length, "SERVER_ERROR out of memory", null);
-    if (splitsInto(text, ' ', count, maxNameBytes)) {
+    if (splitsInto(text, ' ', count, maxNameBytes, each)) {
       return new Names(text, ' ');
     }
-    if (allowCommas && text.indexOf(' ', 0) < 0 && splitsInto(text, ',', count, maxNameBytes)) {
+    if (allowCommas
+        && text.indexOf(' ', 0) < 0
+        && splitsInto(text, ',', count, maxNameBytes, each)) {
       return new Names(text, ',');
     }
     throw Refusal.BAD_CHUNK;
   }
 
-  private static boolean splitsInto(Slice text, char separator, long count, int maxNameBytes) {
+  private static boolean splitsInto(
+      Slice text, char separator, long count, int maxNameBytes, Slice @Nullable [] each) {
     int names = 0;
     for (int start = 0; start <= text.length(); names++) {
       int found = text.indexOf(separator, start);
       int end = found < 0 ? text.length() : found;
-      if (end == start || end - start > maxNameBytes) {
+      if (end == start || end - start > maxNameBytes || names == count) {
         return false;
+      }
+      if (each != null) {
+        each[names] = text.slice(start, end);
       }
       start = end + 1;
     }

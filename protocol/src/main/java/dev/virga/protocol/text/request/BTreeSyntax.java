@@ -19,7 +19,7 @@ import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.Names;
-import java.util.List;
+import java.util.Arrays;
 
 /** Parses the commands on b+trees. */
 final class BTreeSyntax {
@@ -118,14 +118,10 @@ final class BTreeSyntax {
     long length = in.u32();
     long count = in.u32();
     BTreeQuery query = query(in, 1, 2);
+    checkKeys(
+        in, length, count, MAX_MGET_KEYS, query.count() > 0 && query.count() <= MAX_MGET_ELEMENTS);
     return new StreamedCommand.BTreeMget(
-        keys(
-            in,
-            length,
-            count,
-            MAX_MGET_KEYS,
-            query.count() > 0 && query.count() <= MAX_MGET_ELEMENTS),
-        query);
+        echoable(in.names(length, count, Store.MAX_KEY_BYTES, true)), query);
   }
 
   static Command smget(Arguments in) {
@@ -140,19 +136,23 @@ final class BTreeSyntax {
     BTreeQuery query = query(in, 1, 2);
     boolean sized =
         query.count() > 0 && (long) query.offset() + query.count() <= MAX_SMGET_ELEMENTS;
-    List<Slice> keys = keys(in, length, count, MAX_SMGET_KEYS, sized).toList((int) count);
-    return new BatchCommand.Smget(keys, query, mode);
+    checkKeys(in, length, count, MAX_SMGET_KEYS, sized);
+    Slice[] keys = new Slice[(int) count];
+    echoable(in.names(length, count, Store.MAX_KEY_BYTES, true, keys));
+    return new BatchCommand.Smget(Arrays.asList(keys), query, mode);
   }
 
-  private static Names keys(
+  private static void checkKeys(
       Arguments in, long length, long count, int maxKeys, boolean queryIsSized) {
     Words.require(length > 0 && count > 0);
     in.checkNames(length, count, Store.MAX_KEY_BYTES, maxKeys);
     if (!queryIsSized) {
       throw in.badValue(length);
     }
-    Names keys = in.names(length, count, Store.MAX_KEY_BYTES, true);
-    // No key holds a line feed. These are echoed in the reply, whose lines one would break.
+  }
+
+  /** No key holds a line feed. These are echoed in the reply, whose lines one would break. */
+  private static Names echoable(Names keys) {
     if (keys.text().indexOf('\n', 0) >= 0) {
       throw Refusal.BAD_CHUNK;
     }
