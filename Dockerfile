@@ -6,7 +6,8 @@ ADD dist/target/virga-*.tar.gz /opt/
 RUN mv /opt/virga-* /opt/virga \
  && mkdir -p /data /usr/local/bin \
  && chown 10001:10001 /data \
- && ln -s /opt/virga/bin/virga /usr/local/bin/virga
+ && ln -s /opt/virga/bin/virga /usr/local/bin/virga \
+ && /opt/virga/bin/virga prepare
 COPY deploy/healthcheck /opt/virga/bin/
 
 ENV PATH=/opt/virga/bin:${PATH} \

@@ -145,6 +145,22 @@
                   <outputFile>${project.build.directory}/virga.bash</outputFile>
                 </configuration>
               </execution>
+              <execution>
+                <id>class-archive</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>sh</executable>
+                  <arguments>
+                    <argument>${project.basedir}/../bin/virga</argument>
+                    <argument>prepare</argument>
+                  </arguments>
+                  <!-- Virga runs without it. -->
+                  <successCodes>0,1</successCodes>
+                </configuration>
+              </execution>
             </executions>
           </plugin>
           <plugin>

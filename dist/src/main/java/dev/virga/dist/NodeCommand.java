@@ -83,6 +83,7 @@ final class NodeCommand implements Callable<Integer> {
       description = "Where dump and cmdlog may write (default: nowhere).")
   @Nullable Path dumpDirectory;
 
+  @Mixin WarmUp warmUp = new WarmUp();
   @Mixin GuardOptions guard = new GuardOptions();
   @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
@@ -101,6 +102,7 @@ final class NodeCommand implements Callable<Integer> {
       throw new IllegalArgumentException(
           "--service, --advertise and --fence are for a cluster; add -z with ZooKeeper's address");
     }
+    warmUp.forNode(config);
     Node node = Node.start(config);
     Serving.onSecondSignal(node::hurry);
     Serving.announceHttp(node.httpAddress());

@@ -53,15 +53,17 @@ final class RouterCommand implements Callable<Integer> {
           "How long to serve on after SIGTERM, while unready (default: 5s, or until nobody has used the router for 1s).")
   @Nullable Duration stopDelay;
 
+  @Mixin WarmUp warmUp = new WarmUp();
   @Mixin GuardOptions guard = new GuardOptions();
   @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
 
   @Override
   public Integer call() {
     ClusterConfig cluster = zooKeeper.toConfig(ensemble, service, sessionTimeout);
-    Router router =
-        Router.start(
-            new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout));
+    RouterConfig config =
+        new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout);
+    warmUp.forRouter(config.listen());
+    Router router = Router.start(config);
     Serving.onSecondSignal(router::hurry);
     Serving.announceHttp(router.httpAddress());
     return Serving.run(

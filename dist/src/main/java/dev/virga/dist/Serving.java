@@ -53,11 +53,15 @@ public final class Serving {
       stop.run();
       throw causeOf(e);
     } finally {
-      try {
-        Runtime.getRuntime().removeShutdownHook(hook);
-      } catch (IllegalStateException alreadyRunning) {
-        // A signal is what stopped the server, and the hook ends the process.
-      }
+      forget(hook);
+    }
+  }
+
+  static void forget(Thread shutdownHook) {
+    try {
+      Runtime.getRuntime().removeShutdownHook(shutdownHook);
+    } catch (IllegalStateException alreadyRunning) {
+      // A signal has come, and the hook ends the process.
     }
   }
 

@@ -49,7 +49,7 @@ class ArchitectureTest {
     "admin, output option connect shell command .",
     "protocol, io command codec text.reply text.request text resp .",
     "cluster, ring . znode membership",
-    "transport, security . socket http serve link metrics",
+    "transport, security . socket http serve link metrics warmup",
     "router, backend fanout status execute .",
     "node, stats diagnostics handover role admin execute ."
   })

@@ -2,6 +2,7 @@ package dev.virga.router;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.cluster.membership.RouterMembership;
 import dev.virga.cluster.ring.Ring;
@@ -16,6 +17,7 @@ import dev.virga.router.execute.RouterWorker;
 import dev.virga.router.status.ClusterStats;
 import dev.virga.router.status.RouterMetrics;
 import dev.virga.router.status.StatusPage;
+import dev.virga.transport.ListenConfig;
 import dev.virga.transport.http.HttpPort;
 import dev.virga.transport.metrics.Metrics;
 import dev.virga.transport.security.Security;
@@ -43,7 +45,7 @@ public final class Router implements AutoCloseable {
 
   private final Listener listener;
   private final List<Backends> loops = new CopyOnWriteArrayList<>();
-  private final RouterMembership membership;
+  private final @Nullable RouterMembership membership;
   private final @Nullable Metrics metrics;
   private final Farewell farewell;
   private final LongAdder ringChanges = new LongAdder();
@@ -51,23 +53,28 @@ public final class Router implements AutoCloseable {
   private final CountDownLatch accepting = new CountDownLatch(1);
   private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
-  private Router(RouterConfig config, Listener listener, String name) {
+  /** Without a cluster it follows no ZooKeeper, and must be given a ring. */
+  private Router(Listener listener, Duration nodeTimeout, @Nullable ClusterConfig cluster) {
     this.listener = listener;
     farewell = new Farewell(listener);
     Fields facts =
         Fields.NONE
             .with(ClusterState.VERSION, ProcessStats.VERSION)
             .with(ClusterState.STARTED, Instant.now().getEpochSecond());
-    membership = new RouterMembership(config.cluster(), name, facts, new Follower());
+    RouterMembership member =
+        cluster == null
+            ? null
+            : new RouterMembership(
+                cluster, OwnAddress.ofRouter(listener.address(), cluster), facts, new Follower());
+    membership = member;
     HttpPort httpPort = listener.httpPort();
     metrics = httpPort == null ? null : new Metrics(listener);
     DoubleConsumer fanOutWidths = metrics == null ? null : RouterMetrics.fanOutWidths(metrics);
     ClusterStats stats = new ClusterStats(listener, loops);
-    Security security = config.listen().security();
-    var links = new Backend.Settings(config.nodeTimeout(), security, membership::reprieveNanos);
+    Security security = listener.security();
+    var links = new Backend.Settings(nodeTimeout, security, this::reprieveNanos);
     var shared =
-        new RouterWorker.Shared(
-            () -> membership.lease().isValid(), this::limits, stats, farewell, fanOutWidths);
+        new RouterWorker.Shared(this::holdsLease, this::limits, stats, farewell, fanOutWidths);
     listener.accept(
         loop -> {
           Backends backends = new Backends(loop, links, Metrics.requestCounts(metrics));
@@ -75,12 +82,11 @@ public final class Router implements AutoCloseable {
           return new RouterWorker(shared, backends);
         });
     accepting.countDown();
-    if (httpPort != null && metrics != null) {
+    if (httpPort != null && metrics != null && cluster != null && member != null) {
       RouterMetrics.register(metrics, loops);
       metrics.flag("ready", "Whether the router knows of a node", this::isReady);
-      metrics.zooKeeper(membership::isConnected, () -> ring.members().size(), ringChanges::sum);
-      new StatusPage(loops, config.cluster().service(), security, membership::isConnected)
-          .serveOn(httpPort);
+      metrics.zooKeeper(member::isConnected, () -> ring.members().size(), ringChanges::sum);
+      new StatusPage(loops, cluster.service(), security, member::isConnected).serveOn(httpPort);
       httpPort.accept(metrics, this::answerProbe);
     }
   }
@@ -91,9 +97,18 @@ public final class Router implements AutoCloseable {
    * @throws StartupException if it cannot
    */
   public static Router start(RouterConfig config) {
-    Listener listener =
-        new Listener(config.listen(), BufferBudget.upTo(BUFFER_BYTES, 0), "virga-router");
-    return new Router(config, listener, OwnAddress.ofRouter(listener.address(), config.cluster()));
+    return new Router(bind(config.listen()), config.nodeTimeout(), config.cluster());
+  }
+
+  /** A router over a fixed list of nodes that stand alone, for a rehearsal. Internal to Virga. */
+  public static Router startOver(List<String> nodes, ListenConfig listen, Duration nodeTimeout) {
+    Router router = new Router(bind(listen), nodeTimeout, null);
+    router.new Follower().switchTo(new Ring(nodes, false)).join();
+    return router;
+  }
+
+  private static Listener bind(ListenConfig listen) {
+    return new Listener(listen, BufferBudget.upTo(BUFFER_BYTES, 0), "virga-router");
   }
 
   public InetSocketAddress address() {
@@ -107,7 +122,9 @@ public final class Router implements AutoCloseable {
 
   /** Completes when the router has read the ring. */
   public CompletableFuture<?> ready() {
-    return membership.firstRead().copy();
+    return membership == null
+        ? CompletableFuture.completedFuture(true)
+        : membership.firstRead().copy();
   }
 
   /**
@@ -129,7 +146,9 @@ public final class Router implements AutoCloseable {
   @Override
   public void close() {
     listener.stopAccepting();
-    membership.close();
+    if (membership != null) {
+      membership.close();
+    }
     onEachLoop(Backends::drained).join();
     listener.awaitBatches();
     listener.close();
@@ -139,7 +158,15 @@ public final class Router implements AutoCloseable {
   }
 
   private boolean isReady() {
-    return !farewell.hasBegun() && !ring.isEmpty() && membership.lease().isValid();
+    return !farewell.hasBegun() && !ring.isEmpty() && holdsLease();
+  }
+
+  private boolean holdsLease() {
+    return membership == null || membership.lease().isValid();
+  }
+
+  private long reprieveNanos() {
+    return membership == null ? -1 : membership.reprieveNanos();
   }
 
   private boolean answerProbe() {

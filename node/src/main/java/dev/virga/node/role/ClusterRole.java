@@ -7,7 +7,7 @@ import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.node.handover.HandOver;
-import dev.virga.node.handover.Rehearsal;
+import dev.virga.node.handover.SelfCall;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.transport.security.Security;
@@ -71,7 +71,7 @@ public final class ClusterRole implements AutoCloseable {
             ? membership.name()
             : HostAndPort.fromParts(InetAddresses.toAddrString(host), bound.getPort()).toString();
     try {
-      Rehearsal.runOnce(address, security);
+      SelfCall.runOnce(address, security);
     } finally {
       handOver.notePrepared();
       membership.refresh();

@@ -91,14 +91,24 @@ public final class NodeSocket implements AutoCloseable {
   /** For replies that have no end of their own: all that comes before the reply to a version. */
   public Slice askFreeForm(String line) throws IOException {
     send(Replies.line(line + "\r\nversion"));
-    int mark = Replies.VERSION.length();
-    while (input.remaining() < mark
-        || !input.peek(input.remaining() - mark, mark).equals(Replies.VERSION)) {
+    return receiveUpTo(Replies.VERSION);
+  }
+
+  /** All that comes before this, after which the server must send no more. */
+  public Slice receiveUpTo(Slice end) throws IOException {
+    int mark = end.length();
+    while (input.remaining() < mark || !input.peek(input.remaining() - mark, mark).equals(end)) {
       fill();
     }
     Slice reply = input.peek(0, input.remaining() - mark);
     input.consume(input.remaining());
     return reply;
+  }
+
+  /** Waits for some bytes, and drops them. */
+  public void skipSome() throws IOException {
+    fill();
+    input.wrap(input.array(), 0, 0);
   }
 
   /** From any thread. */

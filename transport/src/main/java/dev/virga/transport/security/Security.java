@@ -1,6 +1,11 @@
 package dev.virga.transport.security;
 
+import dev.virga.protocol.command.Right;
+import java.io.IOException;
+import java.util.EnumSet;
+import java.util.List;
 import java.util.Objects;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +30,21 @@ public record Security(
   @Override
   public @Nullable Credentials credentials() {
     return passwordFile == null ? credentials : passwordFile.get();
+  }
+
+  /**
+   * The same means with nothing in common: a user whose password never leaves this process, and TLS
+   * that trusts only this process's own key.
+   */
+  public Security forRehearsal() throws IOException {
+    Tls ownTls = tls == null ? null : tls.trustingOnlyItself();
+    if (users == null) {
+      return new Security(null, ownTls, null);
+    }
+    Credentials login = new Credentials("rehearsal", UUID.randomUUID().toString());
+    UserFile only = UserFile.empty();
+    only.put(new User(login.user(), Verifier.of(login.password()), EnumSet.allOf(Right.class)));
+    return new Security(new Users(List.of(), present -> only), ownTls, login);
   }
 
   public Security admitting(Users only) {

@@ -22,10 +22,12 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
+import javax.net.ssl.TrustManager;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -44,6 +46,7 @@ public final class Tls {
 
   /** Made anew at each change, so that no session is resumed under an authority that is gone. */
   record Contexts(
+      @Nullable KeyManagerFactory keys,
       @Nullable SslContext server,
       JdkSslContext client,
       @Nullable Instant expiry,
@@ -94,6 +97,27 @@ public final class Tls {
             files,
             present ->
                 contextsOf(Certificates.read(identity, authority, clock.instant()), clientAuth));
+  }
+
+  private Tls(Contexts fixed) throws IOException {
+    peerName = null;
+    clock = InstantSource.system();
+    contexts = new Followed<>("the TLS certificates", List.of(), present -> fixed);
+  }
+
+  /** Shows the same certificate, and talks only to those who show it too. Null without one. */
+  @Nullable Tls trustingOnlyItself() throws IOException {
+    Contexts present = contexts.get();
+    KeyManagerFactory keys = present.keys();
+    if (keys == null) {
+      return null;
+    }
+    TrustManager trust = new SelfTrust(keys);
+    SslContext server =
+        build(SslContextBuilder.forServer(keys).clientAuth(ClientAuth.REQUIRE).trustManager(trust));
+    SslContext client = build(SslContextBuilder.forClient().keyManager(keys).trustManager(trust));
+    return new Tls(
+        new Contexts(keys, server, (JdkSslContext) client, present.expiry(), new AtomicBoolean()));
   }
 
   /** When the certificate in use, or one of its chain, expires. Null if there is none. */
@@ -176,19 +200,23 @@ public final class Tls {
         certificates.keys() == null
             ? null
             : build(
-                SslContextBuilder.forServer(certificates.keys()).clientAuth(clientAuth),
-                certificates);
+                SslContextBuilder.forServer(certificates.keys())
+                    .clientAuth(clientAuth)
+                    .trustManager(certificates.trust()));
     SslContext client =
-        build(SslContextBuilder.forClient().keyManager(certificates.keys()), certificates);
-    return new Contexts(server, (JdkSslContext) client, certificates.expiry(), new AtomicBoolean());
+        build(
+            SslContextBuilder.forClient()
+                .keyManager(certificates.keys())
+                .trustManager(certificates.trust()));
+    return new Contexts(
+        certificates.keys(),
+        server,
+        (JdkSslContext) client,
+        certificates.expiry(),
+        new AtomicBoolean());
   }
 
-  private static SslContext build(SslContextBuilder builder, Certificates certificates)
-      throws SSLException {
-    return builder
-        .sslProvider(SslProvider.JDK)
-        .protocols(PROTOCOLS)
-        .trustManager(certificates.trust())
-        .build();
+  private static SslContext build(SslContextBuilder builder) throws SSLException {
+    return builder.sslProvider(SslProvider.JDK).protocols(PROTOCOLS).build();
   }
 }

@@ -44,8 +44,12 @@ public final class Users implements AutoCloseable {
 
   /** The message of a failure is one line for the operator. */
   public Users(Path path) throws IOException {
+    this(List.of(path), present -> read(path, present));
+  }
+
+  Users(List<Path> files, Followed.Reader<UserFile> reader) throws IOException {
     new SecureRandom().nextBytes(decoySecret);
-    file = new Followed<>("the users", List.of(path), present -> read(path, present));
+    file = new Followed<>("the users", files, reader);
     file.addListener(this::reviewLogins);
     file.start();
   }

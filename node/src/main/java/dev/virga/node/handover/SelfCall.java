@@ -24,15 +24,15 @@ import org.slf4j.LoggerFactory;
  * Runs, before a node joins, the code that its first requests would otherwise wait for. Loading and
  * linking that takes a new JVM a good part of a router's timeout.
  */
-public final class Rehearsal {
-  private static final Logger log = LoggerFactory.getLogger(Rehearsal.class);
+public final class SelfCall {
+  private static final Logger log = LoggerFactory.getLogger(SelfCall.class);
 
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
   private static final Slice KEY = Slice.of("rehearsal:key");
 
   private static final AtomicBoolean HAS_RUN = new AtomicBoolean();
 
-  private Rehearsal() {}
+  private SelfCall() {}
 
   /** The address is the node's own. None of its items or figures of commands change. */
   public static void runOnce(String address, Security security) {
