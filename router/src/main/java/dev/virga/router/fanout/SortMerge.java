@@ -241,7 +241,8 @@ public final class SortMerge extends FanOut {
    */
   private boolean findRoom(Collection<?> unread, long sinceNanos) {
     long longest = parkedReplies().stream().mapToLong(ReplyStream::length).max().orElse(0);
-    hasRoom = !queue.isMemoryShort() && reserve(Math.min(parkedBytes, 2 * longest));
+    hasRoom =
+        unread.isEmpty() || (!queue.isMemoryShort() && reserve(Math.min(parkedBytes, 2 * longest)));
     if (hasRoom) {
       spareBytes = reservedBytes;
     } else if (queue.retrySoon(sinceNanos)) {

@@ -54,7 +54,7 @@ public final class Inbound {
   }
 
   public int heldBytes() {
-    return own.length + (value == null ? 0 : value.length());
+    return own.length + (value == null ? 0 : value.length() + READ_BYTES);
   }
 
   /** Takes the buffer's bytes, and releases it. {@link #keep} must follow in the same turn. */
