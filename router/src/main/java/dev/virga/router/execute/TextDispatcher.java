@@ -24,10 +24,9 @@ import dev.virga.router.fanout.PipeRun;
 import dev.virga.router.fanout.ReplyQueue;
 import dev.virga.router.fanout.SmgetQuotas;
 import dev.virga.router.fanout.SortMerge;
+import dev.virga.router.fanout.SplitKeys;
 import dev.virga.router.status.ClusterStats;
 import dev.virga.transport.serve.ClientConnection;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -157,7 +156,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return new MultiGet(
           queue,
-          mget.keys(),
+          SplitKeys.of(backends, mget.names(), 0, Integer.MAX_VALUE),
           ReplyShape.BTREE_MGET,
           (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), keys),
           true);
@@ -178,8 +177,9 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
       if (!hasRoom() || connection.mustYield()) {
         return false;
       }
-      List<Slice> round = new ArrayList<>();
-      nextKey = names.take(nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND), round);
+      SplitKeys round =
+          SplitKeys.of(backends, names, nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND));
+      nextKey = round.nextName();
       new MultiGet(
               queue,
               round,

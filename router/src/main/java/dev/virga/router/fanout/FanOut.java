@@ -3,7 +3,6 @@ package dev.virga.router.fanout;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.ReplyShape;
-import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,12 +15,10 @@ abstract class FanOut extends Exchange {
 
   private final ReplyShape shape;
 
-  /** The keys must lie in one array, which is not needed afterwards. */
-  FanOut(ReplyQueue queue, List<Slice> keys, ReplyShape shape) {
-    super(queue, keys.size(), 0);
+  FanOut(ReplyQueue queue, SplitKeys split, ReplyShape shape) {
+    super(queue, split.size(), split.heldBytes());
     this.shape = shape;
-    this.split = SplitKeys.of(queue.backends, keys);
-    heldBytes = split.heldBytes();
+    this.split = split;
   }
 
   /** Writes the request for one node's keys. */

@@ -8,7 +8,6 @@ import dev.virga.protocol.text.reply.KeyedEntries;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.request.FanOutRequests;
-import java.util.List;
 import java.util.function.BiConsumer;
 
 /**
@@ -22,7 +21,7 @@ public final class MultiGet extends FanOut {
 
   public MultiGet(
       ReplyQueue queue,
-      List<Slice> keys,
+      SplitKeys keys,
       ReplyShape shape,
       BiConsumer<Output, FanOutRequests.Share> requestWriter,
       boolean endsReply) {
@@ -45,10 +44,7 @@ public final class MultiGet extends FanOut {
       entries[node] = new KeyedEntries(part == null ? Slice.EMPTY : part.reply(), shape);
     }
     for (int i = 0; i < split.owners.length; i++) {
-      Slice entry = entries[split.owners[i]].take(split.get(i));
-      if (entry != null) {
-        out.put(entry);
-      } else if (shape == ReplyShape.BTREE_MGET) {
+      if (!entries[split.owners[i]].passOn(split.get(i), out) && shape == ReplyShape.BTREE_MGET) {
         ElementText.writeMgetFailure(out, split.get(i), Outcome.NOT_FOUND);
       }
     }

@@ -21,7 +21,7 @@ public final class RespFanOut extends FanOut {
   private List<Slice> arguments;
 
   public RespFanOut(ReplyQueue queue, RespRequest request, boolean resp3) {
-    super(queue, request.command().keys(), ReplyShape.RESP);
+    super(queue, SplitKeys.of(queue.backends, request.command().keys()), ReplyShape.RESP);
     this.verb = request.verb();
     this.arguments = request.arguments().words();
     this.resp3 = resp3;

@@ -62,7 +62,7 @@ public final class SortMerge extends FanOut {
       SmgetQuotas quotas,
       TextRequest.Head head,
       BatchCommand.Smget smget) {
-    super(queue, smget.keys(), ReplyShape.SMGET);
+    super(queue, SplitKeys.of(queue.backends, smget.keys()), ReplyShape.SMGET);
     this.query = smget.query();
     this.mode = smget.mode();
     this.head = head;

@@ -1,15 +1,19 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.Names;
 import dev.virga.protocol.text.request.FanOutRequests;
 import dev.virga.router.backend.Backends;
+import java.util.Arrays;
 import java.util.List;
 
 /**
  * A request's keys, split among the nodes of the current ring, with no object for each. They are
  * copied once, into the lists that the nodes are sent.
  */
-final class SplitKeys {
+public final class SplitKeys {
+  private static final int USUAL_KEYS = 128;
+
   /** For each key, in the order of the request, its node's place in the ring. */
   final int[] owners;
 
@@ -20,6 +24,7 @@ final class SplitKeys {
   private final int[] lengths;
   private final int[] listEnds;
   private final int[] counts;
+  private int nextName;
 
   /** Takes the offsets and lengths over. */
   private SplitKeys(Backends backends, byte[] source, int[] offsets, int[] lengths) {
@@ -58,6 +63,34 @@ final class SplitKeys {
       lengths[i] = key.length();
     }
     return new SplitKeys(backends, keys.get(0).array(), offsets, lengths);
+  }
+
+  /** Up to {@code most} names from a start on, of which there must be one. */
+  public static SplitKeys of(Backends backends, Names names, int from, int most) {
+    Slice text = names.text();
+    int[] offsets = new int[Math.min(Math.min(most, USUAL_KEYS), (text.length() - from + 1) / 2)];
+    int[] lengths = new int[offsets.length];
+    int count = 0;
+    int start = from;
+    for (; count < most && !names.endsAt(start); count++) {
+      if (count == offsets.length) {
+        offsets = Arrays.copyOf(offsets, 2 * count);
+        lengths = Arrays.copyOf(lengths, 2 * count);
+      }
+      offsets[count] = text.offset() + start;
+      lengths[count] = names.at(start).length();
+      start = names.startOf(start + lengths[count]);
+    }
+    SplitKeys split =
+        new SplitKeys(
+            backends, text.array(), Arrays.copyOf(offsets, count), Arrays.copyOf(lengths, count));
+    split.nextName = start;
+    return split;
+  }
+
+  /** Of keys that were taken from {@link Names}: where the first that was not starts. */
+  public int nextName() {
+    return nextName;
   }
 
   /** The same keys, by the ring as it is now. */
