@@ -182,8 +182,10 @@ class RouterTest {
           });
       changing.first.answer(
           request -> {
-            Uninterruptibles.awaitUninterruptibly(changing.second.probed, ScriptedCluster.PATIENCE);
-            return page(request.equals(whole) ? 70 : 64);
+            return Uninterruptibles.awaitUninterruptibly(
+                    changing.second.probed, ScriptedCluster.PATIENCE)
+                ? page(request.equals(whole) ? 70 : 64)
+                : "SERVER_ERROR the ring did not change";
           });
       FutureTask<String> reply = new FutureTask<>(() -> changing.ask(whole));
       new Thread(reply).start();
