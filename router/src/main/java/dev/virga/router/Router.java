@@ -7,7 +7,6 @@ import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.cluster.membership.RouterMembership;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
-import dev.virga.cluster.znode.ClusterState.Znode;
 import dev.virga.cluster.znode.Fields;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.router.backend.Backend;
@@ -210,17 +209,9 @@ public final class Router implements AutoCloseable {
       SizeLimits usual = SizeLimits.DEFAULT;
       limits =
           new SizeLimits(
-              largest(state, ClusterState.ITEM_BYTES, usual.itemBytes()),
-              largest(state, ClusterState.ELEMENT_BYTES, usual.elementBytes()),
-              largest(state, ClusterState.MAP_FIELDS, usual.mapFields()));
-    }
-
-    private static int largest(ClusterState state, String field, int usual) {
-      return state.nodes().values().stream()
-          .map(Znode::fieldsOrNone)
-          .mapToInt(record -> record.number(field, usual))
-          .max()
-          .orElse(usual);
+              state.largest(ClusterState.ITEM_BYTES, usual.itemBytes()),
+              state.largest(ClusterState.ELEMENT_BYTES, usual.elementBytes()),
+              state.largest(ClusterState.MAP_FIELDS, usual.mapFields()));
     }
   }
 }

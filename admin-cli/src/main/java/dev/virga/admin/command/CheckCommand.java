@@ -112,7 +112,7 @@ public final class CheckCommand extends ClusterCommand {
         .nodes()
         .forEach(
             (name, record) -> {
-              if (!ClusterState.claimedRing(record.fieldsOrNone()).equals(ring)) {
+              if (!ClusterState.claims(record.fieldsOrNone(), ring)) {
                 problems.add(
                     new Problem(
                         "ring", "node " + name + " serves by another ring than ZooKeeper's"));

@@ -1,14 +1,17 @@
 package dev.virga.cluster.membership;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Sets;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.ClusterState.Znode;
 import dev.virga.cluster.znode.Fields;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -18,15 +21,18 @@ import org.jspecify.annotations.Nullable;
  * <p>A node publishes the ring that it may be serving under: its claim. It gives arcs up
  * <em>before</em> its claim stops covering them, and takes arcs on only <em>after</em> it has seen,
  * in one snapshot, its own claim cover them and nobody else's. Of two nodes that want the same arc,
- * at least one therefore sees the other.
+ * at least one therefore sees the other. The snapshot may be the {@link Clerk}'s, if the node's
+ * claim has not changed since.
  *
  * <p>Only {@link #ownership} and {@link #servesShareOf} are for other threads.
  */
 final class Claim {
+  private static final long NOT_SHOWN = Long.MAX_VALUE;
+
   private final String name;
   private final MembershipListener listener;
   private final LongSupplier nanoClock;
-  private final Map<List<String>, Ring> peerRings = new HashMap<>();
+  private final PeerClaims peers = new PeerClaims();
   private volatile Ownership ownership = Ownership.none(false);
   private Ring latest = Ring.EMPTY;
   private volatile Ring claimed = Ring.EMPTY;
@@ -36,6 +42,10 @@ final class Claim {
   private boolean lockIsTaken;
   private boolean changeIsPlanned;
   private String lockId = "";
+  private boolean claimsByDigest;
+
+  /** The record has shown the present claim ever since this transaction. */
+  private long shownSinceZxid = NOT_SHOWN;
 
   Claim(String name, MembershipListener listener, LongSupplier nanoClock) {
     this.nanoClock = nanoClock;
@@ -61,9 +71,12 @@ final class Claim {
 
   /** What the node's record should say. */
   Fields record() {
-    return listener
-        .facts()
-        .with(ClusterState.CLAIM, String.join(",", claimed.members()))
+    Fields facts = listener.facts().with(ClusterState.READS_SUMMARY, true);
+    Fields claim =
+        claimsByDigest && !claimed.isEmpty()
+            ? facts.with(ClusterState.CLAIM_DIGEST, claimed.digest())
+            : facts.with(ClusterState.CLAIM, String.join(",", claimed.members()));
+    return claim
         .with(ClusterState.SHARD_KEYS, claimed.usesShardKeys())
         .with(ClusterState.ALERT, lockIsTaken)
         .with(ClusterState.LOCK_ID, lockId);
@@ -92,6 +105,8 @@ final class Claim {
     Ownership old = ownership;
     Ring ring = state.ring(latest);
     latest = ring;
+    peers.remember(ring.digest(), ring.members());
+    claimsByDigest = state.summary() != null;
     long now = nanoClock.getAsLong();
     boolean changed = !ring.equals(old.ring());
     if (changed && old.ring().equals(claimed)) {
@@ -116,6 +131,7 @@ final class Claim {
     }
     narrow(state, mayOffer);
     claimed = ring;
+    shownSinceZxid = NOT_SHOWN;
     return 0;
   }
 
@@ -123,12 +139,16 @@ final class Claim {
   Arcs obtainable(ClusterState state) {
     Arcs wanted = ownership.assigned().without(ownership.served());
     if (wanted.isEmpty() || !ownership.ring().equals(claimed)) {
-      peerRings.clear();
+      peers.forgetShares();
       return Arcs.NONE;
+    }
+    shownSinceZxid = Math.min(shownSinceZxid, requireNonNull(state.nodes().get(name)).zxid());
+    if (!state.complete()) {
+      return Summary.showsAgreement(state, claimed, shownSinceZxid) ? wanted : Arcs.NONE;
     }
     for (Map.Entry<String, Znode> peer : state.nodes().entrySet()) {
       if (!peer.getKey().equals(name)) {
-        wanted = wanted.without(claimOf(peer.getKey(), peer.getValue().fields()));
+        wanted = wanted.without(peers.withheldBy(peer.getKey(), peer.getValue().fields(), claimed));
       }
     }
     return wanted;
@@ -144,6 +164,7 @@ final class Claim {
   void forfeit() {
     letGo(Arcs.NONE, listener::dropAll);
     claimed = Ring.EMPTY;
+    shownSinceZxid = NOT_SHOWN;
     publish(Ownership.none(false));
   }
 
@@ -161,32 +182,35 @@ final class Claim {
     return latest.arcsOf(name);
   }
 
-  private long graceNanos(ClusterState state, Ring ring) {
-    String id = ring.id();
-    List<Znode> routersBehind =
-        state.routers().values().stream()
-            .filter(router -> !router.fieldsOrNone().text(ClusterState.SETTLED_ON).equals(id))
-            .toList();
-    if (routersBehind.stream().anyMatch(router -> RingChangeLock.isAnsweredBy(router, state))) {
-      return Patience.PLANNED_GIVER_NANOS;
-    }
-    boolean clientsMayBeBehind =
-        state.hasClients() && !ownership.served().without(ownership.assigned()).isEmpty();
-    return clientsMayBeBehind || !routersBehind.isEmpty() ? Patience.GIVER_NANOS : 0;
+  /** For a node outside the ring: notes the ring, and tells whether it could read all claims. */
+  boolean observe(ClusterState state) {
+    List<String> members = state.members();
+    peers.remember(Ring.digestOf(members, state.usesShardKeys()), members);
+    return state.nodes().values().stream()
+        .noneMatch(node -> peers.isOfUnseenRing(node.fieldsOrNone()));
   }
 
-  private Arcs claimOf(String peer, @Nullable Fields record) {
-    if (record == null) {
-      return Arcs.ALL; // A newer release's, which may mean anything.
-    }
-    List<String> members = ClusterState.claimedMembers(record);
-    if (members.contains(peer)
-        && Boolean.parseBoolean(record.text(ClusterState.SHARD_KEYS)) != claimed.usesShardKeys()) {
-      return Arcs.ALL;
-    }
-    return members.equals(claimed.members())
-        ? Arcs.NONE
-        : peerRings.computeIfAbsent(members, unused -> new Ring(members, false)).arcsOf(peer);
+  /** Those who are not in the claimed ring. While this node stays, only they can get its arcs. */
+  Set<String> newcomersAmong(List<String> members) {
+    return Sets.difference(Set.copyOf(members), Set.copyOf(claimed.members()));
+  }
+
+  /** For how much longer it waits for the clerk's word on its new arcs, before it looks itself. */
+  long nanosUntilOverdue() {
+    long patience = ownership.planned() ? Patience.PLANNED_CLERK_NANOS : Patience.CLERK_NANOS;
+    return ownership.awaitsArcs()
+        ? ownership.changedAtNanos() + patience - nanoClock.getAsLong()
+        : Long.MAX_VALUE;
+  }
+
+  private long graceNanos(ClusterState state, Ring ring) {
+    boolean clientsMayBeBehind =
+        state.hasClients() && !ownership.served().without(ownership.assigned()).isEmpty();
+    return switch (Summary.routers(state, ring)) {
+      case SWITCHING -> Patience.PLANNED_GIVER_NANOS;
+      case SILENT -> Patience.GIVER_NANOS;
+      case SWITCHED -> clientsMayBeBehind ? Patience.GIVER_NANOS : 0;
+    };
   }
 
   private void narrow(ClusterState state, boolean mayOffer) {
@@ -196,12 +220,18 @@ final class Claim {
     if (lost.isEmpty()) {
       return;
     }
+    String batch = Offer.newBatch();
     List<Offer> offers =
         ring.members().stream()
             .filter(member -> mayOffer && wantsItems(state.nodes().get(member)))
             .map(
                 member ->
-                    Offer.of(name, member, lost.and(ring.arcsOf(member)), ring.usesShardKeys()))
+                    new Offer(
+                        Offer.idOf(batch, member),
+                        name,
+                        member,
+                        lost.and(ring.arcsOf(member)),
+                        ring.usesShardKeys()))
             .filter(offer -> !offer.arcs().isEmpty())
             .toList();
     Arcs kept = served.without(lost);

@@ -15,9 +15,13 @@ import java.util.Set;
 record Departure(String name, ClusterState state) {
   /** Another node in the ring that has no plans to leave it. */
   Optional<String> stayer() {
-    return others().stream()
-        .filter(node -> !says(node, ClusterState.LEAVING) && !says(node, ClusterState.DRAINING))
-        .findFirst();
+    return others().stream().filter(this::stays).findFirst();
+  }
+
+  boolean stays(String node) {
+    return state.nodes().containsKey(node)
+        && !says(node, ClusterState.LEAVING)
+        && !says(node, ClusterState.DRAINING);
   }
 
   boolean hasHeir() {

@@ -8,10 +8,9 @@ import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Fields;
+import dev.virga.cluster.znode.Scope;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -58,6 +57,7 @@ public final class NodeMembership implements AutoCloseable {
   private final Reconciler reconciler;
   private final Registration registration;
   private final Claim claim;
+  private final ArcExchange exchange;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.JOINING);
   private final CompletableFuture<Boolean> firstRegistered = new CompletableFuture<>();
   private final AtomicReference<CompletableFuture<Drain>> lastDrain =
@@ -97,9 +97,19 @@ public final class NodeMembership implements AutoCloseable {
     registration = new Registration(reconciler.client, name, OwnAddress.hostname());
     lock = new RingChangeLock(reconciler, name);
     claim = new Claim(name, listener, System::nanoTime);
+    exchange = new ArcExchange(name, claim, registration, listener, reconciler);
     reconciler.client.protection.onRefusal(firstRegistered::completeExceptionally);
+    NodeScope scope = new NodeScope(name, claim, reconciler.client.znodes);
     reconciler.start(
         new Reconciler.Member() {
+          @Override
+          public Scope scope(ClusterState state) {
+            return scope.in(
+                state,
+                phase() == Phase.JOINING,
+                stopping || phase() == Phase.DRAINING || !lastDrain().isDone());
+          }
+
           @Override
           public boolean reconcile(ZooKeeper handle, ClusterState state, long readAtNanos)
               throws KeeperException, InterruptedException {
@@ -293,13 +303,14 @@ public final class NodeMembership implements AutoCloseable {
         registration.register(handle, state, record(), listener.memoryBytes());
       }
     }
+    Clerk.keepSummary(reconciler.client, handle, state, name, ownership().ring());
     return standing != Standing.SURVIVED;
   }
 
   private void stepInside(ZooKeeper handle, ClusterState state, long readAtNanos)
       throws KeeperException, InterruptedException {
     if (follow(handle, state, readAtNanos)) {
-      takeOnArcs(handle, state);
+      exchange.takeOnArcs(handle, state);
       phase.compareAndSet(Phase.JOINING, Phase.REGISTERED);
       if (ownership().isSettled()) {
         registration.writeLog(handle);
@@ -327,7 +338,9 @@ public final class NodeMembership implements AutoCloseable {
     }
     Optional<String> stayer = new Departure(name, state).stayer();
     if (stayer.isEmpty()) {
-      lastDrain().complete(Drain.NO_OTHER_NODE);
+      if (state.complete()) {
+        lastDrain().complete(Drain.NO_OTHER_NODE);
+      }
       return;
     }
     registration.publishRelyingOn(
@@ -403,8 +416,9 @@ public final class NodeMembership implements AutoCloseable {
           "Another process has registered as {}; waiting for it to go. Check --advertise", name);
     }
     warnedOfRival = hasRival;
+    boolean readsAllClaims = claim.observe(state);
     // Replacing a predecessor leaves the ring as it is, and then no items move.
-    if (!hasRival && (addressIsTaken || mayEnter(handle, state))) {
+    if (!hasRival && (addressIsTaken || (mayEnter(handle, state) && readsAllClaims))) {
       Arcs arcs = claim.expectToJoin(state);
       log.info("Joining, to serve {}", arcs);
       registration.register(handle, state, record(), listener.memoryBytes());
@@ -416,7 +430,7 @@ public final class NodeMembership implements AutoCloseable {
       throws KeeperException, InterruptedException {
     return listener.isPrepared()
         && lease().isValid()
-        && (cold || state.nodes().isEmpty() || lock.take(handle, state));
+        && (cold || (state.complete() && state.nodes().isEmpty()) || lock.take(handle, state));
   }
 
   /** Tells whether the claim has caught up with the ring, and the state shows that. */
@@ -431,43 +445,12 @@ public final class NodeMembership implements AutoCloseable {
       ringChanges.increment();
       log.info("The ring is now {}", ownership().ring());
     }
-    Fields record = record();
-    if (!record.equals(requireNonNull(state.nodes().get(name)).fields())) {
-      registration.publish(handle, record, claim.newOffers());
-      return false;
-    }
-    for (Offer offer : Offer.allIn(state)) {
-      if (offer.from().equals(name) && !listener.isOffering(offer.id())) {
-        registration.delete(handle, offer);
-      }
-    }
-    return graceLeft == 0;
-  }
-
-  private void takeOnArcs(ZooKeeper handle, ClusterState state)
-      throws KeeperException, InterruptedException {
-    Arcs gained = claim.obtainable(state);
-    if (!gained.isEmpty()) {
-      List<Offer> accepted = new ArrayList<>();
-      for (Offer offer : Offer.allIn(state)) {
-        boolean comparable = offer.shardKeys() == ownership().ring().usesShardKeys();
-        if ((!comparable || !offer.arcs().and(gained).isEmpty())
-            && registration.delete(handle, offer)
-            && comparable
-            && offer.to().equals(name)) {
-          accepted.add(offer);
-        }
-      }
-      claim.widen(gained, accepted);
-    }
-    if (ownership().isSettled()) {
-      listener.settled();
-    }
+    return exchange.showClaim(handle, state, record()) && graceLeft == 0;
   }
 
   /** Whether there is nobody to hand items to who would keep them. */
   private boolean nobodyStays(ClusterState state) {
-    return stopping && !new Departure(name, state).mayGetHeir();
+    return stopping && state.complete() && !new Departure(name, state).mayGetHeir();
   }
 
   /** Being cold is for the first join only: later the node takes items as any other does. */

@@ -16,8 +16,18 @@ import java.util.UUID;
 public record Offer(String id, String from, String to, Arcs arcs, boolean shardKeys) {
   private static final String PREFIX = "offer-";
 
-  static Offer of(String from, String to, Arcs arcs, boolean shardKeys) {
-    return new Offer(PREFIX + UUID.randomUUID(), from, to, arcs, shardKeys);
+  /** A name for the offers that are published together. */
+  static String newBatch() {
+    return PREFIX + UUID.randomUUID();
+  }
+
+  /** So that a taker finds its offer without reading the others. */
+  static String idOf(String batch, String to) {
+    return batch + "-" + to;
+  }
+
+  String batch() {
+    return id.substring(0, Math.max(0, id.lastIndexOf('-')));
   }
 
   /** One that cannot be understood is taken to cover everything, and to be for nobody. */

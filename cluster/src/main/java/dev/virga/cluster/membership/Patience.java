@@ -20,6 +20,10 @@ public final class Patience {
   /** A request's, for its key. Under the router's default timeout. */
   public static final long REQUEST_NANOS = TimeUnit.MILLISECONDS.toNanos(550);
 
+  /** A taker's, for the clerk. It outlasts a giver's, and leaves time to read all records. */
+  static final long CLERK_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+
+  static final long PLANNED_CLERK_NANOS = TimeUnit.MILLISECONDS.toNanos(1600);
   static final long PLANNED_GIVER_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
   static final long PLANNED_REQUEST_NANOS = TimeUnit.SECONDS.toNanos(2);
   static final long PLANNED_ROUTER_NANOS = TimeUnit.SECONDS.toNanos(3);

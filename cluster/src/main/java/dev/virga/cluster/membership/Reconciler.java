@@ -3,6 +3,7 @@ package dev.virga.cluster.membership;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.znode.ClusterState;
+import dev.virga.cluster.znode.Scope;
 import dev.virga.cluster.znode.ZooKeeperClient;
 import java.io.IOException;
 import java.time.Duration;
@@ -11,18 +12,16 @@ import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import org.apache.zookeeper.AddWatchMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
-import org.apache.zookeeper.Watcher;
 import org.apache.zookeeper.ZooKeeper;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one member in step with ZooKeeper. On any change, and every second or so anyway, it reads
- * the whole state afresh and hands it to the member. No event is interpreted, so none can be missed
- * or misread, and a step that fails is simply taken again.
+ * Keeps one member in step with ZooKeeper. On any change, and every second or so anyway, it hands
+ * the member a fresh snapshot of what that depends on. The member sees no events, so it can miss or
+ * misread none, and a step that fails is simply taken again.
  */
 final class Reconciler implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Reconciler.class);
@@ -33,6 +32,9 @@ final class Reconciler implements AutoCloseable {
 
   /** What is kept in step. */
   interface Member {
+    /** What a step from this state would depend on. The state itself may lack some of that. */
+    Scope scope(ClusterState state);
+
     /**
      * Takes the next step from this state. After a change to ZooKeeper it is called again.
      *
@@ -49,10 +51,8 @@ final class Reconciler implements AutoCloseable {
   final Lease lease;
 
   private final Semaphore pokes = new Semaphore(0);
-  private final Watcher watcher = event -> poke();
   private final List<Thread> threads = new ArrayList<>();
   private volatile boolean closed;
-  private long watchedSession;
   private long wakeAtNanos;
 
   Reconciler(ClusterConfig config, boolean fenced) {
@@ -127,8 +127,7 @@ final class Reconciler implements AutoCloseable {
     long start = System.nanoTime();
     try {
       ZooKeeper handle = client.handle();
-      watch(handle);
-      ClusterState state = client.read(handle);
+      ClusterState state = client.read(handle, member::scope);
       client.protection.follow(handle, state);
       if (member.reconcile(handle, state, start)) {
         keepFenceOpen(handle);
@@ -150,14 +149,6 @@ final class Reconciler implements AutoCloseable {
       long start = System.nanoTime();
       handle.multi(List.of(Op.check(client.znodes.nodes(), -1)));
       lease.noteContact(start, client.sessionTimeout());
-    }
-  }
-
-  private void watch(ZooKeeper handle) throws KeeperException, InterruptedException {
-    if (handle.getSessionId() != watchedSession) {
-      handle.addWatch(client.znodes.cacheList(), watcher, AddWatchMode.PERSISTENT_RECURSIVE);
-      handle.addWatch(client.znodes.own(), watcher, AddWatchMode.PERSISTENT_RECURSIVE);
-      watchedSession = handle.getSessionId();
     }
   }
 

@@ -32,7 +32,7 @@ final class RingChangeLock {
   RingChangeLock(Reconciler reconciler, String holder) {
     this.reconciler = reconciler;
     this.holder = holder;
-    this.path = reconciler.client.znodes.handOvers() + "/" + ClusterState.LOCK_NAME;
+    this.path = reconciler.client.znodes.lock();
   }
 
   static boolean isTaken(ClusterState state) {
@@ -55,6 +55,9 @@ final class RingChangeLock {
 
   /** Leaves out records in an unknown format, which could never answer. */
   static boolean isAnsweredByPeersOf(String name, ClusterState state) {
+    if (!state.complete()) {
+      return Summary.saysLockIsAnswered(state);
+    }
     return isTaken(state)
         && state.nodes().entrySet().stream()
             .filter(node -> !node.getKey().equals(name) && node.getValue().fields() != null)
@@ -68,7 +71,11 @@ final class RingChangeLock {
   boolean take(ZooKeeper handle, ClusterState state) throws KeeperException, InterruptedException {
     if (!isTaken(state)) {
       takenAtNanos = System.nanoTime();
-      Fields lock = Fields.NONE.with(ClusterState.LOCK_HOLDER, holder).with(ID, UUID.randomUUID());
+      Fields lock =
+          Fields.NONE
+              .with(ClusterState.LOCK_HOLDER, holder)
+              .with(ID, UUID.randomUUID())
+              .with(ClusterState.READS_SUMMARY, true);
       handle.multi(List.of(reconciler.client.create(path, lock.toBytes(), CreateMode.EPHEMERAL)));
     }
     if (!isOurs(state)) {
@@ -77,7 +84,9 @@ final class RingChangeLock {
     long deadline = takenAtNanos + ANSWER_WAIT_NANOS;
     boolean ready =
         System.nanoTime() - deadline >= 0
-            || (isAnsweredByPeersOf(holder, state) && isAnsweredByRouters(state));
+            || (isAnsweredByPeersOf(holder, state)
+                && isAnsweredByRouters(state)
+                && (state.summary() == null || Summary.saysLockIsAnswered(state)));
     if (!ready) {
       reconciler.pokeAt(deadline);
     }

@@ -5,6 +5,8 @@ import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.ClusterState.Znode;
 import dev.virga.cluster.znode.Fields;
+import dev.virga.cluster.znode.Scope;
+import dev.virga.cluster.znode.Znodes;
 import dev.virga.cluster.znode.ZooKeeperClient;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -28,7 +30,7 @@ public final class RouterMembership implements AutoCloseable {
      */
     CompletableFuture<?> switchTo(Ring ring);
 
-    /** Hears of every reading, with the nodes' records. */
+    /** Hears of every reading. */
     void observe(ClusterState state);
   }
 
@@ -51,6 +53,12 @@ public final class RouterMembership implements AutoCloseable {
     reconciler = new Reconciler(config, false);
     reconciler.start(
         new Reconciler.Member() {
+          @Override
+          public Scope scope(ClusterState state) {
+            Znodes znodes = reconciler.client.znodes;
+            return Clerk.narrowedTo(List.of(znodes.routers() + "/" + name), state, znodes);
+          }
+
           @Override
           public boolean reconcile(ZooKeeper handle, ClusterState state, long readAtNanos)
               throws InterruptedException {
@@ -123,6 +131,7 @@ public final class RouterMembership implements AutoCloseable {
     String path = client.znodes.routers() + "/" + name;
     Fields record =
         facts
+            .with(ClusterState.READS_SUMMARY, true)
             .with(ClusterState.SETTLED_ON, settledOn)
             .with(ClusterState.LOCK_ID, RingChangeLock.idIn(state));
     Znode present = state.routers().get(name);

@@ -2,12 +2,12 @@ package dev.virga.cluster.ring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.hash.Hashing;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.NavigableMap;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -18,12 +18,16 @@ public final class Ring {
   static final long POSITIONS = 1L << Integer.SIZE;
 
   private static final int DIGESTS_PER_NODE = 40;
+  private static final int OWNER_BITS = Integer.SIZE - 1;
+  private static final int DIGEST_BYTES = 16;
 
   /** The circle is cut into 2^12 sectors, and a lookup starts at its sector's first point. */
   private static final int SECTOR_SHIFT = Integer.SIZE - 12;
 
   private final List<String> members;
   private final boolean shardKeys;
+  private final String id;
+  private final String digest;
 
   /** Ascending, and closed by a copy of the first that lies past the end of the circle. */
   private final long[] points;
@@ -35,10 +39,20 @@ public final class Ring {
   public Ring(Collection<String> members, boolean shardKeys) {
     this.members = List.copyOf(new TreeSet<>(members));
     this.shardKeys = shardKeys;
-    NavigableMap<Long, Integer> circle = circleOf(this.members);
-    circle.put(POSITIONS, circle.isEmpty() ? -1 : circle.firstEntry().getValue());
-    points = circle.keySet().stream().mapToLong(Long::longValue).toArray();
-    owners = circle.values().stream().mapToInt(Integer::intValue).toArray();
+    byte[] description = describe(this.members, shardKeys);
+    id =
+        HexFormat.of()
+            .toHexDigits((int) new KetamaHash().of(description, 0, description.length, false));
+    digest = digestOf(this.members, shardKeys);
+    long[] circle = circleOf(this.members);
+    points = new long[circle.length + 1];
+    owners = new int[circle.length + 1];
+    for (int i = 0; i < circle.length; i++) {
+      points[i] = circle[i] >>> OWNER_BITS;
+      owners[i] = (int) (circle[i] & Integer.MAX_VALUE);
+    }
+    points[circle.length] = POSITIONS;
+    owners[circle.length] = circle.length == 0 ? -1 : owners[0];
     int point = 0;
     for (int sector = 0; sector < firstPointOfSector.length; sector++) {
       while (points[point] < (long) sector << SECTOR_SHIFT) {
@@ -89,9 +103,18 @@ public final class Ring {
 
   /** A short name that is the same wherever this ring is built. */
   public String id() {
-    byte[] description = (shardKeys + " " + members).getBytes(UTF_8);
-    return HexFormat.of()
-        .toHexDigits((int) new KetamaHash().of(description, 0, description.length, false));
+    return id;
+  }
+
+  /** As {@link #id}, but so long that no two rings share it. */
+  public String digest() {
+    return digest;
+  }
+
+  /** The {@link #digest} of the ring of these sorted members, without building it. */
+  public static String digestOf(List<String> members, boolean shardKeys) {
+    byte[] hash = Hashing.sha256().hashBytes(describe(members, shardKeys)).asBytes();
+    return HexFormat.of().formatHex(hash, 0, DIGEST_BYTES);
   }
 
   @Override
@@ -111,18 +134,31 @@ public final class Ring {
     return members + (shardKeys ? " with shard keys" : "");
   }
 
-  private static NavigableMap<Long, Integer> circleOf(List<String> members) {
+  private static byte[] describe(List<String> members, boolean shardKeys) {
+    return (shardKeys + " " + members).getBytes(UTF_8);
+  }
+
+  /** Each point above its owner's index, ascending. On a tie, the first name wins. */
+  private static long[] circleOf(List<String> members) {
     KetamaHash hash = new KetamaHash();
-    TreeMap<Long, Integer> circle = new TreeMap<>();
+    long[] circle = new long[members.size() * DIGESTS_PER_NODE * KetamaHash.POINTS_PER_DIGEST];
+    int count = 0;
     for (int member = 0; member < members.size(); member++) {
       for (int i = 0; i < DIGESTS_PER_NODE; i++) {
         byte[] name = (members.get(member) + "-" + i).getBytes(UTF_8);
         hash.digest(name, 0, name.length);
         for (int point = 0; point < KetamaHash.POINTS_PER_DIGEST; point++) {
-          circle.putIfAbsent(hash.point(point), member); // On a tie, the first name wins.
+          circle[count++] = hash.point(point) << OWNER_BITS | member;
         }
       }
     }
-    return circle;
+    Arrays.sort(circle);
+    int kept = 0;
+    for (long point : circle) {
+      if (kept == 0 || point >>> OWNER_BITS != circle[kept - 1] >>> OWNER_BITS) {
+        circle[kept++] = point;
+      }
+    }
+    return Arrays.copyOf(circle, kept);
   }
 }

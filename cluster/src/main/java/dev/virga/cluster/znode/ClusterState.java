@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param routers by address
  * @param hasClients whether any client that hashes by itself has registered
  * @param exists whether all of the service's parent znodes do
+ * @param summary what the clerk of a large service says of all records
+ * @param complete whether it has all records and offers, or only those in a {@link Scope}
  */
 public record ClusterState(
     Map<String, Znode> cacheList,
@@ -23,12 +25,20 @@ public record ClusterState(
     Map<String, Znode> handOvers,
     Fields settings,
     boolean hasClients,
-    boolean exists) {
+    boolean exists,
+    @Nullable Znode summary,
+    boolean complete) {
   /** In the settings, and in a node's record: whether shard keys are in use. */
   public static final String SHARD_KEYS = "shardKeys";
 
   /** In a node's record: the members of the ring that it may be serving under. */
   public static final String CLAIM = "claim";
+
+  /** In place of that, while there is a summary: the {@link Ring#digest} of that ring. */
+  public static final String CLAIM_DIGEST = "claimDigest";
+
+  /** In any record, and in the lock: that its writer knows summaries and digests. */
+  public static final String READS_SUMMARY = "readsSummary";
 
   /**
    * In a router's record: the {@link Ring#id} that it routes by, with no older request in flight.
@@ -71,11 +81,28 @@ public record ClusterState(
    *
    * @param fields null if it is in an unknown format, as all in the cache list are
    * @param session the one that it ends with
+   * @param zxid the transaction that last wrote it
    */
-  public record Znode(@Nullable Fields fields, long session, int version) {
+  public record Znode(@Nullable Fields fields, long session, int version, long zxid) {
+    public Znode(@Nullable Fields fields, long session, int version) {
+      this(fields, session, version, 0);
+    }
+
     public Fields fieldsOrNone() {
       return fields == null ? Fields.NONE : fields;
     }
+  }
+
+  /** A complete state with no summary. */
+  public ClusterState(
+      Map<String, Znode> cacheList,
+      Map<String, Znode> nodes,
+      Map<String, Znode> routers,
+      Map<String, Znode> handOvers,
+      Fields settings,
+      boolean hasClients,
+      boolean exists) {
+    this(cacheList, nodes, routers, handOvers, settings, hasClients, exists, null, true);
   }
 
   public Ring ring() {
@@ -89,13 +116,31 @@ public record ClusterState(
         : ring();
   }
 
-  /** The members of the ring that a node says it is serving under. */
+  /** The members of the ring that a node says it is serving under, if it lists them. */
   public static List<String> claimedMembers(Fields record) {
     return Splitter.on(',').omitEmptyStrings().splitToList(record.text(CLAIM));
   }
 
-  public static Ring claimedRing(Fields record) {
-    return new Ring(claimedMembers(record), Boolean.parseBoolean(record.text(SHARD_KEYS)));
+  /** Whether a node says that it is serving under this ring. */
+  public static boolean claims(Fields record, Ring ring) {
+    return record.has(CLAIM_DIGEST)
+        ? record.text(CLAIM_DIGEST).equals(ring.digest())
+        : claimedMembers(record).equals(ring.members())
+            && Boolean.parseBoolean(record.text(SHARD_KEYS)) == ring.usesShardKeys();
+  }
+
+  public Fields summaryOrNone() {
+    return summary == null ? Fields.NONE : summary.fieldsOrNone();
+  }
+
+  /** The largest of a size that any node accepts. */
+  public int largest(String size, int otherwise) {
+    return complete
+        ? nodes.values().stream()
+            .mapToInt(node -> node.fieldsOrNone().number(size, otherwise))
+            .max()
+            .orElse(otherwise)
+        : summaryOrNone().number(size, otherwise);
   }
 
   public List<String> members() {

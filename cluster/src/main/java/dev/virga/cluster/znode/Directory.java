@@ -5,7 +5,9 @@ import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ClusterException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
@@ -19,6 +21,7 @@ public final class Directory implements AutoCloseable {
 
   private final ZooKeeperClient client;
   private final Duration patience;
+  private final Map<String, Mirror> otherServices = new HashMap<>();
 
   /** Each method throws a {@link ClusterException} if ZooKeeper is not reached within this time. */
   public Directory(ClusterConfig config, Duration patience) {
@@ -53,11 +56,16 @@ public final class Directory implements AutoCloseable {
   }
 
   public ClusterState read() {
-    return read(client.znodes.service());
+    return take(client::read);
   }
 
   public ClusterState read(String service) {
-    return take(handle -> ZooKeeperClient.read(handle, new Znodes(client.znodes.root(), service)));
+    return take(
+        handle ->
+            otherServices
+                .computeIfAbsent(
+                    service, name -> new Mirror(new Znodes(client.znodes.root(), name), () -> {}))
+                .readAll(handle));
   }
 
   /** Changing this empties the cache, since nearly every key moves. */
@@ -95,7 +103,7 @@ public final class Directory implements AutoCloseable {
     client.close();
   }
 
-  private <T> T take(Step<T> step) {
+  private synchronized <T> T take(Step<T> step) {
     try {
       if (!client.awaitConnection(patience)) {
         throw new ClusterException(

@@ -18,6 +18,11 @@ public record Fields(SortedMap<String, String> values) {
   private static final String FORMAT = "format";
   private static final String VERSION = "1";
 
+  /**
+   * As 1, but with a claim's digest for its members, which a reader of 1 would take for no claim.
+   */
+  private static final String VERSION_WITH_DIGEST = "1.1";
+
   public Fields {
     values = Collections.unmodifiableSortedMap(new TreeMap<>(values));
   }
@@ -30,7 +35,9 @@ public record Fields(SortedMap<String, String> values) {
         .map(line -> line.split("=", 2))
         .filter(parts -> parts.length == 2)
         .forEach(parts -> values.put(parts[0].strip(), parts[1].strip()));
-    return VERSION.equals(values.remove(FORMAT)) ? new Fields(values) : null;
+    String version = values.remove(FORMAT);
+    Fields fields = new Fields(values);
+    return fields.version().equals(version) ? fields : null;
   }
 
   public Fields with(String name, Object value) {
@@ -57,8 +64,12 @@ public record Fields(SortedMap<String, String> values) {
   }
 
   public byte[] toBytes() {
-    StringBuilder text = new StringBuilder(FORMAT + "=" + VERSION + "\n");
+    StringBuilder text = new StringBuilder(FORMAT + "=" + version() + "\n");
     values.forEach((name, value) -> text.append(name).append('=').append(value).append('\n'));
     return text.toString().getBytes(UTF_8);
+  }
+
+  private String version() {
+    return has(ClusterState.CLAIM_DIGEST) ? VERSION_WITH_DIGEST : VERSION;
   }
 }

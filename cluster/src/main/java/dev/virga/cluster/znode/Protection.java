@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
@@ -39,6 +40,7 @@ public final class Protection {
 
   private final Znodes znodes;
   private final Passwords passwords;
+  private final Mirror mirror;
 
   /** By session. */
   private Map<Long, Server> servers = Map.of();
@@ -46,6 +48,7 @@ public final class Protection {
   /** Since a server last came. One of these that is open was opened on purpose, and stays so. */
   private final Set<String> seenClosed = new HashSet<>();
 
+  private long adjustedInSession;
   private long changedAtNanos;
   private long checkedAtNanos;
   private boolean arrived;
@@ -58,7 +61,8 @@ public final class Protection {
   private volatile @Nullable Long closedAloneAtNanos;
   private volatile Predicate<ClusterException> refusalTaker = refusal -> false;
 
-  Protection(Znodes znodes, Passwords passwords) {
+  Protection(Znodes znodes, Passwords passwords, Mirror mirror) {
+    this.mirror = mirror;
     this.znodes = znodes;
     this.passwords = passwords;
   }
@@ -78,10 +82,19 @@ public final class Protection {
     return aclOf(path, present);
   }
 
-  /** Takes the next step from this state. Only from the membership's thread. */
+  /** Whether this server has yet to bring its passwords in, for which it must see all others. */
+  boolean isNewTo(ZooKeeper handle, ClusterState state) {
+    return !passwords.isEmpty()
+        && adjustedInSession != handle.getSessionId()
+        && Stream.of(state.nodes(), state.routers())
+            .flatMap(records -> records.values().stream())
+            .anyMatch(record -> record.session() == handle.getSessionId());
+  }
+
+  /** Takes the next step, if the state is complete. Only from the membership's thread. */
   public void follow(ZooKeeper handle, ClusterState state)
       throws KeeperException, InterruptedException {
-    if (passwords.isEmpty()) {
+    if (passwords.isEmpty() || !state.complete()) {
       return;
     }
     long now = System.nanoTime();
@@ -95,6 +108,7 @@ public final class Protection {
     }
     reportedRefusal = false;
     adjust(handle, self.holders().passwords());
+    adjustedInSession = handle.getSessionId();
   }
 
   /** Takes the protection off, and tells whether there was any. */
@@ -193,7 +207,7 @@ public final class Protection {
   /** ACLs cannot be set in a transaction, so a server may have registered meanwhile. */
   private void confirmClosing(ZooKeeper handle, Holders own)
       throws KeeperException, InterruptedException {
-    noteServers(handle, ZooKeeperClient.read(handle, znodes));
+    noteServers(handle, mirror.readAll(handle));
     Roll roll = roll(handle, own);
     if (roll.dissenters().isEmpty()) {
       log.info("The znodes of {} are now protected", znodes.service());

@@ -1,6 +1,7 @@
 package dev.virga.cluster.znode;
 
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  *     which a client that is confined to it could not do.
  */
 public record Znodes(String root, String service) {
+  private static final Pattern RING_NAME = Pattern.compile("[\\w.]+:[0-9]{1,5}");
+
   String services() {
     return root + "/arcus/cache_list";
   }
@@ -48,6 +51,22 @@ public record Znodes(String root, String service) {
     return own() + "/handovers";
   }
 
+  public String node(String name) {
+    return nodes() + "/" + name;
+  }
+
+  public String handOver(String name) {
+    return handOvers() + "/" + name;
+  }
+
+  public String lock() {
+    return handOver(ClusterState.LOCK_NAME);
+  }
+
+  public String summary() {
+    return own() + "/summary";
+  }
+
   String settings() {
     return own() + "/settings";
   }
@@ -59,7 +78,7 @@ public record Znodes(String root, String service) {
 
   /** Those of this service alone that outlast its servers. */
   List<String> persistent() {
-    return Stream.concat(parents().stream(), Stream.of(own(), settings())).toList();
+    return Stream.concat(parents().stream(), Stream.of(own(), settings(), summary())).toList();
   }
 
   boolean isForMembersOnly(String path) {
@@ -70,7 +89,7 @@ public record Znodes(String root, String service) {
   public static @Nullable String ringName(String child) {
     int dash = child.indexOf('-');
     String name = dash < 0 ? child : child.substring(0, dash);
-    return name.matches("[\\w.]+:[0-9]{1,5}")
+    return RING_NAME.matcher(name).matches()
             && Integer.parseInt(name.substring(name.indexOf(':') + 1)) < 65_536
         ? name
         : null;

@@ -1,21 +1,16 @@
 package dev.virga.cluster.znode;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.ConnectString;
 import dev.virga.cluster.Passwords;
-import dev.virga.cluster.znode.ClusterState.Znode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.apache.curator.ensemble.fixed.FixedEnsembleProvider;
 import org.apache.curator.framework.AuthInfo;
 import org.apache.curator.framework.CuratorFramework;
@@ -25,7 +20,6 @@ import org.apache.curator.utils.ZKPaths;
 import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.Op;
-import org.apache.zookeeper.OpResult;
 import org.apache.zookeeper.ZooKeeper;
 import org.apache.zookeeper.client.ZKClientConfig;
 import org.slf4j.Logger;
@@ -45,13 +39,15 @@ public final class ZooKeeperClient implements AutoCloseable {
   private final ZKClientConfig clientConfig;
   private final FixedEnsembleProvider ensemble;
   private final Duration askedTimeout;
-  private final AtomicReference<List<String>> lastPaths = new AtomicReference<>(List.of());
+  private final Mirror mirror;
 
-  public ZooKeeperClient(ClusterConfig config, Runnable onConnectionChange) {
+  /** The listener hears of changes to the connection, and to what was last read. */
+  public ZooKeeperClient(ClusterConfig config, Runnable onChange) {
     ConnectString address = ConnectString.parse(config.ensemble());
     Passwords passwords = Passwords.parse(config.digest());
     znodes = new Znodes(address.root(), config.service());
-    protection = new Protection(znodes, passwords);
+    mirror = new Mirror(znodes, onChange);
+    protection = new Protection(znodes, passwords, mirror);
     askedTimeout = config.sessionTimeout();
     ensemble = new FixedEnsembleProvider(address.hosts(), true);
     int timeoutMillis = (int) config.sessionTimeout().toMillis();
@@ -73,7 +69,7 @@ public final class ZooKeeperClient implements AutoCloseable {
                     .toList())
             .runSafeService(Runnable::run) // The default one's thread would outlive close().
             .build();
-    curator.getConnectionStateListenable().addListener((unused, state) -> onConnectionChange.run());
+    curator.getConnectionStateListenable().addListener((unused, state) -> onChange.run());
     curator.start();
   }
 
@@ -150,37 +146,16 @@ public final class ZooKeeperClient implements AutoCloseable {
     return Op.create(path, data, protection.aclOfOwn(path), mode);
   }
 
-  /** The state as of some instant after this call began, read in one transaction. */
+  /** The whole state, as of some instant after this call began. From one thread at a time. */
   public ClusterState read(ZooKeeper handle) throws KeeperException, InterruptedException {
-    return read(handle, znodes, lastPaths);
+    return mirror.readAll(handle);
   }
 
-  public static ClusterState read(ZooKeeper handle, Znodes znodes)
+  /** As {@link #read(ZooKeeper)}, but only what the state that is returned calls for. */
+  public ClusterState read(ZooKeeper handle, Function<ClusterState, Scope> needs)
       throws KeeperException, InterruptedException {
-    return read(handle, znodes, new AtomicReference<>(List.of()));
-  }
-
-  /** The transaction must name the children, so it guesses the last ones, and repeats if wrong. */
-  private static ClusterState read(
-      ZooKeeper handle, Znodes znodes, AtomicReference<List<String>> lastPaths)
-      throws KeeperException, InterruptedException {
-    handle.sync(znodes.cacheList());
-    List<String> parents = znodes.parents();
-    List<String> paths = requireNonNull(lastPaths.get());
-    while (true) {
-      List<Op> reads = new ArrayList<>();
-      parents.forEach(parent -> reads.add(Op.getChildren(parent)));
-      reads.add(Op.getData(znodes.settings()));
-      paths.forEach(path -> reads.add(Op.getData(path)));
-      List<OpResult> results = handle.multi(reads);
-      checkErrors(results);
-      List<String> listed = listedPaths(znodes, results.subList(0, parents.size()));
-      if (listed.equals(paths)) {
-        return stateOf(znodes, paths, results);
-      }
-      paths = listed;
-      lastPaths.set(listed);
-    }
+    return mirror.read(
+        handle, state -> protection.isNewTo(handle, state) ? Scope.EVERYTHING : needs.apply(state));
   }
 
   @Override
@@ -204,59 +179,5 @@ public final class ZooKeeperClient implements AutoCloseable {
       line.add((line.isEmpty() ? "" : line.get(line.size() - 1)) + "/" + name);
     }
     return line;
-  }
-
-  /** In a transaction of reads, each fails by itself. Only absence is an answer. */
-  private static void checkErrors(List<OpResult> results) throws KeeperException {
-    for (OpResult result : results) {
-      if (result instanceof OpResult.ErrorResult error
-          && error.getErr() != KeeperException.Code.NONODE.intValue()) {
-        throw KeeperException.create(KeeperException.Code.get(error.getErr()));
-      }
-    }
-  }
-
-  private static List<String> listedPaths(Znodes znodes, List<OpResult> listings) {
-    List<String> paths = new ArrayList<>();
-    for (int i = 0; i < listings.size(); i++) {
-      String parent = znodes.parents().get(i);
-      if (listings.get(i) instanceof OpResult.GetChildrenResult listing
-          && !parent.equals(znodes.clientList())) {
-        listing.getChildren().stream().sorted().forEach(child -> paths.add(parent + "/" + child));
-      }
-    }
-    return paths;
-  }
-
-  private static ClusterState stateOf(Znodes znodes, List<String> paths, List<OpResult> results) {
-    int parents = znodes.parents().size();
-    Map<String, Map<String, Znode>> byParent = new HashMap<>();
-    for (int i = 0; i < paths.size(); i++) {
-      ZKPaths.PathAndNode path = ZKPaths.getPathAndNode(paths.get(i));
-      if (results.get(parents + 1 + i) instanceof OpResult.GetDataResult found) {
-        byParent
-            .computeIfAbsent(path.getPath(), unused -> new TreeMap<>())
-            .put(
-                path.getNode(),
-                new Znode(
-                    Fields.parse(found.getData()),
-                    found.getStat().getEphemeralOwner(),
-                    found.getStat().getVersion()));
-      }
-    }
-    Fields settings =
-        results.get(parents) instanceof OpResult.GetDataResult found
-            ? Fields.parse(found.getData())
-            : null;
-    return new ClusterState(
-        byParent.getOrDefault(znodes.cacheList(), Map.of()),
-        byParent.getOrDefault(znodes.nodes(), Map.of()),
-        byParent.getOrDefault(znodes.routers(), Map.of()),
-        byParent.getOrDefault(znodes.handOvers(), Map.of()),
-        settings == null ? Fields.NONE : settings,
-        results.get(znodes.parents().indexOf(znodes.clientList()))
-                instanceof OpResult.GetChildrenResult clients
-            && !clients.getChildren().isEmpty(),
-        results.subList(0, parents).stream().noneMatch(OpResult.ErrorResult.class::isInstance));
   }
 }

@@ -63,7 +63,7 @@ public final class Rings {
   private static boolean isSettled(ClusterState state, Ring ring, int routers) {
     return state.nodes().keySet().equals(Set.copyOf(ring.members()))
         && state.nodes().values().stream()
-            .allMatch(node -> ClusterState.claimedMembers(node.fields()).equals(ring.members()))
+            .allMatch(node -> ClusterState.claims(node.fields(), ring))
         && state.routers().values().stream()
                 .filter(router -> router.fields().text(ClusterState.SETTLED_ON).equals(ring.id()))
                 .count()
