@@ -32,7 +32,7 @@ final class Tournament {
   private int[] winners = new int[0];
   private final long[] end = new long[WORDS];
 
-  /** Begins with no tree playing. */
+  /** Each tree must then enter or withdraw. */
   void begin(List<Slice> keys, BkeyRange range) {
     this.keys = keys;
     descending = range.isDescending();
@@ -44,9 +44,7 @@ final class Tournament {
       losers = new int[size];
       winners = new int[2 * size];
     }
-    for (int tree = 0; tree < size; tree++) {
-      withdraw(tree);
-    }
+
     SortKey to = SortKey.of(range.to());
     end[0] = flipped(to.first());
     end[1] = flipped(to.second());
@@ -81,7 +79,7 @@ final class Tournament {
     Arrays.fill(positions, tree * words, (tree + 1) * words, Long.MAX_VALUE);
   }
 
-  /** Plays all matches, once every tree has entered or stayed out. */
+  /** Plays all matches, once every tree has entered or withdrawn. */
   void play() {
     for (int tree = 0; tree < size; tree++) {
       winners[size + tree] = tree;

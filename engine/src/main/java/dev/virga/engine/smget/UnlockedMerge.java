@@ -24,6 +24,7 @@ import dev.virga.engine.tree.UnlockedCursors;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +55,7 @@ public final class UnlockedMerge {
   private final Prefetcher prefetcher;
   private final UnlockedCursors cursors;
   private final Tournament tournament = new Tournament();
+  private final IntConsumer onArrival = this::arrive;
   private final Repeats repeats = new Repeats();
   private final long[] lastPosition = new long[SortKey.WORDS];
 
@@ -166,16 +168,11 @@ public final class UnlockedMerge {
           && open(tree, keys.get(tree), lookahead.refAt(place), range.isHex(), descending)) {
         opened |= 1L << place;
       }
-    }
-    cursors.seek(first, opened);
-    for (; opened != 0; opened &= opened - 1) {
-      int tree = first + Long.numberOfTrailingZeros(opened);
-      if (has(tree, TRIMMED_BEHIND) && !cursors.startsBehindAnElement(tree)) {
-        note(tree, UNSURE);
-      } else {
-        enter(tree, cursors.settle(tree));
+      if ((opened & 1L << place) == 0) {
+        tournament.withdraw(tree);
       }
     }
+    cursors.seek(first, opened, onArrival);
     for (int tree = first; tree < first + count; tree++) {
       checkVersion(tree);
     }
@@ -199,6 +196,15 @@ public final class UnlockedMerge {
       cursors.open(tree, root);
     }
     return root != NIL;
+  }
+
+  private void arrive(int tree) {
+    if (has(tree, TRIMMED_BEHIND) && !cursors.startsBehindAnElement(tree)) {
+      note(tree, UNSURE);
+      tournament.withdraw(tree);
+    } else {
+      enter(tree, cursors.settle(tree));
+    }
   }
 
   private void enter(int tree, boolean hasElement) {

@@ -6,6 +6,7 @@ import dev.virga.engine.api.Bkey;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Prefetcher;
 import java.util.Objects;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,39 +64,38 @@ public final class UnlockedCursors {
     roots[tree] = root;
     nodes[tree] = root;
     neighbours[tree] = NIL;
-    prefetchSlots(root, 0);
   }
 
   /**
    * Goes down up to 64 trees to the start of the scan, a level at a time, so that their cache
-   * misses overlap. Each must then be {@link #settle}d.
+   * misses overlap.
    *
    * @param trees a bit for each, counted from the tree {@code first}
+   * @param arrived hears of each tree when it is there, and may then {@link #settle} it
    */
-  public void seek(int first, long trees) {
+  public void seek(int first, long trees, IntConsumer arrived) {
     long open = trees;
     for (int level = 0; open != 0; level++) {
-      prefetcher.fetch();
+      fetchSlots(first, open, usualSlotBytes[level]);
       for (long left = open; left != 0; left &= left - 1) {
         int tree = first + Long.numberOfTrailingZeros(left);
-        if (stepDown(tree, start)) {
-          prefetchSlots(nodes[tree], level + 1);
-        } else {
-          open ^= Long.lowestOneBit(left);
-        }
+        boolean goesOn = stepDown(tree, start);
         usualSlotBytes[level] = node.count * node.slotBytes;
+        if (!goesOn) {
+          open ^= Long.lowestOneBit(left);
+          arrived.accept(tree);
+        }
       }
     }
   }
 
-  /** After a seek: whether an element that the scan leaves out lies just before its start. */
+  /** On arrival: whether an element that the scan leaves out lies just before its start. */
   public boolean startsBehindAnElement(int tree) {
-    return descending ? indexes[tree] < node.wrap(nodes[tree]).count - 1 : indexes[tree] > 0;
+    return descending ? indexes[tree] < node.count - 1 : indexes[tree] > 0;
   }
 
-  /** Comes to rest after a seek. False if the tree has no more elements. */
+  /** Comes to rest on arrival. False if the tree has no more elements. */
   public boolean settle(int tree) {
-    node.wrap(nodes[tree]);
     return hasSlot(indexes[tree]) ? rest(tree) : enterNeighbour(tree);
   }
 
@@ -204,8 +204,17 @@ public final class UnlockedCursors {
     return index >= 0 && index < node.count;
   }
 
-  private void prefetchSlots(int ref, int level) {
-    prefetcher.addRange(
-        ref, 0, NodeView.HEADER_BYTES + Math.min(usualSlotBytes[level], MAX_FETCHED_BYTES));
+  /**
+   * One line of every node before the next, since the first of each is by far the slowest to come.
+   */
+  private void fetchSlots(int first, long trees, int slotBytes) {
+    int end =
+        NodeView.HEADER_BYTES + Math.min(slotBytes, MAX_FETCHED_BYTES) + Prefetcher.LINE_BYTES / 2;
+    for (int offset = 0; offset < end; offset += Prefetcher.LINE_BYTES) {
+      for (long left = trees; left != 0; left &= left - 1) {
+        prefetcher.add(nodes[first + Long.numberOfTrailingZeros(left)], offset);
+      }
+    }
+    prefetcher.fetch();
   }
 }

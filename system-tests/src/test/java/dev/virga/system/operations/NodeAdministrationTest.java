@@ -207,7 +207,7 @@ class NodeAdministrationTest {
       assertThat(Files.readAllLines(files.findFirst().orElseThrow()))
           .map(line -> line.split(" ", 3)[2])
           .containsExactly(
-              "AUTH", "SET k", "MSET a b", "MULTI", "EXEC", "EXPIRE k 5", "cmdlog stop");
+              "version", "AUTH", "SET k", "MSET a b", "MULTI", "EXEC", "EXPIRE k 5", "cmdlog stop");
     }
   }
 
