@@ -6,9 +6,7 @@ import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
 import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
-import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.protocol.io.Output;
@@ -23,12 +21,11 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** The newest 100 posts of many timelines: on one node, and a router's merge of eight parts. */
+/** The newest 100 posts of many timelines, as a node finds and words them. */
 @State(Scope.Thread)
 public class SmgetBenchmark {
   private static final BTreeQuery NEWEST =
       new BTreeQuery(BkeyRange.of(Long.MAX_VALUE, 0), null, 0, 100);
-  private static final int NODES = 8;
 
   @Param({"1000", "10000"})
   public int timelines;
@@ -36,7 +33,6 @@ public class SmgetBenchmark {
   private Engine engine;
   private BTrees trees;
   private List<Slice> keys;
-  private List<Slice> parts;
 
   @Setup
   public void fill() {
@@ -56,12 +52,6 @@ public class SmgetBenchmark {
                       CollectionSpec.DEFAULT,
                       null));
     }
-    parts =
-        IntStream.range(0, NODES)
-            .mapToObj(
-                node ->
-                    reply(keys.subList(node * timelines / NODES, (node + 1) * timelines / NODES)))
-            .toList();
   }
 
   @TearDown
@@ -71,20 +61,9 @@ public class SmgetBenchmark {
 
   @Benchmark
   public Slice onANode() {
-    return reply(keys);
-  }
-
-  @Benchmark
-  public SmgetResult merge() {
-    SmgetMerge merge = new SmgetMerge(NEWEST, SmgetMode.DUPLICATE);
-    parts.forEach(part -> merge.absorb(SmgetText.read(part, SmgetMode.DUPLICATE)));
-    return merge.result();
-  }
-
-  private Slice reply(List<Slice> some) {
     Output out = new Output();
     SmgetText.write(
-        out, trees.smget(some, NEWEST, SmgetMode.DUPLICATE, bytes -> true), SmgetMode.DUPLICATE);
+        out, trees.smget(keys, NEWEST, SmgetMode.DUPLICATE, bytes -> true), SmgetMode.DUPLICATE);
     return out.written();
   }
 }
