@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
 public final class LooseItems {
   private static final int VALUE_BYTES = 2 * Integer.BYTES;
 
-  /** With its sort key, slot and lead, and its share of the leaf. */
-  static final int ENTRY_BYTES = VALUE_BYTES + 8;
+  /** With its sort key, and its share of the leaf. */
+  static final int ENTRY_BYTES = VALUE_BYTES + 5;
 
   record Member(Item item, int createdSeconds) {
     long createdUnixMillis() {
