@@ -27,8 +27,12 @@ public final class EntryView implements Element {
   EntryView wrap(NodeView leaf, int index) {
     this.leaf = leaf;
     this.index = index;
-    int end = leaf.base + leaf.size() - leaf.entryBytesBefore(index);
-    int start = leaf.entryOffset(index) + (leaf.hasNamesInEntries() ? leaf.nameLength(index) : 0);
+    int entriesEnd = leaf.entriesEnd();
+    int end = entriesEnd - leaf.entryBytesBefore(index);
+    int start =
+        entriesEnd
+            - leaf.entryBytesBefore(index + 1)
+            + (leaf.hasNamesInEntries() ? leaf.nameLength(index) : 0);
     if (leaf.isChained(index)) {
       value.wrapChain(leaf.chain(index), leaf.page.getChar(start));
     } else {

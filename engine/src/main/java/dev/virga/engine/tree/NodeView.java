@@ -9,26 +9,27 @@ import java.nio.ByteBuffer;
  * A movable view of one leaf or branch, for reading. A node is only as large as its content needs.
  *
  * <pre>
- * 0              8       10            12      16                            size
- * +--------------+-------+-------------+-------+----------+-----+------------+
- * | block header | count | entry bytes | shape | slots -> | gap | <- entries |
- * +--------------+-------+-------------+-------+----------+-----+------------+
+ * 0              8       10      12      16                                    size
+ * +--------------+-------+-------+-------+----------+-----+------------+-------+
+ * | block header | count | slack | shape | slots -> | gap | <- entries | slack |
+ * +--------------+-------+-------+-------+----------+-----+------------+-------+
  *
- * leaf slot:   | key | eflag's length, eflag | distance of its entry from the node's end (2) |
+ * leaf slot:   | key | eflag's length, eflag | distance of its entry from the entries' end (2) |
  * branch slot: | key | child (4) | elements under that child (4) |
  * </pre>
  *
  * <p>The {@link Shape} says how wide each column is. While all entries have one size, there are no
  * distances. Slots are in order and lie together, so a search or a filter touches few cache lines,
- * and no value. Entries are in order too, from the end.
+ * and no value. Entries are in order too, from the end. The first ones leave slack when they go, so
+ * that trimming a timeline moves no value.
  *
  * <p>A branch's key is no larger than any under its child, and no smaller than any to the left. The
  * one in slot 0 means nothing.
  */
 class NodeView {
   static final int COUNT_OFFSET = Block.HEADER_BYTES;
-  static final int ENTRY_BYTES_OFFSET = COUNT_OFFSET + Character.BYTES;
-  static final int SHAPE_OFFSET = ENTRY_BYTES_OFFSET + Character.BYTES;
+  static final int SLACK_OFFSET = COUNT_OFFSET + Character.BYTES;
+  static final int SHAPE_OFFSET = SLACK_OFFSET + Character.BYTES;
   static final int HEADER_BYTES = SHAPE_OFFSET + Integer.BYTES;
 
   /** In a distance: the entry has a chain in place of its value. */
@@ -206,8 +207,16 @@ class NodeView {
         Shape.eflagBytes(code));
   }
 
+  final int slack() {
+    return page.getChar(base + SLACK_OFFSET);
+  }
+
+  final int entriesEnd() {
+    return base + size() - slack();
+  }
+
   final int entryOffset(int index) {
-    return base + size() - entryBytesBefore(index + 1);
+    return entriesEnd() - entryBytesBefore(index + 1);
   }
 
   /** The size of the entries in the slots before {@code index}. */
@@ -224,7 +233,7 @@ class NodeView {
 
   /** Where the ref of a chained value lies. */
   final int chainOffset(int index) {
-    return base + size() - entryBytesBefore(index) - Integer.BYTES;
+    return entriesEnd() - entryBytesBefore(index) - Integer.BYTES;
   }
 
   /** NIL if the value lies in the leaf. */

@@ -119,8 +119,10 @@ public final class Tree extends TreeCursor {
   }
 
   private boolean isWideEnough(Shape needs) {
-    Shape shape = path[depth].shape();
-    return shape.union(needs).code() == shape.code();
+    TreeNode leaf = path[depth];
+    return leaf.keyBytes() >= needs.keyBytes()
+        && Shape.eflagBytes(leaf.code) >= needs.eflagBytes()
+        && (leaf.hasDistances() || Shape.entryBytes(leaf.code) == needs.entryBytes());
   }
 
   /** A branch has room for any key that has been under it, so that any can become a separator. */

@@ -41,7 +41,7 @@ final class TreeNode extends NodeView {
     return isLeaf() ? MAX_LEAF_BYTES : Block.sizeFor(HEADER_BYTES + MAX_CHILDREN * slotBytes);
   }
 
-  /** The size that a copy without a gap would have. */
+  /** The size that a copy without gap or slack would have. */
   int usedBytes() {
     return HEADER_BYTES + count * slotBytes + entryBytes();
   }
@@ -110,7 +110,12 @@ final class TreeNode extends NodeView {
 
   void removeSlots(int index, int slots) {
     int removedBytes = entryBytesBefore(index + slots) - entryBytesBefore(index);
-    shiftEntries(index + slots, -removedBytes);
+    if (index == 0) {
+      setSlack(slack() + removedBytes);
+      shiftDistances(slots, -removedBytes);
+    } else {
+      shiftEntries(index + slots, -removedBytes);
+    }
     page.put(slot(index), page, slot(index + slots), (count - index - slots) * slotBytes);
     setCount(count - slots);
   }
@@ -134,7 +139,7 @@ final class TreeNode extends NodeView {
       setDistance(first + i - from, source.entryBytesBefore(i + 1) + shift, source.isChained(i));
     }
     setCount(count + to - from);
-    setEntryBytes(entryBytes() + bytes);
+
     if (bytes > 0) {
       page.put(entryOffset(count - 1), source.page, source.entryOffset(to - 1), bytes);
     }
@@ -154,7 +159,7 @@ final class TreeNode extends NodeView {
   /** Gives back its gap, where it lies. */
   void trim() {
     int size = Block.sizeFor(usedBytes());
-    page.put(base + size - entryBytes(), page, base + size() - entryBytes(), entryBytes());
+    endEntriesAt(size);
     memory.trim(ref, size);
   }
 
@@ -180,6 +185,9 @@ final class TreeNode extends NodeView {
 
   /** Makes a slot and an entry of this size, with anything in them. */
   private void open(int index, int entryBytes, boolean chained) {
+    if (usedBytes() + slack() + slotBytes + entryBytes > size()) {
+      endEntriesAt(size());
+    }
     int distance = entryBytesBefore(index) + entryBytes;
     shiftEntries(index, entryBytes);
     if (index < count) {
@@ -194,15 +202,23 @@ final class TreeNode extends NodeView {
 
   /** Moves the entries from this slot on further from the node's end, or nearer to it. */
   private void shiftEntries(int from, int bytes) {
-    int total = entryBytes();
     if (from < count && bytes != 0) {
-      int start = base + size() - total;
-      page.put(start - bytes, page, start, total - entryBytesBefore(from));
-      for (int i = from; hasDistances() && i < count; i++) {
-        page.putChar(distanceOffset(i), (char) (page.getChar(distanceOffset(i)) + bytes));
-      }
+      int start = entryOffset(count - 1);
+      page.put(start - bytes, page, start, entryBytes() - entryBytesBefore(from));
+      shiftDistances(from, bytes);
     }
-    setEntryBytes(total + bytes);
+  }
+
+  private void shiftDistances(int from, int bytes) {
+    for (int i = from; hasDistances() && i < count; i++) {
+      page.putChar(distanceOffset(i), (char) (page.getChar(distanceOffset(i)) + bytes));
+    }
+  }
+
+  /** Moves all entries so that they leave no slack in a node of this size. */
+  private void endEntriesAt(int size) {
+    page.put(base + size - entryBytes(), page, entriesEnd() - entryBytes(), entryBytes());
+    setSlack(0);
   }
 
   private void setDistance(int index, int distance, boolean chained) {
@@ -217,11 +233,11 @@ final class TreeNode extends NodeView {
   }
 
   private int entryBytes() {
-    return page.getChar(base + ENTRY_BYTES_OFFSET);
+    return entryBytesBefore(count);
   }
 
-  private void setEntryBytes(int bytes) {
-    page.putChar(base + ENTRY_BYTES_OFFSET, (char) bytes);
+  private void setSlack(int bytes) {
+    page.putChar(base + SLACK_OFFSET, (char) bytes);
   }
 
   private void setCount(int count) {

@@ -148,7 +148,7 @@ public final class UnlockedCursors {
     prefetcher.addRange(
         node.ref,
         from,
-        Math.min(node.size() - node.entryBytesBefore(index), from + MAX_FETCHED_BYTES));
+        Math.min(node.entryOffset(index - 1) - node.base, from + MAX_FETCHED_BYTES));
     return (long) node.ref << Integer.SIZE | index;
   }
 

@@ -81,12 +81,7 @@ public final class TreeInvariants {
       require(leaf.entryBytesBefore(i) <= leaf.entryBytesBefore(i + 1), "entries are in order");
       checkChain(memory, leaf.ref, leaf.chain(i), this::count);
     }
-    require(
-        leaf.usedBytes()
-            == NodeView.HEADER_BYTES
-                + leaf.count * leaf.slotBytes
-                + leaf.entryBytesBefore(leaf.count),
-        "all entry bytes belong to elements");
+    require(leaf.usedBytes() + leaf.slack() <= leaf.size(), "slots and entries do not overlap");
   }
 
   private void follow(SortKey key) {
