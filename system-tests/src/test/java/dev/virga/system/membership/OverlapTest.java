@@ -34,7 +34,7 @@ class OverlapTest {
   /** With this value under each key, a slow node needs some seconds for its share. */
   private static final String BULKY = "x".repeat(16_000);
 
-  private final TestCluster cluster = new TestCluster(TestCluster.PATIENT);
+  private TestCluster cluster = new TestCluster(TestCluster.PATIENT);
 
   @AfterEach
   void stop() {
@@ -191,19 +191,33 @@ class OverlapTest {
 
   @Test
   void delayedFlushesOutliveEveryNodeThatHeardOfThemAndCanStillBeReplaced() {
+    for (int seconds = 6; !changesEveryNodeBeforeFlushesIn(seconds); seconds *= 3) {
+      cluster.close();
+      cluster = new TestCluster(TestCluster.PATIENT);
+    }
+  }
+
+  /** False if the machine was too slow to change them in time, which shows nothing. */
+  private boolean changesEveryNodeBeforeFlushesIn(int seconds) {
     Client client = start(2, "v");
     client.set("spared:first", "v");
-    assertThat(client.ask("flush_prefix spared 4|flush_prefix key 4|flush_all 3600"))
-        .isEqualTo("OK|OK|OK");
+    Stopwatch sinceOrdered = Stopwatch.createStarted();
+    assertThat(client.ask("flush_prefix spared N|flush_prefix key N".replace("N", "" + seconds)))
+        .isEqualTo("OK|OK");
+    assertThat(client.ask("flush_all 3600")).isEqualTo("OK");
     List<String> spared = KEYS.stream().map(key -> "spared:" + key).toList();
     spared.forEach(key -> client.set(key, "v"));
     List<Node> first = List.copyOf(cluster.nodes);
 
     Node joiner = cluster.addNode();
     first.forEach(cluster::stop);
-    assertThat(client.ask("flush_prefix spared 3600")).isEqualTo("OK");
+    String postponed = client.ask("flush_prefix spared 3600");
     Node cold = join(true, 0);
     Ring ring = cluster.awaitRing(2);
+    if (sinceOrdered.elapsed().toSeconds() >= seconds - 1) {
+      return false;
+    }
+    assertThat(postponed).isEqualTo("OK");
     // While a moved item is still there, the deadline has not come.
     List<String> moved = Rings.keysOf(ring, Serving.name(joiner.address()), KEYS);
     List<String> inTime =
@@ -214,13 +228,16 @@ class OverlapTest {
             .toList();
 
     assertThat(inTime).isNotEmpty();
-    await("the deadline has passed on both nodes").until(() -> client.get(inTime).isEmpty());
+    await("the deadline has passed on both nodes")
+        .atMost(Timeouts.PATIENCE.plusSeconds(seconds))
+        .until(() -> client.get(inTime).isEmpty());
     List<String> kept = Rings.keysOf(ring, Serving.name(joiner.address()), spared);
     assertThat(client.get(kept)).hasSameSizeAs(kept);
     assertThat(client.ask("getattr " + kept.get(0) + " expiretime"))
         .isEqualTo("ATTR expiretime=0|END");
     assertThat(clientOf(cold).ask("cluster flushes"))
         .contains("STAT all 35", "STAT prefix:spared 35");
+    return true;
   }
 
   private Client start(int nodes, String value) {
