@@ -105,9 +105,9 @@ public final class Input {
     return aside;
   }
 
-  /** Whether that belongs at this index of the unconsumed bytes. */
-  public boolean hasAsideAt(int index) {
-    return aside != null && valueStart == index;
+  /** The index of the unconsumed bytes at which that belongs; -1 if there is none. */
+  public int asideIndex() {
+    return aside == null ? -1 : valueStart;
   }
 
   /**

@@ -35,11 +35,27 @@ public final class ReplyReader {
   private final int limit;
   private int at;
 
+  /** Where a data block is missing, since it has been {@link Input#setAside}. */
+  private int asideAt = -1;
+
+  private int awaitedDataBytes;
+
   public ReplyReader(Slice reply) {
     array = reply.array();
     start = reply.offset();
     limit = start + reply.length();
     at = start;
+  }
+
+  /** Of a reply that is arriving, from an index of the unconsumed bytes on. */
+  public ReplyReader(Input input, int from) {
+    this(input.peek(from, input.remaining() - from));
+    asideAt = input.aside() == null ? -1 : input.position() + input.asideIndex();
+  }
+
+  /** The length of the data block in which the bytes have run out; 0 if they did elsewhere. */
+  public int awaitedDataBytes() {
+    return awaitedDataBytes;
   }
 
   /** Reads a part of a reply that is still arriving. Null if the part has not all come. */
@@ -194,9 +210,10 @@ public final class ReplyReader {
   }
 
   public Slice data(int length) {
-    Slice data = new Slice(array, at, length);
-    at += length + 2;
+    Slice data = new Slice(array, at, at == asideAt ? 0 : length);
+    at += data.length() + 2;
     if (at > limit) {
+      awaitedDataBytes = data.length();
       throw INCOMPLETE;
     }
     if (array[at - 2] != '\r' || array[at - 1] != '\n') {

@@ -114,7 +114,7 @@ public final class RespDecoder {
       protocolError = length == -1 ? "invalid bulk length" : protocolError;
       return false;
     }
-    length = input.hasAsideAt(bytesRead) ? 0 : length;
+    length = input.asideIndex() == bytesRead ? 0 : length;
     long end = bytesRead + length + 2;
     int maxArgumentBytes = limits.get().itemBytes();
     if (refusal == null && (length > maxArgumentBytes || end > MAX_REQUEST_BYTES)) {

@@ -3,6 +3,7 @@ package dev.virga.router.fanout;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.MalformedReply;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.Spliced;
 import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
@@ -129,6 +130,11 @@ public abstract class Exchange {
     return false;
   }
 
+  /** Whether it has one call, and passes a reply that begins with a value on as it is. */
+  boolean passesValueOn() {
+    return false;
+  }
+
   /** The call to one node. */
   public final class Part extends Call {
     final Backend node;
@@ -136,6 +142,9 @@ public abstract class Exchange {
     private Slice reply = Slice.EMPTY;
     private @Nullable Failure failure;
     private @Nullable ReplyStream stream;
+
+    /** A reply that is written the moment that it has arrived. */
+    private @Nullable Spliced passing;
 
     Part(Backend node, ReplyShape shape) {
       super(shape);
@@ -157,6 +166,14 @@ public abstract class Exchange {
       return failure == null
           ? reply
           : Replies.line("-ERR node " + node.name + " " + failure.description());
+    }
+
+    /** Writes a reply that has a large value in its link's buffers, if it is such. */
+    boolean passOn(Output out) {
+      if (passing != null) {
+        out.put(passing);
+      }
+      return passing != null;
     }
 
     boolean isParked() {
@@ -192,6 +209,25 @@ public abstract class Exchange {
       } else {
         inspect(this, kept);
         reply = kept;
+      }
+      endOne();
+    }
+
+    @Override
+    protected boolean takesSpliced() {
+      return passesValueOn();
+    }
+
+    @Override
+    protected void replied(Spliced whole) {
+      if (!queue.isNextToLeave(Exchange.this)) {
+        super.replied(whole);
+        return;
+      }
+      if (queue.admit(Exchange.this, whole.length())) {
+        passing = whole;
+      } else {
+        failure = Failure.NO_ROOM;
       }
       endOne();
     }

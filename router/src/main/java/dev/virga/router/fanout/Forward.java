@@ -42,7 +42,15 @@ public final class Forward extends Exchange {
   }
 
   @Override
+  boolean passesValueOn() {
+    return head.verb().replyShape() == ReplyShape.VALUES;
+  }
+
+  @Override
   void writeReply(Output out) {
+    if (part.passOn(out)) {
+      return;
+    }
     Slice reply = part.reply();
     if (Replies.carriesValues(reply)) {
       out.put(reply);

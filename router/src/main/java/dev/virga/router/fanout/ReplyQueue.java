@@ -123,14 +123,25 @@ public final class ReplyQueue {
    * @return null if there is no room for it
    */
   @Nullable Slice keep(Exchange exchange, Slice reply, boolean completesIt) {
-    // A one-line reply is always taken, or a write that succeeded would look as if it had failed.
-    if (!connection.isOpen()
-        || (reply.length() > LINE_BYTES && !connection.reserve(reply.length()))) {
+    if (!admit(exchange, reply.length())) {
       return null;
     }
-    exchange.heldBytes += reply.length();
-    heldBytes += reply.length();
-    return completesIt && exchange.equals(exchanges.peek()) ? reply : reply.copy();
+    return completesIt && isNextToLeave(exchange) ? reply : reply.copy();
+  }
+
+  /** Charges an exchange for a node's reply. False if there is no room for it. */
+  boolean admit(Exchange exchange, int bytes) {
+    // A one-line reply is always taken, or a write that succeeded would look as if it had failed.
+    if (!connection.isOpen() || (bytes > LINE_BYTES && !connection.reserve(bytes))) {
+      return false;
+    }
+    exchange.heldBytes += bytes;
+    heldBytes += bytes;
+    return true;
+  }
+
+  boolean isNextToLeave(Exchange exchange) {
+    return exchange.equals(exchanges.peek());
   }
 
   /** Reserves memory that an exchange holds until it is written. */

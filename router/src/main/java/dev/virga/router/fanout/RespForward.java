@@ -42,7 +42,14 @@ public final class RespForward extends Exchange {
   }
 
   @Override
+  boolean passesValueOn() {
+    return true;
+  }
+
+  @Override
   void writeReply(Output out) {
-    replyWriter.accept(part, new RespWriter(out, resp3));
+    if (!part.passOn(out)) {
+      replyWriter.accept(part, new RespWriter(out, resp3));
+    }
   }
 }

@@ -69,6 +69,7 @@ class LargeValueTest {
       assertThat(values.get(i).equals(client.get("t" + i))).as("text %d", i).isTrue();
       assertThat(values.get(i).equals(client.get("r" + i))).as("RESP %d", i).isTrue();
     }
+    assertPipelinedReadsGive(values, client);
   }
 
   @ParameterizedTest
@@ -90,6 +91,24 @@ class LargeValueTest {
       assertThat(redis.call("SET", "k", "x" + value)).contains("QUEUED");
       redis.call("EXEC");
       assertThat(("x" + value).equals(redis.call("GET", "k"))).isTrue();
+    }
+  }
+
+  /** Misses lie between them, so that a value's last read also brings other replies. */
+  private static void assertPipelinedReadsGive(List<String> values, Client text) {
+    try (Client plain = new Client(text.socket.getPort())) {
+      for (int i = 0; i < values.size(); i++) {
+        text.sendRaw("get t" + i + "\r\nget none\r\n");
+        plain.sendRaw(
+            RespClient.encode(List.of("GET", "none")) + RespClient.encode(List.of("GET", "r" + i)));
+      }
+      for (int i = 0; i < values.size(); i++) {
+        String block = values.get(i).length() + "\r\n" + values.get(i) + "\r\n";
+        String inText = "VALUE t" + i + " 0 " + block + "END\r\nEND\r\n";
+        String inResp = "$-1\r\n$" + block;
+        assertThat(inText.equals(text.read(inText.length()))).as("text %d", i).isTrue();
+        assertThat(inResp.equals(plain.read(inResp.length()))).as("RESP %d", i).isTrue();
+      }
     }
   }
 

@@ -1,11 +1,10 @@
 package dev.virga.transport.link;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.Spliced;
 import dev.virga.protocol.text.reply.ReplyShape;
 
-/**
- * A request on a {@link NodeLink}. Exactly one of its two methods is called, on the link's loop.
- */
+/** A request on a {@link NodeLink}. It is replied to or failed exactly once, on the link's loop. */
 public abstract class Call {
   /** Why there is no reply. */
   public enum Failure {
@@ -45,6 +44,18 @@ public abstract class Call {
    * is followed by {@link #failed}.
    */
   protected abstract void replied(Slice reply);
+
+  /**
+   * Whether a large value, with which the reply begins, may stay in the buffers that it came in.
+   */
+  protected boolean takesSpliced() {
+    return false;
+  }
+
+  /** In place of the other, if that was so. */
+  protected void replied(Spliced reply) {
+    replied(reply.toSlice());
+  }
 
   protected abstract void failed(Failure failure);
 

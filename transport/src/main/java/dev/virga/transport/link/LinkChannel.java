@@ -2,6 +2,7 @@ package dev.virga.transport.link;
 
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.MalformedReply;
+import dev.virga.protocol.io.Spliced;
 import dev.virga.protocol.text.reply.ReplyFramer;
 import dev.virga.transport.link.Call.Failure;
 import dev.virga.transport.security.SaslLogin;
@@ -126,12 +127,15 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
       if (call == null) {
         throw new MalformedReply();
       }
-      int length = framer.frame(input, call.shape);
+      int length = framer.frame(input, call.shape, call.takesSpliced() && !dropping);
       if (length < 0) {
         break;
       }
+      Spliced spliced = input.spliced(0, length);
       if (dropping) {
         call.failed(Failure.NO_ROOM);
+      } else if (spliced != null) {
+        call.replied(spliced);
       } else {
         call.replied(input.peek(0, length));
       }

@@ -11,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A large value in a request, in direct buffers that the socket is read into. They are taken as the
+ * A large value in a message, in direct buffers that the socket is read into. They are taken as the
  * bytes come, and each is filled before the next, however small the reads are.
  */
 final class ArrivingValue implements Payload {
@@ -78,9 +78,14 @@ final class ArrivingValue implements Payload {
       throw new IllegalStateException(
           "a value was read before it had arrived, or after its release");
     }
+    boolean lends = sink.borrows(length);
     for (ByteBuf buffer : buffers) {
-      ByteBuffer bytes = buffer.nioBuffer();
-      sink.put(bytes, bytes.position(), bytes.remaining());
+      if (lends) {
+        sink.put(new BufferLoan(buffer.retainedSlice()));
+      } else {
+        ByteBuffer bytes = buffer.nioBuffer();
+        sink.put(bytes, bytes.position(), bytes.remaining());
+      }
     }
   }
 

@@ -207,11 +207,24 @@ public final class Outbound implements ByteSink, Borrower {
 
   @Override
   public void put(Loan loan) {
+    if (loan instanceof BufferLoan passing) {
+      passOn(passing);
+      return;
+    }
     ByteBuffer bytes = replyStart == NO_REPLY && takesAtOnce(loan.length()) ? loan.inPlace() : null;
     if (bytes == null) {
       waiting().put(loan);
     } else {
       queue(lent.wrap(loan, bytes));
+    }
+  }
+
+  /** It takes buffer memory wherever it waits, so the channel may as well have it at once. */
+  private void passOn(BufferLoan loan) {
+    if (replyStart == NO_REPLY && spool.isEmpty()) {
+      queue(loan.buffer());
+    } else {
+      ByteSink.super.put(loan);
     }
   }
 

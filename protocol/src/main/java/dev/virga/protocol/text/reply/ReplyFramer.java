@@ -12,6 +12,7 @@ import java.util.List;
  * replies. It goes a line or an element at a time, and takes up where it left off.
  */
 public final class ReplyFramer {
+  private static final int LINE_END_BYTES = 2;
   private static final Slice ELEMENT = Slice.of("ELEMENT ");
   private static final Slice ELEMENTS = Slice.of("ELEMENTS ");
   private static final Slice SASL_CONTINUE = Slice.of("SASL_CONTINUE ");
@@ -28,11 +29,16 @@ public final class ReplyFramer {
 
   /** The length of the reply at the start of the input, or -1 if it has not all arrived. */
   public int frame(Input input, ReplyShape shape) {
+    return frame(input, shape, false);
+  }
+
+  /** The same, and may {@link Input#offerValue offer} a value with which the reply begins. */
+  public int frame(Input input, ReplyShape shape, boolean offersValue) {
     if (input.remaining() < input.wanted()) {
       return -1;
     }
     int resumedAt = framedBytes;
-    ReplyReader in = new ReplyReader(input.peek(resumedAt, input.remaining() - resumedAt));
+    ReplyReader in = new ReplyReader(input, resumedAt);
     try {
       while (!in.isAtEnd()) {
         if (readPart(in, shape)) {
@@ -43,6 +49,10 @@ public final class ReplyFramer {
       }
     } catch (ReplyReader.Incomplete incomplete) {
       input.want(resumedAt + in.position());
+      int dataBytes = in.awaitedDataBytes();
+      if (offersValue && framedBytes == 0 && dataBytes > 0) {
+        input.offerValue(in.position() - LINE_END_BYTES - dataBytes, dataBytes);
+      }
     }
     return -1;
   }

@@ -46,6 +46,33 @@ class ReplyFramerTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"VALUES,VALUE k 0 9|,|END|", "RESP,$9|,|"})
+  void framesAReplyWhoseValueHasBeenSetAside(ReplyShape shape, String head, String tail) {
+    String before = head.replace("|", "\r\n");
+    String after = tail.replace("|", "\r\n");
+    ReplyFramer framer = new ReplyFramer();
+    Input input = Input.of(Slice.of(before + "1234"));
+    assertThat(framer.frame(input, shape, true)).isEqualTo(-1);
+    assertThat(input.offeredBytes()).isEqualTo(9);
+
+    assertThat(input.setAside(Slice.of("123456789"))).hasToString("1234");
+    byte[] rest = (before + after + "END\r\n").getBytes(US_ASCII);
+    input.wrap(rest, 0, rest.length);
+
+    int length = framer.frame(input, shape, true);
+    assertThat(input.spliced(0, length).toSlice()).hasToString(before + "123456789" + after);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"VALUES,VALUE j 0 1|x|VALUE k 0 9|1234", "RESP,*1|$9|1234"})
+  void offersNoValueFromTheMiddleOfAReply(ReplyShape shape, String text) {
+    Input input = Input.of(Slice.of(text.replace("|", "\r\n")));
+
+    assertThat(new ReplyFramer().frame(input, shape, true)).isEqualTo(-1);
+    assertThat(input.offeredBytes()).isZero();
+  }
+
+  @ParameterizedTest
   @CsvSource({
     "VALUES,VALUE k 0 2|abc|END|",
     "VALUES,VALUE k 0 -1||END|",
