@@ -31,8 +31,8 @@ final class WarmUp {
       names = "--warm-up",
       paramLabel = "TIME",
       description =
-          "How long to rehearse on scratch data before listening; 0 for not at all (default: 0).")
-  Duration time = Duration.ZERO;
+          "How long to rehearse on scratch data before listening; 0 for not at all (default: 4s).")
+  Duration time = Duration.ofSeconds(4);
 
   private int mostRounds = Integer.MAX_VALUE;
 

@@ -40,6 +40,7 @@ public final class VirgaProcess implements AutoCloseable {
               .redirectError(errors.toFile());
       builder.command().addAll(arguments);
       builder.environment().put("VIRGA_JAVA_OPTS", THRIFTY);
+      builder.environment().put("VIRGA_WARM_UP", "0");
       setUp.accept(builder);
       process = builder.start();
       process.getOutputStream().close();
