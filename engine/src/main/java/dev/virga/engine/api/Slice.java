@@ -75,11 +75,13 @@ public final class Slice implements Comparable<Slice>, Payload {
   /** The first index of an ASCII character in a part of an array, or -1. Reads 8 bytes a step. */
   public static int indexOf(byte[] array, int from, int to, char wanted) {
     int at = from;
-    for (; at <= to - Long.BYTES; at += Long.BYTES) {
+    // A step may read past the part, so that short words need no loop over single bytes.
+    for (int end = Math.min(to, array.length - Long.BYTES + 1); at < end; at += Long.BYTES) {
       long zeroWhereEqual = (long) LONGS.get(array, at) ^ (wanted * LOW_BITS);
       long matches = (zeroWhereEqual - LOW_BITS) & ~zeroWhereEqual & (LOW_BITS << 7);
       if (matches != 0) {
-        return at + Long.numberOfTrailingZeros(matches) / Byte.SIZE;
+        int found = at + Long.numberOfTrailingZeros(matches) / Byte.SIZE;
+        return found < to ? found : -1;
       }
     }
     for (; at < to; at++) {

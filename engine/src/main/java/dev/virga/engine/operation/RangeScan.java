@@ -48,32 +48,29 @@ public final class RangeScan {
   /** The matches, less the first {@code offset}, up to {@code count} of them or all for 0. */
   Selection select(int offset, int count) {
     int limit = count == 0 ? Integer.MAX_VALUE : count;
-    int low = rankOf(descending ? range.to() : range.from());
-    int end = rankAbove(descending ? range.from() : range.to());
-    int first = descending ? end - 1 : low;
+    int first = descending ? rankAbove(range.from()) - 1 : rankOf(range.from());
+    int length = lengthFrom(first, test == null ? (long) offset + limit : Long.MAX_VALUE);
     if (test == null) {
-      int skipped = Math.min(offset, end - low);
+      int skipped = Math.min(offset, length);
       return Selection.run(
-          descending ? first - skipped : first + skipped,
-          Math.min(limit, end - low - skipped),
-          descending);
+          descending ? first - skipped : first + skipped, length - skipped, descending);
     }
     Selection selection = Selection.scattered();
     int visited = 0;
     int matches = 0;
-    for (; visited < end - low && selection.count() < limit; visited++) {
+    for (; visited < length && selection.count() < limit; visited++) {
       if (visited == 0) {
         tree.tree.seekRank(first);
       } else {
         tree.tree.step(descending);
       }
       int steps = tree.tree.stepToMatch(test, descending);
-      visited = Math.min(visited + (steps < 0 ? ~steps : steps), end - low);
-      if (steps >= 0 && visited < end - low && matches++ >= offset) {
+      visited = Math.min(visited + (steps < 0 ? ~steps : steps), length);
+      if (steps >= 0 && visited < length && matches++ >= offset) {
         selection.add(descending ? first - visited : first + visited);
       }
     }
-    tree.countVisits(Math.min(visited, end - low) - selection.count());
+    tree.countVisits(Math.min(visited, length) - selection.count());
     return selection;
   }
 
@@ -115,8 +112,7 @@ public final class RangeScan {
     do {
       boolean matches = test == null || tree.tree.stepToMatch(test, descending) >= 0;
       Bkey bkey = tree.bkey();
-      int order = bkey.compareTo(range.to());
-      if (descending ? order < 0 : order > 0) {
+      if (isPastEnd(bkey)) {
         return null;
       }
       if (matches) {
@@ -124,6 +120,25 @@ public final class RangeScan {
       }
     } while (tree.tree.step(descending));
     return null;
+  }
+
+  /**
+   * How many elements the range has from its first on, or {@code most} if there are more. Its far
+   * end, which is often a cache miss, is searched for only if it comes first.
+   */
+  private int lengthFrom(int first, long most) {
+    if (most <= (descending ? first + 1 : tree.size() - first)) {
+      tree.tree.seekRank((int) (descending ? first - most + 1 : first + most - 1));
+      if (!isPastEnd(tree.bkey())) {
+        return (int) most;
+      }
+    }
+    return descending ? first + 1 - rankOf(range.to()) : rankAbove(range.to()) - first;
+  }
+
+  private boolean isPastEnd(Bkey bkey) {
+    int order = bkey.compareTo(range.to());
+    return descending ? order < 0 : order > 0;
   }
 
   private int rankOf(Bkey bkey) {

@@ -121,8 +121,13 @@ final class Selection {
   }
 
   void emit(Tree tree, ElementSink sink) {
+    int fetched = listed == null && count > 1 ? 0 : count;
     for (int i = 0; i < count; i++) {
-      sink.element(moveTo(tree, i, i == 0));
+      EntryView entry = moveTo(tree, i, i == 0);
+      if (i == fetched) {
+        fetched += tree.fetchAhead(count - i, step < 0);
+      }
+      sink.element(entry);
     }
   }
 

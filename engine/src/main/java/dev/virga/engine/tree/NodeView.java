@@ -1,5 +1,7 @@
 package dev.virga.engine.tree;
 
+import static dev.virga.engine.memory.Prefetcher.LINE_BYTES;
+
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Memory;
@@ -49,6 +51,10 @@ class NodeView {
   int code;
   int slotBytes;
 
+  /** Written only so that the compiler keeps the reads that fetch ahead. */
+  @SuppressWarnings("UnusedVariable")
+  private int residue;
+
   NodeView(Memory memory) {
     this.memory = memory;
   }
@@ -61,6 +67,31 @@ class NodeView {
     code = page.getInt(base + SHAPE_OFFSET);
     slotBytes = Shape.slotBytes(code);
     return this;
+  }
+
+  /**
+   * As {@link #wrap}, for a node that is about to be searched. Its first slots are asked for along
+   * with its header, so that those cache misses overlap.
+   */
+  final void enter(int ref) {
+    ByteBuffer its = memory.page(ref);
+    int start = Block.base(ref);
+    int last = its.limit() - 1;
+    residue =
+        its.get(Math.min(start + LINE_BYTES, last))
+            + its.get(Math.min(start + 2 * LINE_BYTES, last))
+            + its.get(Math.min(start + 3 * LINE_BYTES, last));
+    wrap(ref);
+  }
+
+  /** Brings the entries of slots {@code from} up to {@code to} into the processor's cache. */
+  final void fetchEntries(int from, int to) {
+    int sum = 0;
+    int end = entryOffset(from - 1);
+    for (int at = entryOffset(to - 1); at < end; at += LINE_BYTES) {
+      sum += page.get(at);
+    }
+    residue = sum;
   }
 
   final Shape shape() {

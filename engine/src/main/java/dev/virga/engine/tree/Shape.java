@@ -11,11 +11,11 @@ package dev.virga.engine.tree;
 record Shape(boolean leaf, Keying keying, int keyBytes, int eflagBytes, int entryBytes) {
   static final int VARYING = 0x3FF;
 
-  private static final Keying[] KEYINGS = {Keying.NUMBER, Keying.BYTES, Keying.NAME, Keying.NUMBER};
   private static final int WIDTH_MASK = 0x3F;
   private static final int EFLAG_SHIFT = 6;
   private static final int ENTRY_SHIFT = 12;
-  private static final int KEYING_SHIFT = 22;
+  private static final int BY_BYTES = 1 << 22;
+  private static final int BY_NAME = 1 << 23;
   private static final int LEAF = 1 << 24;
 
   /** The least that a leaf needs for this entry. */
@@ -54,7 +54,10 @@ record Shape(boolean leaf, Keying keying, int keyBytes, int eflagBytes, int entr
   }
 
   static Keying keying(int code) {
-    return KEYINGS[(code >> KEYING_SHIFT) & 3];
+    if ((code & BY_NAME) != 0) {
+      return Keying.NAME;
+    }
+    return (code & BY_BYTES) != 0 ? Keying.BYTES : Keying.NUMBER;
   }
 
   static int keyBytes(int code) {
@@ -75,10 +78,10 @@ record Shape(boolean leaf, Keying keying, int keyBytes, int eflagBytes, int entr
   }
 
   /** Leaves the top bit free. */
-  @SuppressWarnings("EnumOrdinal") // Codes never leave this process's memory.
   int code() {
     return (leaf ? LEAF : 0)
-        | keying.ordinal() << KEYING_SHIFT
+        | (keying == Keying.BYTES ? BY_BYTES : 0)
+        | (keying == Keying.NAME ? BY_NAME : 0)
         | entryBytes << ENTRY_SHIFT
         | eflagBytes << EFLAG_SHIFT
         | keyBytes;

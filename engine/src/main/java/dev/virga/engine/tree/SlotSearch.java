@@ -29,12 +29,10 @@ final class SlotSearch {
     if (width < Long.BYTES && key.first() >>> (Byte.SIZE * width) != 0) {
       return count;
     }
-    long mask = maskOf(width);
     long wanted = key.first() << (Long.SIZE - Byte.SIZE * width);
-    if (key.length() == 0) {
-      return bisect(page, first, stride, count, mask, wanted);
-    }
-    return wanted == -1L ? count : bisect(page, first, stride, count, mask, wanted + 1);
+    return key.length() == 0
+        ? below(page, first, stride, count, wanted)
+        : notAbove(page, first, stride, count, wanted | ~maskOf(width));
   }
 
   /**
@@ -49,13 +47,13 @@ final class SlotSearch {
       long mask = maskOf(width - word * Long.BYTES);
       long wanted = key.word(word) & mask;
       if ((wordAt(page, column + low * stride) & mask) != wanted) {
-        low += bisect(page, column + low * stride, stride, high - low, mask, wanted);
+        low += below(page, column + low * stride, stride, high - low, wanted);
         if (low == high || (wordAt(page, column + low * stride) & mask) != wanted) {
           return low;
         }
       }
       if ((wordAt(page, column + (high - 1) * stride) & mask) != wanted) {
-        high = low + bisect(page, column + low * stride, stride, high - low, mask, wanted + 1);
+        high = low + notAbove(page, column + low * stride, stride, high - low, wanted | ~mask);
       }
     }
     while (low < high && page.get(first + low * stride + width) < key.length()) {
@@ -76,13 +74,24 @@ final class SlotSearch {
     return length - other.length();
   }
 
-  private static int bisect(
-      ByteBuffer page, int first, int stride, int count, long mask, long wanted) {
+  private static int notAbove(ByteBuffer page, int first, int stride, int count, long wanted) {
+    return wanted == -1L ? count : below(page, first, stride, count, wanted + 1);
+  }
+
+  /**
+   * Bisects. What follows a narrow key in its word cannot matter, as long as {@code wanted} has
+   * zeros there.
+   */
+  private static int below(ByteBuffer page, int first, int stride, int count, long wanted) {
     int low = 0;
+    int before = first - stride;
     // By masks: the compiler makes branches of conditions in a loop, and these are coin tosses.
     for (int length = count; length > 0; length >>>= 1) {
       int half = (length + 1) >>> 1;
-      low += half & onesIfBelow(wordAt(page, first + (low + half - 1) * stride) & mask, wanted);
+      int distance = half * stride;
+      int passes = onesIfBelow(wordAt(page, before + distance), wanted);
+      low += half & passes;
+      before += distance & passes;
     }
     return low;
   }
@@ -91,6 +100,6 @@ final class SlotSearch {
    * -1 if {@code left} is below {@code right}, unsigned; else 0. It is the subtraction's borrow.
    */
   private static int onesIfBelow(long left, long right) {
-    return (int) (((~left & right) | (~(left ^ right) & (left - right))) >> (Long.SIZE - 1));
+    return (int) (((left >>> 1) - (right >>> 1) - (~left & right & 1)) >> (Long.SIZE - 1));
   }
 }

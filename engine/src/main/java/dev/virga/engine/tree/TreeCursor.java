@@ -204,6 +204,18 @@ public class TreeCursor {
     return true;
   }
 
+  /**
+   * Fetches the values of up to so many elements, from the cursor's on and within its leaf, and
+   * returns how many those are.
+   */
+  public final int fetchAhead(int most, boolean backwards) {
+    int slot = slots[depth];
+    int count = Math.min(most, backwards ? slot + 1 : path[depth].count - slot);
+    int from = backwards ? slot + 1 - count : slot;
+    path[depth].fetchEntries(from, from + count);
+    return count;
+  }
+
   public final boolean step(boolean backwards) {
     return backwards ? previous() : next();
   }
@@ -258,7 +270,8 @@ public class TreeCursor {
   private TreeNode descend(int slot) {
     slots[depth] = slot;
     int child = path[depth].child(slot);
-    return path[++depth].wrap(child);
+    path[++depth].enter(child);
+    return path[depth];
   }
 
   final int root() {

@@ -26,6 +26,7 @@ final class KeyStream {
   }
 
   private final Store store;
+  private final PipelinePrefetch pipeline;
   private final Admission admission;
   private final Recorder recorder;
   private final ClientConnection connection;
@@ -33,8 +34,14 @@ final class KeyStream {
   /** Where the first key that has not been run starts. */
   private int next;
 
-  KeyStream(Store store, Admission admission, Recorder recorder, ClientConnection connection) {
+  KeyStream(
+      Store store,
+      PipelinePrefetch pipeline,
+      Admission admission,
+      Recorder recorder,
+      ClientConnection connection) {
     this.store = store;
+    this.pipeline = pipeline;
     this.admission = admission;
     this.recorder = recorder;
     this.connection = connection;
@@ -71,7 +78,7 @@ final class KeyStream {
     Names names = command.names();
     Slice first = names.at(next);
     if (names.endsAt(next + first.length())) {
-      return advance(action, names, first, command.applyTo(store, first, results));
+      return advance(action, names, first, pipeline.apply(command, first, results));
     }
     List<Slice> keys = new ArrayList<>(Store.PREFETCHED_KEYS);
     names.take(next, Store.PREFETCHED_KEYS, keys);

@@ -54,7 +54,7 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
     prefetch = new PipelinePrefetch(store, codec.keyHints());
     watches = new Watches(store);
     runner = new CommandRunner(store, keyspace, watches, recorder, connection);
-    keyStream = new KeyStream(store, admission, recorder, connection);
+    keyStream = new KeyStream(store, prefetch, admission, recorder, connection);
   }
 
   @Override
@@ -90,6 +90,11 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
       stopwatch.stop();
     }
     return true;
+  }
+
+  @Override
+  public void endBatch() {
+    prefetch.reset();
   }
 
   @Override

@@ -1,8 +1,11 @@
 package dev.virga.node.execute;
 
+import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.codec.KeyHints;
+import dev.virga.protocol.command.Results;
+import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Input;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,26 +14,46 @@ import java.util.List;
 final class PipelinePrefetch {
   private final Store store;
   private final KeyHints hints;
+  private List<Slice> keys = List.of();
   private int coveredUpTo;
+  private int passed;
 
   PipelinePrefetch(Store store, KeyHints hints) {
     this.store = store;
     this.hints = hints;
   }
 
-  /** To be called whenever the input may have moved or grown. */
+  /** To be called whenever the input may have moved or grown, or may be let go of. */
   void reset() {
+    keys = List.of();
     coveredUpTo = 0;
   }
 
   /** To be called between requests. */
   void advance(Input input) {
     if (input.position() >= coveredUpTo && input.remaining() > 0) {
-      List<Slice> keys = new ArrayList<>(Store.PREFETCHED_KEYS);
+      keys = new ArrayList<>(Store.PREFETCHED_KEYS);
+      passed = 0;
       coveredUpTo = hints.gather(input, keys, Store.PREFETCHED_KEYS);
       if (keys.size() > 1) {
         store.prefetch(keys);
       }
     }
+  }
+
+  /** Runs a command on one key, without a second lookup if that very key has been prefetched. */
+  Outcome apply(StreamedCommand command, Slice key, Results results) {
+    while (passed < keys.size() && keys.get(passed).offset() < key.offset()) {
+      passed++;
+    }
+    return passed < keys.size() && isSameRun(keys.get(passed), key)
+        ? command.applyTo(store, keys, passed, results)
+        : command.applyTo(store, key, results);
+  }
+
+  private static boolean isSameRun(Slice one, Slice other) {
+    return one.array() == other.array()
+        && one.offset() == other.offset()
+        && one.length() == other.length();
   }
 }

@@ -24,15 +24,30 @@ import java.util.Objects;
  */
 @SuppressWarnings("ByteBufferBackingArray") // The buffers wrap whole arrays.
 final class Pull {
-  /** What the giver still has, after a batch. The order is part of the format. */
+  /** What the giver still has, after a batch. */
   enum State {
     /** The rest of an item, or keys that were asked for. */
-    URGENT,
-    MORE,
+    URGENT(0),
+    MORE(1),
     /**
      * Nothing. Said only in an empty batch, so the giver knows that all the others have arrived.
      */
-    DONE
+    DONE(2);
+
+    private final int code;
+
+    State(int code) {
+      this.code = code;
+    }
+
+    static State of(int code) {
+      for (State state : values()) {
+        if (state.code == code) {
+          return state;
+        }
+      }
+      throw new IllegalArgumentException("no state of a batch has the code " + code);
+    }
   }
 
   record Request(int streamBytes, List<Slice> wanted, List<Slice> guesses) {
@@ -59,12 +74,11 @@ final class Pull {
   }
 
   /** {@code keysAndParts} has a key, its part, the next key, and so on. */
-  @SuppressWarnings("EnumOrdinal") // See State.
   record Batch(State state, long itemsLeft, int guessesMet, List<Slice> keysAndParts) {
     /** Writes one as the reply to a {@code get}, around what {@link #putRun} has made. */
     static void write(Output out, State state, long itemsLeft, int guessesMet, Slice runs) {
       out.put("VALUE batch 0 ").unsigned(2L + Long.BYTES + Integer.BYTES + runs.length()).endLine();
-      out.put((char) Transfers.FORMAT).put((char) state.ordinal());
+      out.put((char) Transfers.FORMAT).put((char) state.code);
       putNumber(out, itemsLeft, Long.BYTES);
       putNumber(out, guessesMet, Integer.BYTES);
       out.put(runs).endLine().put(Replies.END);
@@ -72,7 +86,7 @@ final class Pull {
 
     static Batch decode(Slice bytes) {
       ByteBuffer in = open(bytes);
-      return new Batch(State.values()[in.get()], in.getLong(), in.getInt(), runs(in));
+      return new Batch(State.of(in.get()), in.getLong(), in.getInt(), runs(in));
     }
   }
 

@@ -24,17 +24,12 @@ public enum KeyHints {
           space = Slice.indexOf(bytes, space + 1, end, ' '); // After `bop insert`, and the like.
         }
         if (space > 0) {
-          int after = Slice.indexOf(bytes, space + 1, limit(end, limit), ' ');
-          int keyEnd = after < 0 || after > end ? end - 1 : after;
+          int after = Slice.indexOf(bytes, space + 1, end, ' ');
+          int keyEnd = after < 0 ? end - 1 : after;
           keys.add(new Slice(bytes, space + 1, Math.max(0, keyEnd - space - 1)));
         }
       }
       return end + 1;
-    }
-
-    /** A little past the line, so that the search can take its last bytes in one step. */
-    private int limit(int lineEnd, int inputLimit) {
-      return Math.min(inputLimit, lineEnd + Long.BYTES);
     }
   },
 
