@@ -5,6 +5,7 @@ import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** A movable view of a value in the store, whether it lies in one run or in a {@link Chain}. */
 public final class StoredBytes implements Payload {
@@ -53,6 +54,20 @@ public final class StoredBytes implements Payload {
   @Override
   public boolean isLendable() {
     return chain != Block.NIL;
+  }
+
+  /** Null if it has several pieces: without the lock, their links could lead round for ever. */
+  public @Nullable Slice copyOfOneRun() {
+    if (chain != Block.NIL && memory.getInt(chain, Chain.LENGTH_OFFSET) != length) {
+      return null;
+    }
+    byte[] bytes = new byte[length];
+    if (chain == Block.NIL) {
+      page.get(offset, bytes);
+    } else {
+      memory.page(chain).get(Block.base(chain) + Chain.DATA_OFFSET, bytes);
+    }
+    return Slice.of(bytes);
   }
 
   /** Changes some of the bytes where they lie. False, with nothing changed, if they are lent. */

@@ -67,7 +67,7 @@ public final class Smget implements BTreeOperations.Merger {
     List<Slice> listed = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
     BitSet leftOut = new BitSet(0);
     for (int attempt = 1; ; attempt++) {
-      BorrowedSmget answer = new Run(listed, query, mode, room, borrows).answer(leftOut);
+      BorrowedSmget answer = new Run(listed, query, mode, room, borrows, leftOut).answer();
       if (answer != null) {
         return answer;
       }
@@ -90,6 +90,8 @@ public final class Smget implements BTreeOperations.Merger {
     private final SmgetMerge merge;
     private final RangeScan scan;
     private final boolean borrows;
+    private final BitSet leftOut;
+    private final UnlockedMerge.Found found;
     private Map<Hit, BorrowedValue> borrowed = Map.of();
     private long copiedBytes;
     private long reservedBytes;
@@ -97,24 +99,34 @@ public final class Smget implements BTreeOperations.Merger {
     /** What the missed and the trimmed keys add to the reply. */
     private long remarkBytes;
 
-    Run(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
+    Run(
+        List<Slice> keys,
+        BTreeQuery query,
+        SmgetMode mode,
+        ReplyRoom room,
+        boolean borrows,
+        BitSet leftOut) {
       this.borrows = borrows;
       this.keys = keys;
       this.query = query;
       this.mode = mode;
       this.room = room;
-      this.merge = new SmgetMerge(query, mode, this::giveBack);
       this.scan = new RangeScan(tree, query.range(), query.filter());
+      this.leftOut = leftOut;
+      this.found = unlocked.run(keys, query, scan.test(), mode, leftOut);
+      int offset = query.offset() - found.skipped();
+      BTreeQuery rest = new BTreeQuery(query.range(), query.filter(), offset, query.count());
+      this.merge = new SmgetMerge(rest, mode, this::giveBack);
     }
 
     /**
      * Null if the frontier was too near. The trees that had nothing to give are then added to those
      * left out.
      */
-    @Nullable BorrowedSmget answer(BitSet leftOut) {
+    @Nullable BorrowedSmget answer() {
       SmgetResult result = null;
       try {
-        result = merge(leftOut);
+        result = merge();
         return result == null ? null : new BorrowedSmget(result, borrowed);
       } finally {
         if (result == null) {
@@ -123,11 +135,11 @@ public final class Smget implements BTreeOperations.Merger {
       }
     }
 
-    private @Nullable SmgetResult merge(BitSet leftOut) {
-      unlocked.run(keys, query, scan.test(), mode, leftOut, merge);
-      UnlockedMerge.Frontier frontier = unlocked.frontier();
+    private @Nullable SmgetResult merge() {
+      found.hits().forEach(merge::offer);
+      UnlockedMerge.Frontier frontier = found.frontier();
       for (int index = 0; index < keys.size(); index++) {
-        if (unlocked.isUnsure(index) && !readUnderLock(index, frontier, leftOut)) {
+        if (unlocked.isUnsure(index) && !readUnderLock(index, frontier)) {
           return SmgetResult.failure(Outcome.REPLY_REFUSED);
         }
       }
@@ -143,8 +155,7 @@ public final class Smget implements BTreeOperations.Merger {
     }
 
     /** False if there is no room for the copies. */
-    private boolean readUnderLock(
-        int index, UnlockedMerge.@Nullable Frontier frontier, BitSet leftOut) {
+    private boolean readUnderLock(int index, UnlockedMerge.@Nullable Frontier frontier) {
       Slice key = keys.get(index);
       access.enter(key);
       try {

@@ -18,6 +18,7 @@ final class Tournament {
 
   private List<Slice> keys = List.of();
   private boolean descending;
+  private boolean breaksTies;
   private int words;
   private int size;
 
@@ -32,8 +33,13 @@ final class Tournament {
   private int[] winners = new int[0];
   private final long[] end = new long[WORDS];
 
-  /** Each tree must then enter or withdraw. */
-  void begin(List<Slice> keys, BkeyRange range) {
+  /**
+   * Each tree must then enter or withdraw.
+   *
+   * @param breaksTies whether trees with one bkey win in the order of their keys, or in any
+   */
+  void begin(List<Slice> keys, BkeyRange range, boolean breaksTies) {
+    this.breaksTies = breaksTies;
     this.keys = keys;
     descending = range.isDescending();
     words = range.isHex() ? WORDS : 1;
@@ -101,6 +107,19 @@ final class Tournament {
     return size > 0 && playing[losers[0]] ? losers[0] : -1;
   }
 
+  /** The tree that would be the winner if ties were broken. */
+  int winnerByKey() {
+    int best = winner();
+    for (int tree = 0; !breaksTies && best >= 0 && tree < size; tree++) {
+      if (compare(tree * words, positions, best * words) == 0
+          && playing[tree]
+          && keyComesFirst(tree, best)) {
+        best = tree;
+      }
+    }
+    return best;
+  }
+
   /** To be called when the winner has entered anew, or withdrawn. */
   void replay() {
     int winner = losers[0];
@@ -125,11 +144,17 @@ final class Tournament {
     return Bkey.ofHex(Arrays.copyOf(bytes.array(), bytes.get(Bkey.MAX_HEX_BYTES)));
   }
 
-  /** Copies a tree's position into an array, and tells whether that held another. */
-  boolean copyPosition(int tree, long[] copy) {
-    boolean differs = compare(tree * words, copy, 0) != 0;
+  void copyPosition(int tree, long[] copy) {
     System.arraycopy(positions, tree * words, copy, 0, words);
-    return differs;
+  }
+
+  boolean isAt(int tree, long[] position) {
+    return compare(tree * words, position, 0) == 0;
+  }
+
+  boolean keyComesFirst(int tree, int other) {
+    int order = keys.get(tree).compareTo(keys.get(other));
+    return descending ? order > 0 : order < 0;
   }
 
   /** A mask and not a condition, since who wins is a coin toss. */
@@ -150,8 +175,7 @@ final class Tournament {
     if (!playing[tree] || !playing[other]) {
       return playing[tree];
     }
-    int order = keys.get(tree).compareTo(keys.get(other));
-    return descending ? order > 0 : order < 0;
+    return breaksTies && keyComesFirst(tree, other);
   }
 
   private int compare(int at, long[] others, int otherAt) {

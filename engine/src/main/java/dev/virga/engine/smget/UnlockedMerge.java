@@ -5,10 +5,8 @@ import static dev.virga.engine.memory.Block.NIL;
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
-import dev.virga.engine.api.Element;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult.Hit;
 import dev.virga.engine.item.Item;
@@ -18,9 +16,11 @@ import dev.virga.engine.memory.Prefetcher;
 import dev.virga.engine.operation.OpenCollection;
 import dev.virga.engine.tree.EflagTest;
 import dev.virga.engine.tree.Entry;
+import dev.virga.engine.tree.EntryView;
 import dev.virga.engine.tree.SortKey;
 import dev.virga.engine.tree.TreeCursor;
 import dev.virga.engine.tree.UnlockedCursors;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -39,6 +39,18 @@ public final class UnlockedMerge {
   /** The first element that the merge did not get to. */
   record Frontier(Bkey bkey, Slice key) {}
 
+  /**
+   * @param skipped how many elements come before the hits: 0, unless no tree is unsure
+   * @param frontier null if the merge got to the end of every tree
+   */
+  record Found(int skipped, List<Hit> hits, @Nullable Frontier frontier) {}
+
+  /** A longer value is left to the second stage, which can borrow it, and has room reserved. */
+  private static final int MAX_VALUE_BYTES = 4 << 10;
+
+  /** After this much, so is any that lies outside its leaf. */
+  private static final int MAX_COPIED_BYTES = 256 << 10;
+
   private static final int UNSURE = 1;
   private static final int REPEATED = 2;
   private static final int TRIMMED_AHEAD = 4;
@@ -52,7 +64,6 @@ public final class UnlockedMerge {
 
   private final Shards shards;
   private final Lookahead lookahead;
-  private final Prefetcher prefetcher;
   private final UnlockedCursors cursors;
   private final Tournament tournament = new Tournament();
   private final IntConsumer onArrival = this::arrive;
@@ -69,47 +80,37 @@ public final class UnlockedMerge {
 
   private long[] marks = new long[0];
   private long now;
-  private @Nullable Frontier frontier;
+  private int copiedBytes;
 
   public UnlockedMerge(Shards shards, Lookahead lookahead, Prefetcher prefetcher) {
     this.shards = shards;
     this.lookahead = lookahead;
-    this.prefetcher = prefetcher;
     this.cursors = new UnlockedCursors(shards.memory, prefetcher);
   }
 
   /**
-   * Offers the first {@code offset + count} elements, less those of unsure trees.
+   * Finds the first {@code offset + count} elements, less those of unsure trees.
    *
    * @param leftOut trees that are to be unsure, and to have no say in the frontier
    */
-  void run(
+  Found run(
       List<Slice> keys,
       BTreeQuery query,
       @Nullable EflagTest test,
       SmgetMode mode,
-      BitSet leftOut,
-      SmgetMerge merge) {
-    begin(keys, query, test);
-    Hit[] hits;
+      BitSet leftOut) {
+    begin(keys, query, test, mode);
     try {
       for (int first = 0; first < keys.size(); first += Lookahead.BATCH) {
         enterBatch(keys, first, query.range(), leftOut);
       }
-      hits = copy(keys, select(query.offset() + query.count(), mode == SmgetMode.UNIQUE));
-      int next = tournament.winner();
-      frontier = next < 0 ? null : new Frontier(tournament.bkeyOf(next), keys.get(next));
+      int found = select(query.offset() + query.count(), mode == SmgetMode.UNIQUE);
+      return collect(keys, found, query.offset(), mode == SmgetMode.LEGACY && test != null);
     } catch (RuntimeException garbage) {
       giveUp(keys);
-      return;
+      return new Found(0, List.of(), null);
     } finally {
       tournament.end();
-    }
-    judge(keys.size(), hits.length, mode == SmgetMode.LEGACY && test != null);
-    for (int i = 0; i < hits.length; i++) {
-      if (!isUnsure(winners[i])) {
-        merge.offer(hits[i]);
-      }
     }
   }
 
@@ -122,14 +123,7 @@ public final class UnlockedMerge {
     return has(tree, REPEATED);
   }
 
-  /** Null if it got to the end of every tree. It is given only once, since it holds on to a key. */
-  @Nullable Frontier frontier() {
-    Frontier taken = frontier;
-    frontier = null;
-    return taken;
-  }
-
-  private void begin(List<Slice> keys, BTreeQuery query, @Nullable EflagTest test) {
+  private void begin(List<Slice> keys, BTreeQuery query, @Nullable EflagTest test, SmgetMode mode) {
     int trees = keys.size();
     if (notes.length < trees) {
       notes = new byte[trees];
@@ -138,13 +132,13 @@ public final class UnlockedMerge {
       flags = new int[trees];
     }
     cursors.begin(trees, query.range().from(), query.range().isDescending(), test);
-    tournament.begin(keys, query.range());
+    tournament.begin(keys, query.range(), mode != SmgetMode.UNIQUE);
     repeats.begin(trees);
     now = shards.deadlines.now();
+    copiedBytes = 0;
   }
 
   private void giveUp(List<Slice> keys) {
-    frontier = null;
     repeats.begin(keys.size());
     for (int tree = 0; tree < keys.size(); tree++) {
       boolean repeated = repeats.add(keys, tree, shards.hasher.hash(keys.get(tree)));
@@ -218,12 +212,17 @@ public final class UnlockedMerge {
   private int select(int wanted, boolean unique) {
     int found = 0;
     tournament.play();
-    for (int tree = tournament.winner(); tree >= 0 && found < wanted; tree = tournament.winner()) {
-      if (cursors.matches(tree)) {
-        if (!unique || tournament.copyPosition(tree, lastPosition) || found == 0) {
-          take(found++, tree);
-        } else {
-          note(tree, SHADOWED);
+    for (int tree = tournament.winner(); tree >= 0; tree = tournament.winner()) {
+      boolean ties = unique && found > 0 && tournament.isAt(tree, lastPosition);
+      if (found == wanted && !ties) {
+        break;
+      }
+      if (cursors.matches(tree) && ties) {
+        contest(found - 1, tree);
+      } else if (cursors.matches(tree)) {
+        take(found++, tree);
+        if (unique) {
+          tournament.copyPosition(tree, lastPosition);
         }
       }
       note(tree, MOVED);
@@ -243,29 +242,62 @@ public final class UnlockedMerge {
     marks[place] = cursors.mark(tree);
   }
 
-  /** Large values are left to the second stage, which can borrow them, and has room reserved. */
-  private Hit[] copy(List<Slice> keys, int found) {
-    prefetcher.fetch();
+  /** Of two trees with one bkey, in unique mode, the key decides. */
+  private void contest(int place, int tree) {
+    int holder = winners[place];
+    boolean wins = tournament.keyComesFirst(tree, holder);
+    note(wins ? holder : tree, SHADOWED);
+    if (wins) {
+      take(place, tree);
+    }
+  }
+
+  private Found collect(List<Slice> keys, int found, int offset, boolean needsLastMatches) {
+    int next = tournament.winnerByKey();
+    Frontier frontier = next < 0 ? null : new Frontier(tournament.bkeyOf(next), keys.get(next));
     Hit[] hits = new Hit[found];
-    for (int i = 0; i < found; i++) {
-      int tree = winners[i];
-      Element element = cursors.elementAt(marks[i]);
-      if (element.value().isLendable() || element.value().length() > Entry.MAX_INLINE_VALUE_BYTES) {
-        note(tree, UNSURE);
-      } else if (!isUnsure(tree)) {
-        hits[i] = Smget.hitOf(keys.get(tree), flags[tree], element, element.value().toSlice());
+    int skipped = Math.min(offset, found);
+    copy(keys, hits, skipped, found);
+    boolean anyIsUnsure = judge(keys.size(), found, needsLastMatches);
+    if (anyIsUnsure && skipped > 0) {
+      // Its elements may push these into the page.
+      copy(keys, hits, 0, skipped);
+      judge(keys.size(), found, needsLastMatches);
+      skipped = 0;
+    }
+    List<Hit> sure = new ArrayList<>(found - skipped);
+    for (int i = skipped; i < found; i++) {
+      if (!isUnsure(winners[i])) {
+        sure.add(hits[i]);
       }
     }
-    return hits;
+    return new Found(skipped, sure, frontier);
+  }
+
+  private void copy(List<Slice> keys, Hit[] hits, int from, int to) {
+    cursors.fetchElements(marks, from, to);
+    for (int i = from; i < to; i++) {
+      int tree = winners[i];
+      EntryView element = cursors.elementAt(marks[i]);
+      int most = copiedBytes < MAX_COPIED_BYTES ? MAX_VALUE_BYTES : Entry.MAX_INLINE_VALUE_BYTES;
+      Slice value = isUnsure(tree) ? null : element.peekValue(most);
+      if (value == null) {
+        note(tree, UNSURE);
+      } else {
+        copiedBytes += value.length();
+        hits[i] = Smget.hitOf(keys.get(tree), flags[tree], element, value);
+      }
+    }
   }
 
   /**
-   * Finds the remaining unsure trees.
+   * Finds the remaining unsure trees, and tells whether there is any at all.
    *
    * @param needsLastMatches whether a trimmed tree that may have no further match cuts the answer
    *     short
    */
-  private void judge(int trees, int found, boolean needsLastMatches) {
+  private boolean judge(int trees, int found, boolean needsLastMatches) {
+    boolean anyIsUnsure = false;
     for (int tree = 0; tree < trees; tree++) {
       if (has(tree, MOVED)) {
         checkVersion(tree);
@@ -273,6 +305,7 @@ public final class UnlockedMerge {
       if (needsLastMatches && has(tree, TRIMMED_AHEAD) && !cursors.matches(tree)) {
         note(tree, UNSURE);
       }
+      anyIsUnsure |= isUnsure(tree);
     }
     boolean losesElements = false;
     for (int i = 0; i < found; i++) {
@@ -281,6 +314,7 @@ public final class UnlockedMerge {
     for (int tree = 0; losesElements && tree < trees; tree++) {
       note(tree, has(tree, SHADOWED) ? UNSURE : 0);
     }
+    return anyIsUnsure;
   }
 
   /** Tells whether nobody has held the tree's shard since it was looked up. */

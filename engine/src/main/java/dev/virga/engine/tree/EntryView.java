@@ -7,6 +7,7 @@ import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.StoredBytes;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A movable view of one element in a leaf. Good until the tree changes, or the leaf's view moves.
@@ -70,6 +71,11 @@ public final class EntryView implements Element {
   @Override
   public Payload value() {
     return value;
+  }
+
+  /** A copy of its value, for a reader without the lock; null if that is longer or in pieces. */
+  public @Nullable Slice peekValue(int mostBytes) {
+    return value.length() <= mostBytes ? value.copyOfOneRun() : null;
   }
 
   /** The bytes of name, eflag and value together. */

@@ -141,20 +141,40 @@ public final class UnlockedCursors {
     words[at + 3] = node.nameWord(index, 3) | node.nameLength(index);
   }
 
-  /** Where a cursor is, for {@link #elementAt}. It has the element fetched. */
+  /** Where a cursor is, for {@link #elementAt}. */
   public long mark(int tree) {
-    int index = indexes[tree];
-    int from = node.wrap(nodes[tree]).entryOffset(index) - node.base;
-    prefetcher.addRange(
-        node.ref,
-        from,
-        Math.min(node.entryOffset(index - 1) - node.base, from + MAX_FETCHED_BYTES));
-    return (long) node.ref << Integer.SIZE | index;
+    return (long) nodes[tree] << Integer.SIZE | indexes[tree];
+  }
+
+  /** Brings the values at some marks into the processor's cache. */
+  public void fetchElements(long[] marks, int from, int to) {
+    boolean chained = false;
+    for (int i = from; i < to; i++) {
+      int index = moveTo(marks[i]);
+      int start = node.entryOffset(index) - node.base;
+      int end = node.entryOffset(index - 1) - node.base;
+      prefetcher.addRange(node.ref, start, Math.min(end, start + MAX_FETCHED_BYTES));
+      chained |= node.isChained(index);
+    }
+    prefetcher.fetch();
+    for (int i = from; chained && i < to; i++) {
+      int index = moveTo(marks[i]);
+      if (node.isChained(index)) {
+        prefetcher.addRange(node.chain(index), 0, Entry.MAX_INLINE_VALUE_BYTES);
+      }
+    }
+    prefetcher.fetch();
   }
 
   /** Good until the next call of any method. */
   public EntryView elementAt(long mark) {
-    return view.wrap(node.wrap((int) (mark >>> Integer.SIZE)), (int) mark);
+    return view.wrap(node, moveTo(mark));
+  }
+
+  /** Returns the index in the leaf. */
+  private int moveTo(long mark) {
+    node.wrap((int) (mark >>> Integer.SIZE));
+    return (int) mark;
   }
 
   /**

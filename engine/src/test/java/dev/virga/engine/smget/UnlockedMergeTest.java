@@ -82,7 +82,7 @@ class UnlockedMergeTest {
       CollectionSpec spec = spec(size, ACTIONS.get(random.nextInt(ACTIONS.size())));
       for (int left = random.nextInt(2 * size); left > 0; left--) {
         Slice eflag = Slice.of(new byte[] {(byte) random.nextInt(40)});
-        Slice value = TestEngine.bytes(random, tree % 30 == 7 ? 500 : 90);
+        Slice value = TestEngine.bytes(random, tree == 9 ? 6000 : tree % 10 == 7 ? 900 : 90);
         var entry = new BTrees.Entry(bkeyOf.apply(lowest + random.nextInt(span)), eflag, value);
         cache.store.btrees().insert(keys.get(tree), entry, true, spec, null);
       }
@@ -105,7 +105,7 @@ class UnlockedMergeTest {
           new BTreeQuery(
               new BkeyRange(end.get(), end.get()),
               filter,
-              random.nextInt(4),
+              random.nextInt(step % 3 == 0 ? 60 : 4),
               1 + random.nextInt(step % 5 == 0 ? 400 : 40));
       SmgetMode mode = SmgetMode.values()[random.nextInt(3)];
       SmgetMerge expected = new SmgetMerge(query, mode);
@@ -137,6 +137,34 @@ class UnlockedMergeTest {
   /**
    * The list of keys stands in for another thread, which deletes at each step of the merge in turn.
    */
+  @ParameterizedTest
+  @CsvSource({"8, 0, true", "8, 30, true", "1000, 30, true", "5000, 0, false", "5000, 30, false"})
+  void anOffsetOrAValueOutsideItsLeafNeedsNoLockUnlessThatIsLarge(
+      int valueBytes, int offset, boolean unlocked) {
+    List<Slice> keys = List.of(Slice.of("a"), Slice.of("b"), Slice.of("c"));
+    for (int bkey = 0; bkey < 60; bkey++) {
+      Slice value = Slice.of(String.format("%0" + valueBytes + "d", bkey));
+      var entry = new BTrees.Entry(Bkey.of(bkey), Slice.EMPTY, value);
+      cache
+          .store
+          .btrees()
+          .insert(keys.get(bkey % 3), entry, false, spec(60, OverflowAction.ERROR), null);
+    }
+    BTreeQuery query = new BTreeQuery(BkeyRange.of(0, -1), null, offset, 2);
+    for (int read = 0; read < 4; read++) {
+      smget(cache.store, keys, query, SmgetMode.LEGACY);
+    }
+    List<Long> before = Stream.of(cache.shards().all).map(Shard::lockVersion).toList();
+
+    SmgetResult page = smget(cache.store, keys, query, SmgetMode.LEGACY);
+
+    assertThat(page.elements())
+        .map(hit -> Integer.parseInt(hit.value().toString()))
+        .containsExactly(offset, offset + 1);
+    assertThat(Stream.of(cache.shards().all).map(Shard::lockVersion).toList().equals(before))
+        .isEqualTo(unlocked);
+  }
+
   @Test
   void whenElementsGoInTheMiddleOfAMergeThoseOfOtherTreesAreNotSkipped() {
     Store other = cache.engine.openStore();

@@ -20,14 +20,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class BorrowedSmgetTest {
   private static final int TREES = 40;
-  private static final int COUNT = 400;
+  private static final int COUNT = 200;
 
   @RegisterExtension final TestEngine cache = new TestEngine();
 
   @ParameterizedTest
   @EnumSource(SmgetMode.class)
   void onlyTheAnswerIsBorrowedAlthoughEachTreeDisplacesTheLast(SmgetMode mode) {
-    Slice value = Slice.of("v".repeat(420));
+    Slice value = Slice.of("v".repeat(4200));
     List<Slice> keys = IntStream.range(0, TREES).mapToObj(i -> Slice.of("t" + i)).toList();
     for (int tree = 0; tree < TREES; tree++) {
       for (int i = 0; i < COUNT; i++) {

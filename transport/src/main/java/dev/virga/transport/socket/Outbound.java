@@ -24,7 +24,7 @@ public final class Outbound implements ByteSink, Borrower {
   private static final int SMALL_VALUE_BYTES = 8 << 10;
 
   /** From this length on, a loan costs less than a copy. */
-  private static final int LARGE_VALUE_BYTES = 16 << 10;
+  private static final int LARGE_VALUE_BYTES = 12 << 10;
 
   private static final long NO_REPLY = Long.MAX_VALUE;
 
