@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * misses are served side by side.
  *
  * <p>What it finds may be stale or garbage. That is good enough to warm the cache with, and is true
- * if {@link #isStillTrue} says so after the last read.
+ * if, after the last read, the shard is still at {@link #versionAt}.
  */
 public final class Lookahead {
   public static final int BATCH = Store.PREFETCHED_KEYS;
@@ -102,11 +102,6 @@ public final class Lookahead {
 
   public long versionAt(int place) {
     return versions[place];
-  }
-
-  /** Whether nobody has held that key's shard since it was looked up. */
-  public boolean isStillTrue(int place) {
-    return shardAt(place).wasFreeSince(versions[place]);
   }
 
   private void fetchCandidates(int count) {

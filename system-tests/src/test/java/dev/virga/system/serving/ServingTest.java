@@ -10,6 +10,7 @@ import dev.virga.system.rig.TestCluster;
 import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -67,6 +68,37 @@ class ServingTest {
     for (int i = 0; i < 3000; i++) {
       assertThat(client.values()).containsExactly(Map.entry("k" + i % 7, "%04d".formatted(i)));
     }
+    Timeouts.join(sent);
+  }
+
+  /** The keys of a pipeline are looked up ahead, and reading makes them hot enough for no lock. */
+  @ParameterizedTest
+  @MethodSource("clients")
+  void aPipelinedGetSeesTheWritesJustBeforeIt(Client client) {
+    Random random = new Random(1);
+    Map<String, String> model = new HashMap<>();
+    List<String> requests = new ArrayList<>();
+    List<Map<String, String>> expected = new ArrayList<>();
+    for (int step = 0; step < 10_000; step++) {
+      String key = "ahead" + random.nextInt(5);
+      int kind = random.nextInt(20);
+      if (kind == 0) {
+        model.remove(key);
+        requests.add("delete " + key + " noreply");
+      } else if (kind < 3) {
+        String value = Integer.toString(step).repeat(kind);
+        model.put(key, value);
+        requests.add("set %s 0 0 %d noreply|%s".formatted(key, value.length(), value));
+      } else {
+        expected.add(model.containsKey(key) ? Map.of(key, model.get(key)) : Map.of());
+        requests.add("get " + key);
+      }
+    }
+
+    CompletableFuture<Void> sent =
+        CompletableFuture.runAsync(() -> client.send(String.join("|", requests)));
+
+    expected.forEach(values -> assertThat(client.values()).isEqualTo(values));
     Timeouts.join(sent);
   }
 

@@ -148,6 +148,7 @@ final class LinkChannel extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
+    inbound.discard();
     link.lost(this, Failure.UNREACHABLE);
   }
 

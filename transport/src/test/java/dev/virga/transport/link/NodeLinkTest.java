@@ -10,6 +10,7 @@ import dev.virga.transport.security.Security;
 import dev.virga.transport.socket.BufferBudget;
 import dev.virga.transport.socket.Loop;
 import dev.virga.transport.socket.Sockets;
+import io.netty.buffer.ByteBufAllocatorMetricProvider;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -111,6 +112,19 @@ class NodeLinkTest {
     mayAnswer.release();
   }
 
+  @Test
+  void aConnectionThatEndsWithinALargeValueLeavesNoBuffersBehind() throws Exception {
+    for (int loss = 0; loss < 40; loss++) {
+      NodeLink link = connectedLink(Duration.ofMinutes(1));
+
+      assertThat(onLoop(() -> ask(link, "get cut", ReplyShape.VALUES)).get(1, TimeUnit.MINUTES))
+          .isEqualTo("UNREACHABLE");
+    }
+
+    assertThat(((ByteBufAllocatorMetricProvider) loop.allocator).metric().usedDirectMemory())
+        .isLessThan(10 << 20);
+  }
+
   /** By the loop's own timers, which keep their order however late they run. */
   @SuppressWarnings("FutureReturnValueIgnored")
   private void workFor(int steps, NodeLink link, Runnable then) {
@@ -132,9 +146,18 @@ class NodeLinkTest {
   }
 
   private static CompletableFuture<String> ask(NodeLink link, String line) {
+    return ask(link, line, ReplyShape.LINE);
+  }
+
+  private static CompletableFuture<String> ask(NodeLink link, String line, ReplyShape shape) {
     CompletableFuture<String> answer = new CompletableFuture<>();
     Call call =
-        new Call(ReplyShape.LINE) {
+        new Call(shape) {
+          @Override
+          protected boolean takesSpliced() {
+            return shape == ReplyShape.VALUES;
+          }
+
           @Override
           protected void replied(Slice reply) {
             answer.complete(reply.toString().strip());
@@ -161,6 +184,11 @@ class NodeLinkTest {
       socket.setTcpNoDelay(true);
       var lines = new BufferedReader(new InputStreamReader(socket.getInputStream(), US_ASCII));
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        if (line.equals("get cut")) {
+          socket.getOutputStream().write("VALUE cut 0 1000000\r\n".getBytes(US_ASCII));
+          socket.getOutputStream().write(new byte[900_000]);
+          break;
+        }
         if (line.equals("1") || line.equals("2")) {
           asked.release();
           mayAnswer.acquireUninterruptibly();
