@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * The first stage of an smget: it merges the trees with no lock held, reading of each only as much
  * as the answer needs. It vouches for a tree if the case is plain, and nobody held its shard while
  * it was read. The others are <em>unsure</em>: it gives none of their elements, and they must be
- * read under their locks, though only up to the {@link #frontier}.
+ * read under their locks, though only up to the {@link Frontier}.
  *
  * <p>A trimmed area matters only if the scan starts in it, or runs out of that tree's matches.
  */
