@@ -24,7 +24,10 @@ public final class Outbound implements ByteSink, Borrower {
   private static final int SMALL_VALUE_BYTES = 8 << 10;
 
   /** From this length on, a loan costs less than a copy. */
-  private static final int LARGE_VALUE_BYTES = 12 << 10;
+  private static final int LARGE_VALUE_BYTES = 16 << 10;
+
+  /** The same among other values, where the write is a gathering one in any case. */
+  private static final int LARGE_AMONG_OTHERS_BYTES = 12 << 10;
 
   private static final long NO_REPLY = Long.MAX_VALUE;
 
@@ -165,8 +168,9 @@ public final class Outbound implements ByteSink, Borrower {
 
   @Override
   public boolean borrows(int length) {
+    int large = queuedBytes > flushedBytes ? LARGE_AMONG_OTHERS_BYTES : LARGE_VALUE_BYTES;
     return replyStart == NO_REPLY
-        ? length >= LARGE_VALUE_BYTES || !takesAtOnce(length)
+        ? length >= large || !takesAtOnce(length)
         : spilled != null || length > SMALL_VALUE_BYTES;
   }
 
