@@ -120,13 +120,11 @@ class UnlockedMergeTest {
   @Test
   void hotTreesAreReadWithNoLockUnlessTheirShardsAreHeld() {
     List<Slice> keys = hotTrees(Expiry.NEVER);
-    Supplier<List<Long>> versions =
-        () -> Stream.of(cache.shards().all).map(Shard::lockVersion).toList();
-    List<Long> before = versions.get();
+    List<Long> before = lockVersions();
 
     SmgetResult unlocked = smget(cache.store, keys, NEWEST, SmgetMode.DUPLICATE);
 
-    assertThat(versions.get()).isEqualTo(before);
+    assertThat(lockVersions()).isEqualTo(before);
     assertThat(unlocked.elements()).map(SmgetResult.Hit::bkey).containsExactly(Bkey.of(9));
     assertThat(
             cache.store.<SmgetResult>atomically(
@@ -134,9 +132,6 @@ class UnlockedMergeTest {
         .isEqualTo(unlocked);
   }
 
-  /**
-   * The list of keys stands in for another thread, which deletes at each step of the merge in turn.
-   */
   @ParameterizedTest
   @CsvSource({"8, 0, true", "8, 30, true", "1000, 30, true", "5000, 0, false", "5000, 30, false"})
   void anOffsetOrAValueOutsideItsLeafNeedsNoLockUnlessThatIsLarge(
@@ -154,17 +149,19 @@ class UnlockedMergeTest {
     for (int read = 0; read < 4; read++) {
       smget(cache.store, keys, query, SmgetMode.LEGACY);
     }
-    List<Long> before = Stream.of(cache.shards().all).map(Shard::lockVersion).toList();
+    List<Long> before = lockVersions();
 
     SmgetResult page = smget(cache.store, keys, query, SmgetMode.LEGACY);
 
     assertThat(page.elements())
         .map(hit -> Integer.parseInt(hit.value().toString()))
         .containsExactly(offset, offset + 1);
-    assertThat(Stream.of(cache.shards().all).map(Shard::lockVersion).toList().equals(before))
-        .isEqualTo(unlocked);
+    assertThat(lockVersions().equals(before)).isEqualTo(unlocked);
   }
 
+  /**
+   * The list of keys stands in for another thread, which deletes at each step of the merge in turn.
+   */
   @Test
   void whenElementsGoInTheMiddleOfAMergeThoseOfOtherTreesAreNotSkipped() {
     Store other = cache.engine.openStore();
@@ -266,6 +263,10 @@ class UnlockedMergeTest {
       done.set(true);
       churn.get(1, TimeUnit.MINUTES);
     }
+  }
+
+  private List<Long> lockVersions() {
+    return Stream.of(cache.shards().all).map(Shard::lockVersion).toList();
   }
 
   /** Splits, merges and frees nodes, and fills what was freed with noise. */

@@ -1,5 +1,6 @@
 package dev.virga.engine.store;
 
+import static dev.virga.engine.store.TestEngine.MB;
 import static dev.virga.engine.store.TestEngine.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -20,13 +21,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class BorrowedSmgetTest {
   private static final int TREES = 40;
-  private static final int COUNT = 200;
+  private static final int COUNT = 400;
 
   @RegisterExtension final TestEngine cache = new TestEngine();
 
   @ParameterizedTest
   @EnumSource(SmgetMode.class)
   void onlyTheAnswerIsBorrowedAlthoughEachTreeDisplacesTheLast(SmgetMode mode) {
+    cache.restart(new EngineConfig(96 * MB, MB, true, (int) MB));
     Slice value = Slice.of("v".repeat(4200));
     List<Slice> keys = IntStream.range(0, TREES).mapToObj(i -> Slice.of("t" + i)).toList();
     for (int tree = 0; tree < TREES; tree++) {
@@ -39,6 +41,7 @@ class BorrowedSmgetTest {
 
     try (BorrowedSmget answer =
         cache.store.btrees().smgetBorrowing(keys, query, mode, bytes -> true)) {
+      assertThat(answer.result().missed()).isEmpty();
       assertThat(answer.borrowed().size()).isBetween(1, COUNT);
       assertThat(answer.result().elements())
           .hasSize(COUNT)
