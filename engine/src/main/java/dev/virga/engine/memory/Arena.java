@@ -44,7 +44,8 @@ final class Arena {
   private final Memory memory;
   private final int[] heads = new int[BINS];
   private final long[] occupied = new long[BINS / Long.SIZE];
-  private final int[] freeGranulesByPage = new int[Memory.MAX_PAGES];
+  private final int[] scatteredGranulesByPage = new int[Memory.MAX_PAGES];
+  private long scatteredGranules;
   private long freeGranules;
 
   Arena(Memory memory) {
@@ -58,7 +59,7 @@ final class Arena {
   /** Takes over a zeroed page. Its last granule stays behind as a block in use, of size 0. */
   void addPage(int firstRef, int bytes) {
     int granules = (bytes >> GRANULE_SHIFT) - 2;
-    countFree(firstRef, granules);
+    freeGranules += granules;
     release(firstRef + 1, granules);
   }
 
@@ -67,9 +68,13 @@ final class Arena {
     return freeGranules * GRANULE;
   }
 
-  /** An estimate, without the lock. */
-  int freeBytesIn(int pageNumber) {
-    return freeGranulesByPage[pageNumber] * GRANULE;
+  /** What is free in holes smaller than a clearing would make. An estimate, without the lock. */
+  long scatteredBytes() {
+    return scatteredGranules * GRANULE;
+  }
+
+  int scatteredBytesIn(int pageNumber) {
+    return scatteredGranulesByPage[pageNumber] * GRANULE;
   }
 
   /** An estimate, without the lock; false only if {@link #allocate} would fail. */
@@ -111,7 +116,7 @@ final class Arena {
       throw new IllegalStateException("block " + ref + " is freed twice");
     }
     int granules = granulesIn(tag);
-    countFree(ref, granules);
+    freeGranules += granules;
     if (isFree(ref + granules)) {
       granules += unlist(ref + granules);
     }
@@ -127,7 +132,7 @@ final class Arena {
   void take(int ref, int granules) {
     int rest = unlist(ref) - granules;
     pin(ref, granules);
-    countFree(ref, -granules);
+    freeGranules -= granules;
     if (rest > 0) {
       release(ref + granules, rest);
     } else {
@@ -183,6 +188,7 @@ final class Arena {
 
   /** Files a run as free. Neither of its neighbours is. */
   private void release(int ref, int granules) {
+    countScattered(ref, granules, 1);
     memory.putInt(ref + granules, -Integer.BYTES, granules);
     setTag(ref + granules, tag(ref + granules) | PREVIOUS_FREE);
     if (granules == 1) {
@@ -205,6 +211,7 @@ final class Arena {
   /** Takes a free block out of its bin, and returns its size. */
   private int unlist(int ref) {
     int granules = granulesOf(ref);
+    countScattered(ref, granules, -1);
     if (granules == 1) {
       return granules;
     }
@@ -242,9 +249,11 @@ final class Arena {
     return (shift << SUB_BITS) + (granules >> shift);
   }
 
-  private void countFree(int ref, int granules) {
-    freeGranules += granules;
-    freeGranulesByPage[Block.pageNumber(ref)] += granules;
+  private void countScattered(int hole, int granules, int sign) {
+    if (granules < Clearing.GOAL_GRANULES) {
+      scatteredGranules += (long) sign * granules;
+      scatteredGranulesByPage[Block.pageNumber(hole)] += sign * granules;
+    }
   }
 
   /** The kind goes too, so that the last user's label is not taken for the next one's. */

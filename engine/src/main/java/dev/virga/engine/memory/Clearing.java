@@ -15,7 +15,7 @@ public final class Clearing implements AutoCloseable {
   /** Where a clearing stops: above the largest item, and enough for many requests. */
   public static final int GOAL_BYTES = 32 << 10;
 
-  private static final int GOAL_GRANULES = GOAL_BYTES >> Block.GRANULE_SHIFT;
+  static final int GOAL_GRANULES = GOAL_BYTES >> Block.GRANULE_SHIFT;
 
   /** A block this many times the hole's size is not worth copying for it. */
   private static final int MAX_COPY_RATIO = 256;
@@ -113,20 +113,24 @@ public final class Clearing implements AutoCloseable {
     }
   }
 
+  private boolean isSmallHole(int ref) {
+    return arena.isFree(ref) && arena.granulesOf(ref) < GOAL_GRANULES;
+  }
+
   private void takeIn(int free, int size) {
     arena.take(free, Math.min(size, GOAL_GRANULES));
     granules = arena.joinWithNext(hole);
   }
 
-  /** Trades the hole for the first one from this block on, if the page has any. */
+  /** Trades the hole for the first small one from this block on, if the page has any. */
   private void restartAt(int block) {
     arena.lock.lock();
     try {
       int ref = block;
-      while (arena.granulesOf(ref) > 0 && !arena.isFree(ref)) {
+      while (arena.granulesOf(ref) > 0 && !isSmallHole(ref)) {
         ref += arena.granulesOf(ref);
       }
-      granules = Math.min(arena.granulesOf(ref), GOAL_GRANULES);
+      granules = arena.granulesOf(ref);
       if (granules > 0) {
         arena.take(ref, granules);
       }

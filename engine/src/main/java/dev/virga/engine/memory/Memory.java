@@ -184,18 +184,17 @@ public final class Memory {
   }
 
   /**
-   * Starts to gather a block of this size, in the next page that has its share of the free memory.
+   * Starts to gather a block of this size, in the next page that has its share of the small holes.
    * Null if none has enough to make that worth the copying.
    */
   public @Nullable Clearing beginClearing(int bytes) {
-    long taken = takenBytes;
-    long share = (taken - usedBytes()) * SHARE_SCALE / taken * 3 / 4;
+    long share = scatteredBytes() * SHARE_SCALE / takenBytes * 3 / 4;
     int count = pageCount;
     for (int i = 0; i < count; i++) {
       int number = Math.floorMod(nextPageToClear++, count);
       Arena arena = arenaOfPage[number];
       long least = pages[number].capacity() * Math.max(share, MIN_CLEARED_SHARE) / SHARE_SCALE;
-      if (arena.freeBytesIn(number) >= least) {
+      if (arena.scatteredBytesIn(number) >= least) {
         return new Clearing(
             this, arena, (number << Block.PLACE_BITS) + 1, Arena.granulesFor(bytes));
       }
@@ -233,6 +232,15 @@ public final class Memory {
       used -= arena.freeBytes();
     }
     return used;
+  }
+
+  /** What is free in holes that a {@link Clearing} would join. An estimate. */
+  public long scatteredBytes() {
+    long scattered = 0;
+    for (Arena arena : arenas) {
+      scattered += arena.scatteredBytes();
+    }
+    return scattered;
   }
 
   public long freeBytes() {

@@ -12,17 +12,18 @@ import dev.virga.engine.memory.Memory;
  */
 public final class GrowthCompactor {
   private static final int TOLERATED_SHARE_DIVISOR = 128;
+  private static final long TOLERATED_BYTES = 1 << 20;
 
-  /** The unused ends of the newest pages count as free too. */
-  private static final long TOLERATED_BYTES = 4 << 20;
+  /** Winning back a few holes moves many times their size, so it is done only a little. */
+  private static final int CLEARINGS_FOR_FEW_HOLES = 8;
 
-  /** Enough to win back an eighth of each new page. */
-  private static final int CLEARINGS_PER_GROWTH = 8;
+  /** From this share on, holes are worth a pass over all memory. */
+  private static final int LARGE_SHARE_DIVISOR = 32;
 
   private final Memory memory;
   private final Compactor compactor;
   private long takenBytes;
-  private int clearingsLeft;
+  private long clearingsSinceGrowth;
 
   public GrowthCompactor(Shards shards) {
     this.memory = shards.memory;
@@ -33,15 +34,22 @@ public final class GrowthCompactor {
   public boolean step() {
     if (memory.takenBytes() > takenBytes) {
       takenBytes = memory.takenBytes();
-      clearingsLeft = CLEARINGS_PER_GROWTH;
+      clearingsSinceGrowth = 0;
     }
-    long holes = takenBytes - memory.usedBytes();
-    if (clearingsLeft == 0 || holes < takenBytes / TOLERATED_SHARE_DIVISOR + TOLERATED_BYTES) {
-      clearingsLeft = 0;
+    if (clearingsSinceGrowth >= worthwhileClearings()) {
+      clearingsSinceGrowth = Long.MAX_VALUE;
       return false;
     }
-    clearingsLeft--;
+    clearingsSinceGrowth++;
     compactor.clear(Clearing.GOAL_BYTES);
     return true;
+  }
+
+  private long worthwhileClearings() {
+    long holes = memory.scatteredBytes() - TOLERATED_BYTES;
+    if (holes > takenBytes / LARGE_SHARE_DIVISOR) {
+      return takenBytes / Clearing.GOAL_BYTES;
+    }
+    return holes > takenBytes / TOLERATED_SHARE_DIVISOR ? CLEARINGS_FOR_FEW_HOLES : 0;
   }
 }

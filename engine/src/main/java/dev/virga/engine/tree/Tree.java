@@ -155,14 +155,16 @@ public final class Tree extends TreeCursor {
   }
 
   /**
-   * Adds room for a few more entries like this one, so that not every insert copies the leaf. Lists
-   * and timelines grow at one leaf only, so that one can have more at little cost to the whole.
+   * Rounds up to one of 16 sizes in each doubling. So not every insert copies the leaf, and the
+   * hole that it leaves suits another. Lists and timelines grow at one leaf only, so that one can
+   * have more at little cost to the whole.
    */
   private int leafSizeFor(int usedBytes, int needed, boolean atEdge) {
     int least = usedBytes + needed;
-    long slack = Math.max(least / 12, atEdge ? bytes() / 64 : 0);
-    int step = Math.max(needed, 1);
-    return least + (int) Math.min(slack, path[depth].maxSize() - least) / step * step;
+    int step = Integer.highestOneBit(least) / 16;
+    long wanted = least + (atEdge ? bytes() / 64 : 0);
+    int size = (int) Math.min((wanted + step - 1) / step * step, path[depth].maxSize());
+    return size - least < needed ? least : size;
   }
 
   private boolean atStart() {

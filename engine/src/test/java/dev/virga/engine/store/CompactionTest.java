@@ -1,5 +1,8 @@
 package dev.virga.engine.store;
 
+import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.BTrees;
 import static dev.virga.engine.store.TestEngine.MB;
 import static dev.virga.engine.store.TestEngine.spec;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -135,6 +138,26 @@ class CompactionTest {
 
     EngineStats stats = cache.engine.stats();
     assertThat(stats.takenBytes() - stats.usedBytes()).isLessThan(8 * MB);
+  }
+
+  @Test
+  void holesThatSmallTreesLeaveAsTheyGrowSideBySideAreUsedAgain() {
+    cache.restart(EngineConfig.ofMegabytes(512));
+    GrowthCompactor background = new GrowthCompactor(cache.shards());
+    Slice value = Slice.of(new byte[16]);
+
+    for (int bkey = 1; bkey <= 3; bkey++) {
+      BTrees.Entry entry = new BTrees.Entry(Bkey.of(bkey), Slice.EMPTY, value);
+      for (int tree = 0; tree < 300_000; tree++) {
+        Slice key = Slice.of("tree" + tree);
+        cache.store.btrees().insert(key, entry, false, CollectionSpec.DEFAULT, null);
+        background.step();
+      }
+    }
+
+    EngineStats stats = cache.engine.stats();
+    assertThat(stats.items()).isEqualTo(300_000);
+    assertThat(stats.takenBytes() - stats.usedBytes()).isLessThan(5 * MB);
   }
 
   static IntStream seeds() {
