@@ -43,6 +43,19 @@ public final class Prefetcher {
     add(ref, to - 1);
   }
 
+  /** Reads a block's lines at once, from one offset up to but without another. */
+  public void fetchRange(int ref, int from, int to) {
+    ByteBuffer page = memory.page(ref);
+    if (page != null) {
+      int sum = 0;
+      int end = Math.min(Block.base(ref) + to, page.limit());
+      for (int at = Block.base(ref) + from; at < end; at += LINE_BYTES) {
+        sum += page.get(at);
+      }
+      residue = sum;
+    }
+  }
+
   /** Reads all that has been added. */
   public void fetch() {
     int sum = 0;

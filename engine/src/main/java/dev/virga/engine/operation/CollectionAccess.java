@@ -99,7 +99,7 @@ public final class CollectionAccess {
     if (type == ItemType.VALUE || (action != null && !action.appliesTo(type))) {
       throw new IllegalArgumentException("cannot create a " + type + " with the action " + action);
     }
-    int bodyBytes = OpenCollection.bodyBytes(false);
+    int bodyBytes = OpenCollection.bodyBytes(type, false);
     boolean sticky = spec.expiry().isSticky();
     if (sticky) {
       access.requireStickyRoom(Item.blockBytes(key.length(), spec.flags(), bodyBytes));

@@ -22,11 +22,11 @@ import org.jspecify.annotations.Nullable;
  * only while its shard is locked. The item's body:
  *
  * <pre>
- * 0             12          16       17      18             19
- * +-------------+-----------+--------+-------+--------------+----------------+
- * | tree anchor | max count | action | marks | range length | max bkey range |
- * +-------------+-----------+--------+-------+--------------+----------------+
- *                                            \- once one has been set -------/
+ * 0             12          16       17      18        26             27
+ * +-------------+-----------+--------+-------+---------+--------------+----------------+
+ * | tree anchor | max count | action | marks | ceiling | range length | max bkey range |
+ * +-------------+-----------+--------+-------+---------+--------------+----------------+
+ *                                            \ b+trees \- once one has been set -------/
  * </pre>
  */
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
@@ -34,7 +34,8 @@ public final class OpenCollection {
   private static final int MAX_COUNT_OFFSET = TreeCursor.ANCHOR_BYTES;
   private static final int ACTION_OFFSET = MAX_COUNT_OFFSET + Integer.BYTES;
   private static final int MARKS_OFFSET = ACTION_OFFSET + 1;
-  private static final int RANGE_LENGTH_OFFSET = MARKS_OFFSET + 1;
+  private static final int CEILING_OFFSET = MARKS_OFFSET + 1;
+  private static final int RANGE_LENGTH_OFFSET = CEILING_OFFSET + Long.BYTES;
   private static final int RANGE_OFFSET = RANGE_LENGTH_OFFSET + 1;
 
   private static final int UNREADABLE = 1;
@@ -65,8 +66,16 @@ public final class OpenCollection {
     this.tree = new Tree(access.allocator);
   }
 
-  public static int bodyBytes(boolean withRange) {
-    return withRange ? RANGE_OFFSET + Bkey.MAX_HEX_BYTES : RANGE_LENGTH_OFFSET;
+  public static int bodyBytes(ItemType type, boolean withRange) {
+    if (withRange) {
+      return RANGE_OFFSET + Bkey.MAX_HEX_BYTES;
+    }
+    return type == ItemType.BTREE ? RANGE_LENGTH_OFFSET : CEILING_OFFSET;
+  }
+
+  /** Of a b+tree with elements: none of their bkeys has a larger {@link Bkey#head}. */
+  public static long ceiling(ByteBuffer page, int body) {
+    return page.getLong(body + CEILING_OFFSET);
   }
 
   /**
@@ -135,12 +144,21 @@ public final class OpenCollection {
   /** Inserts at the tree's cursor. */
   public Outcome insert(Entry entry) {
     requireRoomFor(entry);
+    if (item.is(ItemType.BTREE)) {
+      raiseCeiling(entry.name().isEmpty() ? entry.sortKey() : Bkey.headOf(entry.name()));
+    }
     tree.insert(
         entry,
         entry.name().isEmpty()
             ? Keying.NUMBER
             : type() == ItemType.MAP ? Keying.NAME : Keying.BYTES);
     return Outcome.STORED;
+  }
+
+  private void raiseCeiling(long head) {
+    if (tree.isEmpty() || Long.compareUnsigned(head, ceiling(item.page, body)) > 0) {
+      item.page.putLong(body + CEILING_OFFSET, head);
+    }
   }
 
   /** Replaces the element at the tree's cursor, and returns {@code success}. */
@@ -245,11 +263,11 @@ public final class OpenCollection {
       return item;
     }
     if (item.isSticky()) {
-      access.requireStickyRoom(Block.sizeFor(bodyBytes(true) - bodyBytes(false)));
+      access.requireStickyRoom(Block.sizeFor(bodyBytes(type(), true) - bodyBytes(type(), false)));
     }
     Item larger =
-        access.allocate(type(), flags(), item.deadline(), item.isSticky(), bodyBytes(true));
-    larger.page.put(larger.bodyOffset(), item.page, body, bodyBytes(false));
+        access.allocate(type(), flags(), item.deadline(), item.isSticky(), bodyBytes(type(), true));
+    larger.page.put(larger.bodyOffset(), item.page, body, bodyBytes(type(), false));
     TreeCursor.forgetRoot(item.page, body);
     access.replace(item, larger);
     open(larger).putByte(RANGE_LENGTH_OFFSET, 0);

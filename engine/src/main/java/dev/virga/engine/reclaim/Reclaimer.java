@@ -4,6 +4,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.item.Shard;
 import dev.virga.engine.item.Shards;
 import dev.virga.engine.item.Sweeper.Effort;
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Memory;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
@@ -88,10 +89,14 @@ public final class Reclaimer {
     }
   }
 
-  /** Flushed sticky items hold their part of the allowance until a purge has found them. */
+  /**
+   * Flushed sticky items hold their part of the allowance until a purge has found them. It frees
+   * more than was missing, since a write that starts over must first create its collection again.
+   */
   public boolean makeStickyRoom(long bytes) {
+    long wanted = bytes + Block.MAX_BYTES;
     for (Shard shard : shards.all) {
-      while (shard.stickyItems > 0 && shard.sweeper.isPurging() && !shards.sticky.hasRoom(bytes)) {
+      while (shard.stickyItems > 0 && shard.sweeper.isPurging() && !shards.sticky.hasRoom(wanted)) {
         shard.run(locked -> locked.sweeper.step(Effort.THOROUGH));
       }
     }

@@ -31,6 +31,10 @@ final class Tournament {
   private int[] losers = new int[0];
 
   private int[] winners = new int[0];
+
+  /** Trees that tie once tend to tie again, and comparing their keys is slow. */
+  private int[] lastBeatenBy = new int[0];
+
   private final long[] end = new long[WORDS];
 
   /**
@@ -49,7 +53,9 @@ final class Tournament {
       playing = new boolean[size];
       losers = new int[size];
       winners = new int[2 * size];
+      lastBeatenBy = new int[size];
     }
+    Arrays.fill(lastBeatenBy, 0, size, -1);
 
     SortKey to = SortKey.of(range.to());
     end[0] = flipped(to.first());
@@ -80,12 +86,31 @@ final class Tournament {
     return compare(at, end, 0) <= 0;
   }
 
+  /**
+   * Has a tree play, in a descending scan, as if it had the largest bkey with this head. False if
+   * that is past the range.
+   */
+  boolean enterAtCeiling(int tree, long head) {
+    int at = tree * words;
+    positions[at] = flipped(head);
+    if (words > 1) {
+      Arrays.fill(positions, at + 1, at + WORDS - 1, flipped(-1L));
+      positions[at + WORDS - 1] = flipped(-1L << Byte.SIZE | Bkey.MAX_HEX_BYTES);
+    }
+    playing[tree] = true;
+    return compare(at, end, 0) <= 0;
+  }
+
+  boolean isPlaying(int tree) {
+    return playing[tree];
+  }
+
   void withdraw(int tree) {
     playing[tree] = false;
     Arrays.fill(positions, tree * words, (tree + 1) * words, Long.MAX_VALUE);
   }
 
-  /** Plays all matches, once every tree has entered or withdrawn. */
+  /** Plays all matches, once every tree has entered or withdrawn, or when many have anew. */
   void play() {
     for (int tree = 0; tree < size; tree++) {
       winners[size + tree] = tree;
@@ -153,8 +178,15 @@ final class Tournament {
   }
 
   boolean keyComesFirst(int tree, int other) {
+    if (lastBeatenBy[tree] == other) {
+      return false;
+    }
     int order = keys.get(tree).compareTo(keys.get(other));
-    return descending ? order > 0 : order < 0;
+    boolean first = descending ? order > 0 : order < 0;
+    if (!first) {
+      lastBeatenBy[tree] = other;
+    }
+    return first;
   }
 
   /** A mask and not a condition, since who wins is a coin toss. */

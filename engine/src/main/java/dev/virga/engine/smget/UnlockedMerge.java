@@ -33,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * it was read. The others are <em>unsure</em>: it gives none of their elements, and they must be
  * read under their locks, though only up to the {@link Frontier}.
  *
+ * <p>A scan from the newest needs few of many trees. So those that lie wholly below its start play
+ * from their ceilings, and only the highest are gone down at once; another is if it wins.
+ *
  * <p>A trimmed area matters only if the scan starts in it, or runs out of that tree's matches.
  */
 public final class UnlockedMerge {
@@ -51,6 +54,9 @@ public final class UnlockedMerge {
   /** After this much, so is any that lies outside its leaf. */
   private static final int MAX_COPIED_BYTES = 256 << 10;
 
+  /** Once this share of the trees has tied for one bkey, a pass over all finds the rest sooner. */
+  private static final int SWEPT_TIES_DIVISOR = 8;
+
   private static final int UNSURE = 1;
   private static final int REPEATED = 2;
   private static final int TRIMMED_AHEAD = 4;
@@ -62,6 +68,9 @@ public final class UnlockedMerge {
   /** In unique mode, another tree has taken one of its bkeys. */
   private static final int SHADOWED = 32;
 
+  /** It plays from its ceiling, and has not been gone down. */
+  private static final int DEFERRED = 64;
+
   private final Shards shards;
   private final Lookahead lookahead;
   private final UnlockedCursors cursors;
@@ -70,15 +79,22 @@ public final class UnlockedMerge {
   private final Repeats repeats = new Repeats();
   private final long[] lastPosition = new long[SortKey.WORDS];
 
+  private final CutOff cutOff = new CutOff();
+  private final int[] batch = new int[Lookahead.BATCH];
   private byte[] notes = new byte[0];
   private long[] hashes = new long[0];
   private long[] versions = new long[0];
+  private long[] ceilings = new long[0];
   private int[] flags = new int[0];
 
   /** For each element of the answer so far: its tree, and its place there. */
   private int[] winners = new int[0];
 
   private long[] marks = new long[0];
+
+  /** Trees whose ceilings are below this are deferred. */
+  private long deferredBelow;
+
   private long now;
   private int copiedBytes;
 
@@ -104,7 +120,8 @@ public final class UnlockedMerge {
       for (int first = 0; first < keys.size(); first += Lookahead.BATCH) {
         enterBatch(keys, first, query.range(), leftOut);
       }
-      int found = select(query.offset() + query.count(), mode == SmgetMode.UNIQUE);
+      enterHighestDeferred(keys.size());
+      int found = select(keys.size(), query.offset() + query.count(), mode == SmgetMode.UNIQUE);
       return collect(keys, found, query.offset(), mode == SmgetMode.LEGACY && test != null);
     } catch (RuntimeException garbage) {
       giveUp(keys);
@@ -129,6 +146,7 @@ public final class UnlockedMerge {
       notes = new byte[trees];
       hashes = new long[trees];
       versions = new long[trees];
+      ceilings = new long[trees];
       flags = new int[trees];
     }
     cursors.begin(trees, query.range().from(), query.range().isDescending(), test);
@@ -136,6 +154,11 @@ public final class UnlockedMerge {
     repeats.begin(trees);
     now = shards.deadlines.now();
     copiedBytes = 0;
+    int wanted = query.offset() + query.count();
+    // A filter may lead far down each tree.
+    boolean defers = query.range().isDescending() && test == null && wanted < trees;
+    deferredBelow = defers ? query.range().from().head() : 0;
+    cutOff.begin(defers ? wanted : 1);
   }
 
   private void giveUp(List<Slice> keys) {
@@ -149,7 +172,7 @@ public final class UnlockedMerge {
   private void enterBatch(List<Slice> keys, int first, BkeyRange range, BitSet leftOut) {
     int count = lookahead.find(keys, first);
     boolean descending = range.isDescending();
-    long opened = 0;
+    int opened = 0;
     for (int place = 0; place < count; place++) {
       int tree = first + place;
       hashes[tree] = lookahead.hashAt(place);
@@ -157,16 +180,16 @@ public final class UnlockedMerge {
       notes[tree] = UNSURE;
       if (repeats.add(keys, tree, hashes[tree])) {
         note(tree, REPEATED);
-      } else if (lookahead.refAt(place) != NIL
-          && !leftOut.get(tree)
-          && open(tree, keys.get(tree), lookahead.refAt(place), range.isHex(), descending)) {
-        opened |= 1L << place;
-      }
-      if ((opened & 1L << place) == 0) {
         tournament.withdraw(tree);
+      } else if (lookahead.refAt(place) == NIL
+          || leftOut.get(tree)
+          || !open(tree, keys.get(tree), lookahead.refAt(place), range.isHex(), descending)) {
+        tournament.withdraw(tree);
+      } else if (!defer(tree)) {
+        batch[opened++] = tree;
       }
     }
-    cursors.seek(first, opened, onArrival);
+    cursors.seek(batch, opened, onArrival);
     for (int tree = first; tree < first + count; tree++) {
       checkVersion(tree);
     }
@@ -186,13 +209,42 @@ public final class UnlockedMerge {
       note(tree, UNSURE);
     }
     flags[tree] = item.flags();
+    ceilings[tree] = OpenCollection.ceiling(item.page, body);
     if (root != NIL) {
       cursors.open(tree, root);
     }
     return root != NIL;
   }
 
+  private boolean defer(int tree) {
+    boolean defers =
+        Long.compareUnsigned(ceilings[tree], deferredBelow) < 0
+            && !has(tree, TRIMMED_BEHIND)
+            && tournament.enterAtCeiling(tree, ceilings[tree]);
+    if (defers) {
+      note(tree, DEFERRED);
+      cutOff.offer(ceilings[tree]);
+    }
+    return defers;
+  }
+
+  private void enterHighestDeferred(int trees) {
+    int count = 0;
+    for (int tree = 0; deferredBelow != 0 && tree < trees; tree++) {
+      if (has(tree, DEFERRED) && cutOff.admits(ceilings[tree])) {
+        note(tree, MOVED);
+        batch[count++] = tree;
+      }
+      if (count == batch.length) {
+        cursors.seek(batch, count, onArrival);
+        count = 0;
+      }
+    }
+    cursors.seek(batch, count, onArrival);
+  }
+
   private void arrive(int tree) {
+    notes[tree] = (byte) (notes[tree] & ~DEFERRED);
     if (has(tree, TRIMMED_BEHIND) && !cursors.startsBehindAnElement(tree)) {
       note(tree, UNSURE);
       tournament.withdraw(tree);
@@ -209,28 +261,53 @@ public final class UnlockedMerge {
   }
 
   /** Picks the elements by their bkeys alone, and returns how many it found. */
-  private int select(int wanted, boolean unique) {
+  private int select(int trees, int wanted, boolean unique) {
     int found = 0;
+    int tiesInARow = 0;
     tournament.play();
     for (int tree = tournament.winner(); tree >= 0; tree = tournament.winner()) {
       boolean ties = unique && found > 0 && tournament.isAt(tree, lastPosition);
-      if (found == wanted && !ties) {
-        break;
+      tiesInARow = ties ? tiesInARow + 1 : 0;
+      if (tiesInARow > 1 + trees / SWEPT_TIES_DIVISOR) {
+        contestAll(trees, found - 1);
+        continue;
       }
-      if (cursors.matches(tree) && ties) {
+      if (ties) {
         contest(found - 1, tree);
+      } else if (found == wanted) {
+        break;
       } else if (cursors.matches(tree)) {
         take(found++, tree);
         if (unique) {
           tournament.copyPosition(tree, lastPosition);
         }
       }
-      note(tree, MOVED);
-      // Garbage could lead from leaf to leaf for ever.
-      enter(tree, cursors.stepInLeaf(tree) || (checkVersion(tree) && cursors.stepToNextLeaf(tree)));
+      advance(tree);
       tournament.replay();
     }
     return found;
+  }
+
+  private void advance(int tree) {
+    note(tree, MOVED);
+    if (has(tree, DEFERRED)) {
+      batch[0] = tree;
+      cursors.seek(batch, 1, onArrival);
+    } else {
+      // Garbage could lead from leaf to leaf for ever.
+      enter(tree, cursors.stepInLeaf(tree) || (checkVersion(tree) && cursors.stepToNextLeaf(tree)));
+    }
+  }
+
+  /** Has all trees that are at the last bkey contest it, without a replay for each. */
+  private void contestAll(int trees, int place) {
+    for (int tree = 0; tree < trees; tree++) {
+      if (tournament.isPlaying(tree) && tournament.isAt(tree, lastPosition)) {
+        contest(place, tree);
+        advance(tree);
+      }
+    }
+    tournament.play();
   }
 
   private void take(int place, int tree) {
@@ -244,6 +321,9 @@ public final class UnlockedMerge {
 
   /** Of two trees with one bkey, in unique mode, the key decides. */
   private void contest(int place, int tree) {
+    if (!cursors.matches(tree)) {
+      return;
+    }
     int holder = winners[place];
     boolean wins = tournament.keyComesFirst(tree, holder);
     note(wins ? holder : tree, SHADOWED);

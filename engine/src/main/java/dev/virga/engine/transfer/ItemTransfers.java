@@ -184,7 +184,7 @@ public final class ItemTransfers implements Transfers {
     Slice rangeHex = run(in);
     int total = in.getInt();
     int firstRank = in.getInt();
-    int bodyBytes = OpenCollection.bodyBytes(rangeHead != 0 || !rangeHex.isEmpty());
+    int bodyBytes = OpenCollection.bodyBytes(header.type(), rangeHead != 0 || !rangeHex.isEmpty());
     Item item = present;
     if (item == null && firstRank == 0) {
       if (header.sticky()) {

@@ -64,28 +64,32 @@ public final class UnlockedCursors {
     roots[tree] = root;
     nodes[tree] = root;
     neighbours[tree] = NIL;
+    matching[tree] = false;
   }
 
   /**
-   * Goes down up to 64 trees to the start of the scan, a level at a time, so that their cache
-   * misses overlap.
+   * Goes down some trees to the start of the scan, a level at a time, so that their cache misses
+   * overlap.
    *
-   * @param trees a bit for each, counted from the tree {@code first}
+   * @param trees names them in its first {@code count} places, which are overwritten
    * @param arrived hears of each tree when it is there, and may then {@link #settle} it
    */
-  public void seek(int first, long trees, IntConsumer arrived) {
-    long open = trees;
-    for (int level = 0; open != 0; level++) {
-      fetchSlots(first, open, usualSlotBytes[level]);
-      for (long left = open; left != 0; left &= left - 1) {
-        int tree = first + Long.numberOfTrailingZeros(left);
+  public void seek(int[] trees, int count, IntConsumer arrived) {
+    int open = count;
+    for (int level = 0; open > 0; level++) {
+      fetchSlots(trees, open, usualSlotBytes[level]);
+      int stillOpen = 0;
+      for (int i = 0; i < open; i++) {
+        int tree = trees[i];
         boolean goesOn = stepDown(tree, start);
         usualSlotBytes[level] = node.count * node.slotBytes;
-        if (!goesOn) {
-          open ^= Long.lowestOneBit(left);
+        if (goesOn) {
+          trees[stillOpen++] = tree;
+        } else {
           arrived.accept(tree);
         }
       }
+      open = stillOpen;
     }
   }
 
@@ -224,17 +228,16 @@ public final class UnlockedCursors {
     return index >= 0 && index < node.count;
   }
 
-  /**
-   * One line of every node before the next, since the first of each is by far the slowest to come.
-   */
-  private void fetchSlots(int first, long trees, int slotBytes) {
+  /** The first line of every node before the others, since that is by far the slowest to come. */
+  private void fetchSlots(int[] trees, int count, int slotBytes) {
     int end =
         NodeView.HEADER_BYTES + Math.min(slotBytes, MAX_FETCHED_BYTES) + Prefetcher.LINE_BYTES / 2;
-    for (int offset = 0; offset < end; offset += Prefetcher.LINE_BYTES) {
-      for (long left = trees; left != 0; left &= left - 1) {
-        prefetcher.add(nodes[first + Long.numberOfTrailingZeros(left)], offset);
-      }
+    for (int i = 0; i < count; i++) {
+      prefetcher.add(nodes[trees[i]], 0);
     }
     prefetcher.fetch();
+    for (int i = 0; end > Prefetcher.LINE_BYTES && i < count; i++) {
+      prefetcher.fetchRange(nodes[trees[i]], Prefetcher.LINE_BYTES, end);
+    }
   }
 }

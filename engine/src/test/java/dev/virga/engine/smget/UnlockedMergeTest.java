@@ -70,7 +70,10 @@ class UnlockedMergeTest {
     "4, -3000, 3000, 0",
     "5, 0, 300, 9",
     "6, 0, 100000, 17",
-    "7, 65000, 2000, 31"
+    "7, 65000, 2000, 31",
+    "8, 5, 40, 0",
+    "9, 5, 40, 9",
+    "10, 0, 100000, 9"
   })
   void theAnswerIsWhatReadingEachTreeWholeGives(long seed, long lowest, int span, int hexBytes) {
     Random random = new Random(seed);
@@ -85,6 +88,11 @@ class UnlockedMergeTest {
         Slice value = TestEngine.bytes(random, tree == 9 ? 6000 : tree % 10 == 7 ? 900 : 90);
         var entry = new BTrees.Entry(bkeyOf.apply(lowest + random.nextInt(span)), eflag, value);
         cache.store.btrees().insert(keys.get(tree), entry, true, spec, null);
+      }
+      if (tree % 3 == 0) { // Leaves its ceiling too high.
+        BkeyRange down = new BkeyRange(bkeyOf.apply(-1), bkeyOf.apply(0));
+        BTreeQuery newest = new BTreeQuery(down, null, 0, 1 + random.nextInt(20));
+        cache.store.btrees().delete(keys.get(tree), newest, Removal.DELETE);
       }
     }
     Map<Slice, WholeTree> trees = new HashMap<>();

@@ -49,6 +49,9 @@ record WholeTree(Slice key, Attributes attributes, List<Hit> elements) {
       merge.miss(key, Outcome.NOT_FOUND);
       return;
     }
+    if (elements.isEmpty()) {
+      return;
+    }
     BkeyRange range = query.range();
     List<Hit> inRange =
         elements.stream()

@@ -1,14 +1,14 @@
 package dev.virga.engine.store;
 
-import dev.virga.engine.api.CollectionSpec;
-import dev.virga.engine.api.Bkey;
-import dev.virga.engine.api.BTrees;
 import static dev.virga.engine.store.TestEngine.MB;
 import static dev.virga.engine.store.TestEngine.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.virga.engine.api.BTreeQuery;
+import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.BkeyRange;
+import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;

@@ -200,9 +200,9 @@ class FullMemoryTest {
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void flushedStickyItemsMakeWayAtOnce(boolean trees) {
-    Slice value = bytes(random, 1000);
+  @CsvSource({"false, 1000", "true, 1000", "true, 976", "true, 950", "true, 900"})
+  void flushedStickyItemsMakeWayAtOnce(boolean trees, int valueBytes) {
+    Slice value = bytes(random, valueBytes);
     CollectionSpec create = new CollectionSpec(0, Expiry.STICKY, 0, null, true);
     for (int round = 0; round < 3; round++) {
       for (int i = 0; i < 800; i++) {

@@ -28,7 +28,7 @@ class UnlockedCursorsTest {
         cursors.begin(1, Bkey.of(random.nextLong()), step % 2 == 0, null);
         try {
           cursors.open(0, random.nextInt(granules));
-          cursors.seek(0, 1, tree -> {});
+          cursors.seek(new int[] {0}, 1, tree -> {});
           settled += cursors.settle(0) && cursors.stepToNextLeaf(0) ? 2 : 1;
         } catch (RuntimeException allowed) {
           // The caller reads the tree again, under its lock.
