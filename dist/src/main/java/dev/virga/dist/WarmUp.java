@@ -27,6 +27,12 @@ final class WarmUp {
   /** Enough for a router to split requests and merge replies. */
   private static final int SCRATCH_NODES = 2;
 
+  /**
+   * Each has new scratch servers. Stopping and starting one takes branches that compiled code has
+   * left out, and that code is then compiled again: better in a later act than under load.
+   */
+  private static final int ACTS = 3;
+
   @Option(
       names = "--warm-up",
       paramLabel = "TIME",
@@ -90,7 +96,10 @@ final class WarmUp {
     Thread hook = new Thread(() -> Runtime.getRuntime().halt(0), "virga-stop");
     Runtime.getRuntime().addShutdownHook(hook);
     try (Rehearsal rehearsal = new Rehearsal(real.security(), time)) {
-      performance.give(rehearsal);
+      for (int left = ACTS; left > 0; left--) {
+        rehearsal.beginAct(left);
+        performance.give(rehearsal);
+      }
     } catch (IOException | StartupException e) {
       LoggerFactory.getLogger(WarmUp.class)
           .info("Starting without a full warm-up: {}", e.toString());

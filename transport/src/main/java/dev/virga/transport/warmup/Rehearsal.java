@@ -37,15 +37,23 @@ public final class Rehearsal implements AutoCloseable {
   private static final Slice PONG = Replies.line("+PONG");
   private static final Slice VERSION = Replies.line("version");
 
-  private final long deadlineNanos;
+  private final long endNanos;
+  private long deadlineNanos;
   private final Security security;
   private final List<NodeSocket> textClients = new ArrayList<>();
   private final List<NodeSocket> respClients = new ArrayList<>();
 
   /** The time runs from now. The scratch servers are guarded by the same means as the real one. */
   public Rehearsal(Security real, Duration time) throws IOException {
-    deadlineNanos = System.nanoTime() + time.toNanos();
+    endNanos = System.nanoTime() + time.toNanos();
+    deadlineNanos = endNanos;
     security = real.forRehearsal();
+  }
+
+  /** Has the next {@link #play} take only its share of the time that is left. */
+  public void beginAct(int actsLeft) {
+    long now = System.nanoTime();
+    deadlineNanos = now + (endNanos - now) / actsLeft;
   }
 
   /** For a scratch server. One loop runs all the code that several would. */
@@ -77,6 +85,8 @@ public final class Rehearsal implements AutoCloseable {
     } finally {
       textClients.forEach(NodeSocket::close);
       respClients.forEach(NodeSocket::close);
+      textClients.clear();
+      respClients.clear();
     }
     log.debug("Rehearsed {} rounds", rounds);
   }
