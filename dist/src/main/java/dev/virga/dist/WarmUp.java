@@ -99,12 +99,12 @@ final class WarmUp {
       for (int left = ACTS; left > 0; left--) {
         rehearsal.beginAct(left);
         performance.give(rehearsal);
+        System.gc(); // Frees the scratch stores, and keeps the heap from spreading.
       }
     } catch (IOException | StartupException e) {
       LoggerFactory.getLogger(WarmUp.class)
           .info("Starting without a full warm-up: {}", e.toString());
     } finally {
-      System.gc(); // Frees the scratch stores, and spares the first requests a full collection.
       Serving.forget(hook);
     }
   }
