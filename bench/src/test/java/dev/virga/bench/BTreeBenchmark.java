@@ -40,7 +40,14 @@ public class BTreeBenchmark {
   private final Output out = new Output();
   private final TextCodec codec =
       new TextCodec(
-          new CodecContext(() -> SizeLimits.DEFAULT, bytes -> true, null, verb -> {}, () -> ""));
+          new CodecContext(
+              () -> SizeLimits.DEFAULT,
+              bytes -> true,
+              null,
+              verb -> {},
+              () -> {},
+              () -> false,
+              () -> ""));
   private final TextRequest read = codec.decode(Input.of(Slice.of("bop get tree 0\r\n")));
   private Engine engine;
   private BTrees trees;

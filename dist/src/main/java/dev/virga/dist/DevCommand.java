@@ -85,9 +85,10 @@ final class DevCommand implements Callable<Integer> {
     NodeConfig config =
         new NodeConfig(
                 new ListenConfig(
-                    ListenConfig.loopback(0).address(),
-                    ListenConfig.DEFAULT_MAX_CONNECTIONS,
-                    routerPort.threads()),
+                        ListenConfig.loopback(0).address(),
+                        ListenConfig.DEFAULT_MAX_CONNECTIONS,
+                        routerPort.threads())
+                    .with(routerPort.dialect()),
                 engine)
             .joining(new NodeConfig.Joining(cluster, null, false));
     List<Node> nodes = Stream.generate(() -> Node.start(config)).limit(nodeCount).toList();

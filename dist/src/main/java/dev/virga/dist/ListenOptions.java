@@ -1,6 +1,7 @@
 package dev.virga.dist;
 
 import dev.virga.admin.option.Units;
+import dev.virga.engine.api.Dialect;
 import dev.virga.transport.ListenConfig;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
@@ -40,11 +41,19 @@ final class ListenOptions {
       description = "Port for metrics, health checks and the router's status page.")
   @Nullable Integer httpPort;
 
+  @Option(
+      names = "--strict-arcus",
+      description =
+          "Refuse what ARCUS refuses and memcached takes: keys with no valid prefix, and a lifetime"
+              + " of -1 without -g.")
+  boolean strictArcus;
+
   ListenConfig toConfig() {
     return new ListenConfig(
             address(host, "-p", port),
             Units.within("-c", maxConnections, 1, ListenConfig.MAX_CONNECTIONS),
             Units.within("-t", threads, 1, ListenConfig.MAX_THREADS))
+        .with(strictArcus ? Dialect.ARCUS : Dialect.MEMCACHED)
         .withHttpPort(httpPort == null ? null : Units.within("--http-port", httpPort, 0, 65_535));
   }
 

@@ -47,7 +47,7 @@ class ArchitectureTest {
   @CsvSource({
     "engine, api memory tree item reclaim operation smget transfer store",
     "admin, output option connect shell command .",
-    "protocol, io command codec text.reply text.request text resp .",
+    "protocol, io command codec text.reply meta text.request text binary resp .",
     "cluster, ring . znode membership",
     "transport, security . socket http serve link metrics warmup",
     "router, backend fanout status execute .",

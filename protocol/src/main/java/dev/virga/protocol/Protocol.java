@@ -1,8 +1,11 @@
 package dev.virga.protocol;
 
+import dev.virga.protocol.binary.BinaryCodec;
+import dev.virga.protocol.binary.Opcode;
 import dev.virga.protocol.codec.Codec;
 import dev.virga.protocol.codec.CodecContext;
 import dev.virga.protocol.command.Operation;
+import dev.virga.protocol.io.BinaryHeader;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.resp.RespCodec;
 import dev.virga.protocol.resp.RespVerb;
@@ -16,6 +19,7 @@ import java.util.function.Function;
     "ImmutableEnumChecker") // The factories are stateless, and the lists unmodifiable.
 public enum Protocol {
   TEXT(TextCodec::new, Verb.values()),
+  BINARY(BinaryCodec::new, Opcode.values()),
   RESP(RespCodec::new, RespVerb.values());
 
   private final Function<CodecContext, Codec<?>> factory;
@@ -28,7 +32,8 @@ public enum Protocol {
 
   /** That of the request which begins here. At least one byte must have arrived. */
   public static Protocol at(Input input) {
-    return input.array()[input.position()] == '*' ? RESP : TEXT;
+    byte first = input.array()[input.position()];
+    return first == '*' ? RESP : first == BinaryHeader.REQUEST ? BINARY : TEXT;
   }
 
   public Codec<?> newCodec(CodecContext context) {

@@ -23,7 +23,17 @@ public final class Codecs {
   private Codecs() {}
 
   public static CodecContext context(SizeLimits limits) {
-    return new CodecContext(() -> limits, bytes -> true, new NoLogin(), verb -> {}, () -> "");
+    return context(limits, false);
+  }
+
+  /** That of a node's end of a router's link. */
+  public static CodecContext linkContext(SizeLimits limits) {
+    return context(limits, true);
+  }
+
+  private static CodecContext context(SizeLimits limits, boolean isLink) {
+    return new CodecContext(
+        () -> limits, bytes -> true, new NoLogin(), verb -> {}, () -> {}, () -> isLink, () -> "");
   }
 
   /** Runs a request that needs no more than a store, and returns its reply; null for any other. */

@@ -71,7 +71,8 @@ public final class Router implements AutoCloseable {
     DoubleConsumer fanOutWidths = metrics == null ? null : RouterMetrics.fanOutWidths(metrics);
     ClusterStats stats = new ClusterStats(listener, loops);
     Security security = listener.security();
-    var links = new Backend.Settings(nodeTimeout, security, this::reprieveNanos);
+    var links =
+        new Backend.Settings(nodeTimeout, security, listener.dialect(), this::reprieveNanos);
     var shared =
         new RouterWorker.Shared(this::holdsLease, this::limits, stats, farewell, fanOutWidths);
     listener.accept(

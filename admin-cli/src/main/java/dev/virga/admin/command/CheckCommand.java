@@ -68,6 +68,7 @@ public final class CheckCommand extends ClusterCommand {
         cluster.visit(
             up.stream().map(Status.NodeStatus::address).toList(), node -> node.stats("settings")));
     checkLoad(up, before);
+    checkLifetimes(up);
     screen.show(
         new Verdict(problems.isEmpty(), problems),
         () -> {
@@ -128,6 +129,19 @@ public final class CheckCommand extends ClusterCommand {
                         "ring", "router " + name + " routes by another ring than ZooKeeper's"));
               }
             });
+  }
+
+  private void checkLifetimes(List<Status.NodeStatus> nodes) {
+    long writes = nodes.stream().mapToLong(node -> node.stats().number("misdated_writes")).sum();
+    if (writes > 0) {
+      problems.add(
+          new Problem(
+              "lifetimes",
+              Formats.plural(writes, "write")
+                  + " gave a lifetime of over 30 days, which is read as a date in the past, so the"
+                  + " item expired at once. Have the client send a Unix time; 'virga admin stats"
+                  + " reset' then clears this"));
+    }
   }
 
   private void checkSettings(List<Answer<StatLines>> settings) {

@@ -10,9 +10,7 @@ public final class Prefixes {
 
   private Prefixes() {}
 
-  /**
-   * A key whose prefix is not valid, which only a Redis client can store, counts as having none.
-   */
+  /** A key whose prefix is not valid counts as having none. */
   public static Slice of(Slice key) {
     Slice prefix = spelledIn(key);
     return isValid(prefix) ? prefix : NONE;

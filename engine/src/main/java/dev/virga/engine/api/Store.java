@@ -31,6 +31,16 @@ public interface Store {
 
   Values values();
 
+  /** Every store of an engine has them. */
+  default MetaValues metaValues() {
+    throw new UnsupportedOperationException();
+  }
+
+  /** From now on. A store begins with {@link Dialect#ARCUS}. */
+  default void follow(Dialect dialect) {
+    throw new UnsupportedOperationException();
+  }
+
   Lists lists();
 
   Sets sets();

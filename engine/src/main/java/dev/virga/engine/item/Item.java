@@ -26,11 +26,13 @@ import org.jspecify.annotations.Nullable;
  * +-----+------------+-----------+-------+-------+-------+-------+---------+-----+------+
  *
  * state: | deadline (44) | body length (12) | has flags (1) | type (3) | queue (2) | hits (2) |
+ * stamp: | number (61) | token taken (1) | stale (1) | read (1) |
  * </pre>
  *
- * <p>The stamp is the cas value, and also tells which flushes came after the item. The body of a
- * key-value item is its value, or for a large one: | chain | length | chain's memory |. A
- * collection's body is described in {@code OpenCollection}, and a prefix's in {@link PrefixRecord}.
+ * <p>The stamp is the cas value, and also tells which flushes came after the item. Its low bits are
+ * lent to the <em>marks</em>, which a new value therefore loses. The body of a key-value item is
+ * its value, or for a large one: | chain | length | chain's memory |. A collection's body is
+ * described in {@code OpenCollection}, and a prefix's in {@link PrefixRecord}.
  */
 @SuppressWarnings("EnumOrdinal") // Ordinals never leave this process's memory.
 public final class Item {
@@ -43,6 +45,11 @@ public final class Item {
   private static final int FLAGS_OFFSET = OLDER_OFFSET + Integer.BYTES;
 
   static final int MAX_HEADER_BYTES = FLAGS_OFFSET + Integer.BYTES;
+
+  public static final int READ = 1;
+  public static final int STALE = 2;
+  public static final int TOKEN_TAKEN = 4;
+  public static final int ALL_MARKS = READ | STALE | TOKEN_TAKEN;
 
   private static final int MAX_HITS = 3;
   private static final int QUEUE_SHIFT = 2;
@@ -135,7 +142,23 @@ public final class Item {
   }
 
   public long stamp() {
-    return page.getLong(base + STAMP_OFFSET);
+    return page.getLong(base + STAMP_OFFSET) & ~ALL_MARKS;
+  }
+
+  public int marks() {
+    return (int) page.getLong(base + STAMP_OFFSET) & ALL_MARKS;
+  }
+
+  public boolean hasMark(int mark) {
+    return (marks() & mark) != 0;
+  }
+
+  /** Dirties no cache line if it has them already. */
+  public void addMarks(int marks) {
+    long marked = page.getLong(base + STAMP_OFFSET);
+    if ((marked & marks) != marks) {
+      page.putLong(base + STAMP_OFFSET, marked | marks);
+    }
   }
 
   public void setStamp(long stamp) {

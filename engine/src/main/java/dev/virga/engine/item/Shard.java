@@ -33,6 +33,8 @@ public final class Shard {
     void keyChanged();
   }
 
+  public static final long STAMPS_PER_MILLI = 1_000_000;
+
   /** A tree this small is freed with its item; the rest of a larger one waits in the graveyard. */
   private static final int BLOCKS_FREED_AT_ONCE = 32;
 
@@ -160,7 +162,12 @@ public final class Shard {
 
   /** A stamp above {@code floor} and above every one that this shard has given. */
   public long nextStamp(long floor) {
-    lastStamp = Math.max(lastStamp, floor) + 1;
+    lastStamp = (Math.max(lastStamp, floor) | Item.ALL_MARKS) + 1;
+    return lastStamp;
+  }
+
+  /** Stamps keep up with the clock, so this is the time too. A hint, without the lock. */
+  public long presentStamp() {
     return lastStamp;
   }
 

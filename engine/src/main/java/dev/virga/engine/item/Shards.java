@@ -20,6 +20,7 @@ public final class Shards {
   public final StickyAllowance sticky;
   public final Shard[] all;
   public final QueueSizer sizer;
+  public final RecentReads recentReads = new RecentReads();
 
   /** For work that holds some shards and may need others, as making room does. Taken first. */
   public final SpinningLock roaming = new SpinningLock();

@@ -1,5 +1,8 @@
 package dev.virga.engine.operation;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
@@ -51,6 +54,7 @@ public final class Access {
   private Slice key = Slice.EMPTY;
   private long hash;
   private long lastStamp;
+  private Dialect dialect = Dialect.ARCUS;
 
   /** What the lookup under the present lock found, unless a write has followed. */
   private Lookup lookup = Lookup.NOTHING_NEW;
@@ -86,13 +90,55 @@ public final class Access {
     return shards.hasher.hash(bytes);
   }
 
+  public void follow(Dialect dialect) {
+    this.dialect = dialect;
+  }
+
+  boolean followsArcus() {
+    return dialect == Dialect.ARCUS;
+  }
+
+  /** Of an expiry that a client gives. */
+  Expiry meaningOf(Expiry asked) {
+    return asked.isSticky() && !followsArcus() && shards.sticky.limitBytes() == 0
+        ? Expiry.NOW
+        : asked;
+  }
+
   public @Nullable Item find() {
-    Predicate<Slice> hidden = shard.hidden;
-    Item item = hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+    Item item = peek();
     if (item == null || item.hits() == 0) {
       lookup = item == null ? Lookup.MISS : Lookup.FIRST_HIT;
     }
     return item;
+  }
+
+  /** As {@link #find}, but eviction learns nothing from it. */
+  @Nullable Item peek() {
+    Predicate<Slice> hidden = shard.hidden;
+    return hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+  }
+
+  /** The item that has just been stored, even if it has expired by now. */
+  public Item written() {
+    return requireNonNull(shard.index.find(key, hash));
+  }
+
+  /** That of the item which this thread has last stored. */
+  long lastStamp() {
+    return lastStamp;
+  }
+
+  /** Notes a use of the current item. */
+  void noteRead(Item item) {
+    item.countHit();
+    item.addMarks(Item.READ);
+    shards.recentReads.note(hash, shard);
+  }
+
+  long idleMillis(Item item) {
+    long lastUse = Math.max(item.stamp(), shards.recentReads.lastOf(hash));
+    return Math.max(0, shard.presentStamp() - lastUse) / Shard.STAMPS_PER_MILLI;
   }
 
   public @Nullable Item findEvenIfHidden() {
@@ -212,7 +258,9 @@ public final class Access {
     if (key.isEmpty() || key.length() > Store.MAX_KEY_BYTES) {
       throw new IllegalArgumentException("a key has 1 to 16000 bytes, not " + key.length());
     }
-    return Prefixes.isValid(Prefixes.spelledIn(key)) ? null : Outcome.INVALID_PREFIX;
+    return followsArcus() && !Prefixes.isValid(Prefixes.spelledIn(key))
+        ? Outcome.INVALID_PREFIX
+        : null;
   }
 
   /** A stamped item for the current key, to be passed to {@link #add} or {@link #replace}. */
@@ -239,6 +287,12 @@ public final class Access {
     stamp(item);
     setDeadline(item, deadline);
     shard.stores++;
+    changed();
+  }
+
+  /** Gives an item a new cas value, and no marks. */
+  void revise(Item item) {
+    stamp(item);
     changed();
   }
 

@@ -1,6 +1,7 @@
 package dev.virga.engine.operation;
 
 import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.OverflowAction;
@@ -100,7 +101,8 @@ public final class CollectionAccess {
       throw new IllegalArgumentException("cannot create a " + type + " with the action " + action);
     }
     int bodyBytes = OpenCollection.bodyBytes(type, false);
-    boolean sticky = spec.expiry().isSticky();
+    Expiry expiry = access.meaningOf(spec.expiry());
+    boolean sticky = expiry.isSticky();
     if (sticky) {
       access.requireStickyRoom(Item.blockBytes(key.length(), spec.flags(), bodyBytes));
     }
@@ -109,8 +111,7 @@ public final class CollectionAccess {
       return objection;
     }
     Item item =
-        access.allocate(
-            type, spec.flags(), access.deadlines.deadlineOf(spec.expiry()), sticky, bodyBytes);
+        access.allocate(type, spec.flags(), access.deadlines.deadlineOf(expiry), sticky, bodyBytes);
     collection.format(item, spec);
     access.add(item);
     Outcome outcome = Outcome.OUT_OF_MEMORY;

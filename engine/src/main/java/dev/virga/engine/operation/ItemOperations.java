@@ -60,7 +60,7 @@ public final class ItemOperations implements Items {
           if (item == null) {
             return Outcome.NOT_FOUND;
           }
-          Expiry expiry = change.expiry();
+          Expiry expiry = change.expiry() == null ? null : access.meaningOf(change.expiry());
           if ((!item.isValue() && !accepts(collection.open(item), change))
               || (expiry != null && expiry.isSticky() != item.isSticky())) {
             return Outcome.BAD_VALUE;
@@ -72,7 +72,7 @@ public final class ItemOperations implements Items {
           if (!changed.isValue()) {
             apply(collection, change);
           }
-          changed.countHit();
+          access.noteRead(changed);
           access.changed();
           return Outcome.OK;
         });

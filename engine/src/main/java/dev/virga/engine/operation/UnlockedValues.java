@@ -32,18 +32,19 @@ public final class UnlockedValues {
     long hash = shards.hasher.hash(key);
     Shard shard = shards.of(hash);
     long version = shard.lockVersion();
-    return read(key, shard.index.peek(key, hash), shard, version, sink);
+    return read(key, hash, shard.index.peek(key, hash), version, sink);
   }
 
   /** For the key that was looked up at this place in a batch. */
   public @Nullable Outcome get(Slice key, Lookahead batch, int place, ValueSink sink) {
-    return read(key, batch.refAt(place), batch.shardAt(place), batch.versionAt(place), sink);
+    return read(key, batch.hashAt(place), batch.refAt(place), batch.versionAt(place), sink);
   }
 
-  private @Nullable Outcome read(Slice key, int ref, Shard shard, long version, ValueSink sink) {
+  private @Nullable Outcome read(Slice key, long hash, int ref, long version, ValueSink sink) {
     if (ref == NIL) {
       return null;
     }
+    Shard shard = shards.of(hash);
     Item item = new Item(shards.memory, ref);
     int length = item.inlineLength();
     int body = item.bodyOffset();
@@ -51,6 +52,7 @@ public final class UnlockedValues {
         || body < 0
         || body + length > item.page.limit()
         || !item.isValue()
+        || item.marks() != Item.READ
         || !shard.needsNoCare(item, key)) {
       return null;
     }
@@ -63,6 +65,7 @@ public final class UnlockedValues {
     if (!sink.reserve(length + key.length() + (long) ValueOperations.REPLY_OVERHEAD_BYTES)) {
       return Outcome.REPLY_REFUSED;
     }
+    shards.recentReads.note(hash, shard);
     sink.value(key, flags, cas, new Slice(copy, 0, length));
     return Outcome.OK;
   }

@@ -53,7 +53,8 @@ public final class ValueOperations implements Values {
   }
 
   @Override
-  public Outcome getAndTouch(Slice key, Expiry expiry, ValueSink sink) {
+  public Outcome getAndTouch(Slice key, Expiry asked, ValueSink sink) {
+    Expiry expiry = access.meaningOf(asked);
     return access.run(
         key,
         item -> {
@@ -74,14 +75,20 @@ public final class ValueOperations implements Values {
   }
 
   @Override
-  public Outcome store(Mode mode, Slice key, int flags, Expiry expiry, Payload value, long cas) {
+  public Outcome store(Mode mode, Slice key, int flags, Expiry asked, Payload value, long cas) {
+    Expiry expiry = access.meaningOf(asked);
+    return runStore(
+        mode, key, expiry, value, item -> store(item, mode, key, flags, expiry, value, cas));
+  }
+
+  /** Runs an operation that stores this value, if that could fit. */
+  Outcome runStore(Mode mode, Slice key, Expiry expiry, Payload value, Access.Operation operation) {
     if (!access.limits.sizes().admitsItem(key.length(), value.length())) {
       if (mode == Mode.SET) {
         access.delete(key);
       }
       return Outcome.TOO_LARGE;
     }
-    Access.Operation operation = item -> store(item, mode, key, flags, expiry, value, cas);
     boolean couldFit = !Item.needsChain(value.length()) || access.couldFit(value.length());
     Outcome outcome = couldFit ? access.run(key, operation) : access.refuse();
     // Whoever turns eviction off, or stores sticky items, wants nothing lost for lack of memory.
@@ -99,24 +106,33 @@ public final class ValueOperations implements Values {
 
   @Override
   public Outcome adjust(Slice key, Delta delta, @Nullable Initial initial, LongConsumer result) {
-    return access.run(
-        key,
-        item -> {
-          if (item == null) {
-            return initial == null ? Outcome.NOT_FOUND : createCounter(key, initial, result);
-          }
-          if (!item.isValue()) {
-            return Outcome.TYPE_MISMATCH;
-          }
-          Slice text = CounterText.startOf(item.value(view));
-          OptionalLong present =
-              CounterText.isBlank(text) ? OptionalLong.of(0) : CounterText.parse(text);
-          if (present.isEmpty()) {
-            return Outcome.NOT_NUMERIC;
-          }
-          long count = delta.applyTo(present.getAsLong());
-          return CounterText.report(rewrite(item, key, CounterText.format(count)), count, result);
-        });
+    return access.run(key, item -> adjust(item, key, delta, initial, result));
+  }
+
+  /** A counter keeps its marks: it is no fresher for having been counted. */
+  Outcome adjust(
+      @Nullable Item item, Slice key, Delta delta, @Nullable Initial initial, LongConsumer result) {
+    if (item == null) {
+      return initial == null ? Outcome.NOT_FOUND : createCounter(key, initial, result);
+    }
+    if (!item.isValue()) {
+      return Outcome.TYPE_MISMATCH;
+    }
+    Slice text = CounterText.startOf(item.value(view));
+    OptionalLong present =
+        access.followsArcus() && CounterText.isBlank(text)
+            ? OptionalLong.of(0)
+            : CounterText.parse(text);
+    if (present.isEmpty()) {
+      return Outcome.NOT_NUMERIC;
+    }
+    long count = delta.applyTo(present.getAsLong());
+    int marks = item.marks();
+    Outcome outcome = rewrite(item, key, CounterText.format(count));
+    if (marks != 0) {
+      access.written().addMarks(marks);
+    }
+    return CounterText.report(outcome, count, result);
   }
 
   @Override
@@ -181,12 +197,12 @@ public final class ValueOperations implements Values {
     if (!sink.reserve(sink.roomFor(value) + key.length() + REPLY_OVERHEAD_BYTES)) {
       return Outcome.REPLY_REFUSED;
     }
-    item.countHit();
+    access.noteRead(item);
     sink.value(key, item.flags(), item.stamp(), value);
     return Outcome.OK;
   }
 
-  private Outcome store(
+  Outcome store(
       @Nullable Item item,
       Mode mode,
       Slice key,
@@ -280,7 +296,9 @@ public final class ValueOperations implements Values {
   private Outcome createCounter(Slice key, Initial initial, LongConsumer result) {
     Slice text = CounterText.format(initial.value());
     return CounterText.report(
-        write(null, key, initial.flags(), initial.expiry(), text), initial.value(), result);
+        write(null, key, initial.flags(), access.meaningOf(initial.expiry()), text),
+        initial.value(),
+        result);
   }
 
   /** Changes the value alone. */
@@ -288,7 +306,7 @@ public final class ValueOperations implements Values {
     return write(item, key, item.flags(), item.deadline(), item.isSticky(), value);
   }
 
-  private Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Payload value) {
+  Outcome write(@Nullable Item old, Slice key, int flags, Expiry expiry, Payload value) {
     Outcome objection = old == null ? access.objectionToKey() : null;
     return objection != null
         ? objection

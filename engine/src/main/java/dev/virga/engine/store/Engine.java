@@ -46,7 +46,7 @@ public final class Engine implements AutoCloseable {
 
   private static final int MAX_ARENAS = 8;
   private static final int EXPIRY_VISITS_PER_TICK = 256;
-  private static final long STAMPS_PER_MILLI = 1_000_000;
+  private static final long STAMPS_PER_MILLI = Shard.STAMPS_PER_MILLI;
 
   final Shards shards;
 

@@ -1,9 +1,11 @@
 package dev.virga.engine.store;
 
 import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Items;
 import dev.virga.engine.api.Lists;
 import dev.virga.engine.api.Maps;
+import dev.virga.engine.api.MetaValues;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Sets;
 import dev.virga.engine.api.Slice;
@@ -22,6 +24,7 @@ import dev.virga.engine.operation.ItemOperations;
 import dev.virga.engine.operation.KeyWatch;
 import dev.virga.engine.operation.ListOperations;
 import dev.virga.engine.operation.MapOperations;
+import dev.virga.engine.operation.MetaOperations;
 import dev.virga.engine.operation.OpenCollection;
 import dev.virga.engine.operation.SetOperations;
 import dev.virga.engine.operation.UnlockedValues;
@@ -41,6 +44,7 @@ final class EngineStore implements Store {
   private final UnlockedValues unlocked;
   private final Transfers transfers;
   private final ValueOperations values;
+  private final MetaValues metaValues;
   private final Lists lists;
   private final Sets sets;
   private final Maps maps;
@@ -55,6 +59,7 @@ final class EngineStore implements Store {
     items = new ItemOperations(access, collections, collection);
     this.access = access;
     values = new ValueOperations(access, unlocked);
+    metaValues = new MetaOperations(access, values, unlocked);
     transfers = new ItemTransfers(access, values, collection);
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
@@ -88,6 +93,16 @@ final class EngineStore implements Store {
   @Override
   public Values values() {
     return values;
+  }
+
+  @Override
+  public MetaValues metaValues() {
+    return metaValues;
+  }
+
+  @Override
+  public void follow(Dialect dialect) {
+    access.follow(dialect);
   }
 
   @Override

@@ -35,6 +35,9 @@ import org.jspecify.annotations.Nullable;
  * element:    | sort key (8) | name (run) | eflag (run) | value (run) |
  * run:        | length (2) | bytes |
  * </pre>
+ *
+ * <p>If an item is stale or its token is taken, the cas has its top bit set, and its bits 1 and 2
+ * tell which. A reader that knows of no marks loses only those.
  */
 public final class ItemTransfers implements Transfers {
   /** The codes of the format, which must not follow any reordering of the enums. */
@@ -50,6 +53,9 @@ public final class ItemTransfers implements Transfers {
           OverflowAction.LARGEST_TRIM,
           OverflowAction.SMALLEST_SILENT_TRIM,
           OverflowAction.LARGEST_SILENT_TRIM);
+
+  private static final long MARKED = Long.MIN_VALUE;
+  private static final int MOVED_MARKS = Item.STALE | Item.TOKEN_TAKEN;
 
   private static final int MAX_HEADER_BYTES = 96;
   private static final int ELEMENT_OVERHEAD_BYTES = Long.BYTES + 3 * Character.BYTES;
@@ -114,7 +120,7 @@ public final class ItemTransfers implements Transfers {
                 millisLeft < 0 ? Expiry.NEVER : Expiry.afterMillis(millisLeft)),
             access.deadlines.deadlineOf(atLatest));
     Header header = new Header(type, sticky, flags, deadline, in.getLong());
-    access.stampAbove(header.cas());
+    access.stampAbove(header.cas() & ~MARKED);
     Slice body = new Slice(in.array(), in.position(), in.remaining());
     Outcome outcome =
         !access.couldFit(body.length())
@@ -123,13 +129,22 @@ public final class ItemTransfers implements Transfers {
                 key,
                 item ->
                     type == ItemType.VALUE
-                        ? values.write(item, key, flags, deadline, sticky, body)
+                        ? putValue(item, key, header, body)
                         : putElements(item, key, header, in.duplicate()));
     if (outcome == Outcome.STORED || outcome == Outcome.OK) {
       return outcome == Outcome.STORED ? Progress.COMPLETE : Progress.NEEDS_MORE;
     }
     access.delete(key);
     return Progress.DROPPED;
+  }
+
+  private Outcome putValue(@Nullable Item present, Slice key, Header header, Slice value) {
+    Outcome outcome =
+        values.write(present, key, header.flags(), header.deadline(), header.sticky(), value);
+    if ((header.cas() & MARKED) != 0) {
+      access.written().addMarks((int) header.cas() & MOVED_MARKS);
+    }
+    return outcome;
   }
 
   private Part takeValue(Item item, long deadline) {
@@ -238,12 +253,13 @@ public final class ItemTransfers implements Transfers {
   }
 
   private ByteBuffer header(Item item, long deadline, int moreBytes) {
+    int marks = item.marks() & MOVED_MARKS;
     return bufferFor(MAX_HEADER_BYTES + moreBytes)
         .put((byte) TYPES.indexOf(item.type()))
         .put(flag(item.isSticky()))
         .putInt(item.flags())
         .putLong(deadline == Deadlines.NEVER ? -1 : Math.max(0, deadline - access.deadlines.now()))
-        .putLong(item.stamp());
+        .putLong(marks == 0 ? item.stamp() : item.stamp() | MARKED | marks);
   }
 
   private ByteBuffer bufferFor(int bytes) {

@@ -31,6 +31,10 @@ public final class NodeMetrics {
         "reclaimed", "Expired, flushed or moved items removed", () -> stats.get().reclaimed());
     metrics.counter(
         "out.of.memory", "Writes refused for lack of memory", () -> stats.get().refusals());
+    metrics.counter(
+        "misdated.writes",
+        "Writes whose lifetime was over 30 days, and so was read as a past date",
+        counts::misdatedWrites);
     metrics.gauge("items", "Items stored", () -> stats.get().items());
     metrics.gauge(
         "memory.used.bytes",

@@ -127,7 +127,7 @@ public final class StatsCommand {
         .put("engine_maxbytes", limits.memoryBytes())
         .put("engine_malloced", store.takenBytes());
     // The rest are Virga's own.
-    List.of("requests", "read_hits", "read_misses").forEach(putCounter);
+    List.of("requests", "read_hits", "read_misses", "misdated_writes").forEach(putCounter);
     if (role != null) {
       stats.add(role.handOverStats());
     }
@@ -147,6 +147,7 @@ public final class StatsCommand {
             .mapToLong(loop -> loop.of(Protocol.TEXT).requests(Verb.QUIT))
             .sum());
     counters.put("requests", counts.requests().stream().mapToLong(RequestCounts::requests).sum());
+    counters.put("misdated_writes", counts.misdatedWrites());
     counters.put("read_hits", counts.reads(true));
     counters.put("read_misses", counts.reads(false));
     Users users = listener.security().users();

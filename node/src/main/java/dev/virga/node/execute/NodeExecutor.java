@@ -81,6 +81,7 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
     if (request.command().mayTakeLong()) {
       connection.expectLongWork();
     }
+    store.follow(connection.dialect());
     if (!run(request, codec.resultsOf(request, connection.out()))) {
       return false;
     }

@@ -65,7 +65,13 @@ public final class NodeWorker implements Worker {
     Admission admission =
         new Admission(shared.role(), positions, store, connection, codec.keyHints());
     TextCommands textCommands =
-        new TextCommands(shared.admin(), shared.role(), shared.links(), admission, connection);
+        new TextCommands(
+            shared.admin(),
+            shared.role(),
+            shared.links(),
+            admission,
+            new KeyDump(shared.keyspace(), store, connection),
+            connection);
     return new Pipeline<>(
         codec,
         new NodeExecutor<>(

@@ -10,6 +10,7 @@ import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.Results;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.text.reply.LinkGreeting;
 import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.request.TextCommand;
@@ -28,6 +29,7 @@ final class TextCommands {
   private final @Nullable ClusterRole role;
   private final Links links;
   private final Admission admission;
+  private final KeyDump keyDump;
   private final ClientConnection connection;
   private @Nullable CompletableFuture<Slice> pending;
 
@@ -36,7 +38,9 @@ final class TextCommands {
       @Nullable ClusterRole role,
       Links links,
       Admission admission,
+      KeyDump keyDump,
       ClientConnection connection) {
+    this.keyDump = keyDump;
     this.admin = admin;
     this.role = role;
     this.links = links;
@@ -51,6 +55,9 @@ final class TextCommands {
 
   /** Tells whether the request is over. */
   boolean run(Command command, Results results) {
+    if (command instanceof TextCommand.DumpKeys dump) {
+      return keyDump.run(dump, results);
+    }
     CompletableFuture<Slice> reply = pending == null ? start(command) : pending;
     if (reply == null) {
       return false;
@@ -113,7 +120,11 @@ final class TextCommands {
     if (generation == null || connection.isLink()) {
       return completedFuture(Replies.BAD_FORMAT);
     }
-    connection.serveRouter(arguments.get(0).endsWith(ParkedReply.LINK_SUFFIX));
-    return links.open(arguments.get(0), generation, connection).thenApply(unused -> Replies.OK);
+    String name = arguments.get(0);
+    connection.serveRouter(
+        name.endsWith(ParkedReply.LINK_SUFFIX), name.contains(LinkGreeting.STRICT_MARK));
+    Slice welcome =
+        name.contains(LinkGreeting.MEMCACHED_MARK) ? LinkGreeting.KNOWS_MEMCACHED : Replies.OK;
+    return links.open(name, generation, connection).thenApply(unused -> welcome);
   }
 }

@@ -31,6 +31,10 @@ public final class NodeCounts {
     return CommandStats.reads(commands(), found);
   }
 
+  public long misdatedWrites() {
+    return loops.stream().mapToLong(loop -> loop.requests().misdatedWrites()).sum();
+  }
+
   public StatLines hotKeys() {
     return HotKeys.report(loops.stream().map(OfLoop::hotKeys).toList());
   }

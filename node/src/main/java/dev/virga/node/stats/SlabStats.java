@@ -1,21 +1,32 @@
 package dev.virga.node.stats;
 
+import dev.virga.engine.api.KeyInfo;
+import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineStats;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.meta.ItemDescription;
 import dev.virga.protocol.text.reply.Listing;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.StatLines;
 import java.util.List;
 import java.util.Map;
 
-/** The statistics of ARCUS's slab allocator, in their shape. Virga's items are all in class 0. */
+/**
+ * The statistics of a slab allocator, in their shape. Virga has one pool, which is class 0 as in
+ * ARCUS. memcached's tools list classes from 1, so {@code stats slabs} describes it there.
+ */
 public final class SlabStats {
   private static final int LAST_CLASS = 200;
-  private static final int DEFAULT_DUMP_SIZE = 50;
-  private static final int MAX_DUMP_SIZE = 200;
+  private static final int MAX_DUMP_BYTES = 2 << 20;
+  private static final int KEYS_PER_PAGE = 1000;
+
+  /** The pool hands out multiples of this. */
+  private static final int CHUNK_BYTES = 8;
+
+  private static final int PAGE_BYTES = 2 << 20;
 
   private SlabStats() {}
 
@@ -53,17 +64,26 @@ public final class SlabStats {
 
   public static StatLines slabs(Engine engine) {
     EngineStats stats = engine.stats();
+    String pool = ItemDescription.SLAB_CLASS + ":";
     return new StatLines()
         .put("SM:used_total_space", stats.usedBytes())
         .put("SM:free_avail_space", stats.takenBytes() - stats.usedBytes())
         .put("SM:free_chunk_space", engine.limits().memoryBytes() - stats.takenBytes())
         .put("0:mem_requested", stats.itemBytes())
+        .put(pool + "chunk_size", CHUNK_BYTES)
+        .put(pool + "total_pages", (stats.takenBytes() + PAGE_BYTES - 1) / PAGE_BYTES)
+        .put(pool + "total_chunks", stats.takenBytes() / CHUNK_BYTES)
+        .put(pool + "used_chunks", stats.usedBytes() / CHUNK_BYTES)
+        .put(pool + "free_chunks", (stats.takenBytes() - stats.usedBytes()) / CHUNK_BYTES)
+        .put(pool + "number", stats.items())
+        .put(pool + "evicted", stats.evictions())
+        .put(pool + "outofmemory", stats.refusals())
         .put("active_slabs", 1)
         .put("memory_limit", engine.limits().memoryBytes())
         .put("total_malloced", stats.takenBytes());
   }
 
-  /** Lists some keys, in no order: Virga keeps no time of last use. */
+  /** Lists up to 2 MB of keys, as memcached does, in no order. */
   public static Slice cacheDump(Engine engine, List<String> arguments, long uptimeSeconds) {
     Long slabClass =
         arguments.size() < 2 ? null : Literals.number(arguments.get(0), 0, Integer.MAX_VALUE);
@@ -77,23 +97,29 @@ public final class SlabStats {
     if (slabClass > LAST_CLASS) {
       return Replies.line("CLIENT_ERROR Illegal slab id");
     }
-    int size =
-        slabClass > 0 ? 0 : limit == 0 ? DEFAULT_DUMP_SIZE : (int) Math.min(limit, MAX_DUMP_SIZE);
     Output out = new Output();
-    engine.scanKeys(0, 4 * MAX_DUMP_SIZE).entries().stream()
-        .filter(
-            key -> Listing.shows(key) && key.expiry().isSticky() == arguments.contains("sticky"))
-        .limit(size)
-        .forEach(
-            key -> {
-              long left = Replies.secondsLeft(key.expiry());
-              out.line(
-                  "ITEM "
-                      + key.key()
-                      + " [acctime=0, exptime="
-                      + (left > 0 ? uptimeSeconds + left : left)
-                      + "]");
-            });
+    boolean sticky = arguments.contains("sticky");
+    long left =
+        slabClass > 0 || (sticky && engine.stats().stickyItems() == 0)
+            ? 0
+            : limit == 0 ? Long.MAX_VALUE : limit;
+    for (long cursor = 0; left > 0; ) {
+      ScanPage<KeyInfo> page = engine.scanKeys(cursor, KEYS_PER_PAGE);
+      for (KeyInfo key : page.entries()) {
+        if (left > 0 && Listing.shows(key) && key.expiry().isSticky() == sticky) {
+          out.line(lineOf(key, uptimeSeconds));
+          left = out.length() < MAX_DUMP_BYTES ? left - 1 : 0;
+        }
+      }
+      cursor = page.nextCursor();
+      left = cursor == 0 ? 0 : left;
+    }
     return out.line("END [curtime=" + uptimeSeconds + "]").written();
+  }
+
+  private static String lineOf(KeyInfo key, long uptimeSeconds) {
+    long left = Replies.secondsLeft(key.expiry());
+    return "ITEM %s [acctime=0, exptime=%d]"
+        .formatted(key.key(), left > 0 ? uptimeSeconds + left : left);
   }
 }

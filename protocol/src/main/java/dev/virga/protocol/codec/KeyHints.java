@@ -1,6 +1,7 @@
 package dev.virga.protocol.codec;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.BinaryHeader;
 import dev.virga.protocol.io.Input;
 import java.util.List;
 
@@ -14,7 +15,7 @@ public enum KeyHints {
     @Override
     int addKeyAt(byte[] bytes, int start, int limit, List<Slice> keys) {
       int end = Slice.indexOf(bytes, start, Math.min(limit, start + MAX_STEP_BYTES), '\n');
-      if (end < 0 || bytes[start] == '*') {
+      if (end < 0 || bytes[start] == '*' || bytes[start] == BinaryHeader.REQUEST) {
         return STOP;
       }
       // Lines of data pass by here too, but few start with a lower-case word of a verb's length.
@@ -30,6 +31,25 @@ public enum KeyHints {
         }
       }
       return end + 1;
+    }
+  },
+
+  BINARY {
+    @Override
+    int addKeyAt(byte[] bytes, int start, int limit, List<Slice> keys) {
+      BinaryHeader header = new BinaryHeader(bytes, start);
+      if (header.magic() != BinaryHeader.REQUEST || limit - start < BinaryHeader.BYTES) {
+        return STOP;
+      }
+      long body = header.bodyBytes();
+      int keyStart = start + header.keyStart();
+      if (body > MAX_STEP_BYTES || keyStart + header.keyBytes() > limit) {
+        return STOP;
+      }
+      if (header.keyBytes() > 0) {
+        keys.add(new Slice(bytes, keyStart, header.keyBytes()));
+      }
+      return start + BinaryHeader.BYTES + (int) body;
     }
   },
 

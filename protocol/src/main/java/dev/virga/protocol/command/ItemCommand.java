@@ -23,6 +23,13 @@ public interface ItemCommand extends KeyCommand {
     }
   }
 
+  record ReadAndTouch(Slice key, Expiry expiry) implements ItemCommand {
+    @Override
+    public Outcome applyTo(Store store, Results results) {
+      return store.values().getAndTouch(key, expiry, results);
+    }
+  }
+
   record Put(Values.Mode mode, Slice key, int flags, Expiry expiry, long cas, Payload value)
       implements ItemCommand {
     @Override
@@ -32,7 +39,16 @@ public interface ItemCommand extends KeyCommand {
 
     @Override
     public Outcome applyTo(Store store, Results results) {
-      return store.values().store(mode, key, flags, expiry, value, cas);
+      Outcome outcome = store.values().store(mode, key, flags, expiry, value, cas);
+      return leavingNoOldValue(outcome, mode, key, store);
+    }
+
+    /** memcached's clients seldom check a set, and would read what it was meant to replace. */
+    static Outcome leavingNoOldValue(Outcome outcome, Values.Mode mode, Slice key, Store store) {
+      if (outcome == Outcome.OUT_OF_MEMORY && mode == Values.Mode.SET) {
+        store.items().delete(key);
+      }
+      return outcome;
     }
   }
 

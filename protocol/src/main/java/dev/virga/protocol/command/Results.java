@@ -7,15 +7,14 @@ import dev.virga.engine.api.ElementSink;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.KeyInfo;
+import dev.virga.engine.api.MetaValues;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
-import dev.virga.engine.api.ValueSink;
 import java.util.List;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A codec overrides what the commands in its table can produce.
  */
-public abstract class Results implements ElementSink, ValueSink, LongConsumer {
+public abstract class Results implements ElementSink, MetaValues.Sink {
   private final ReplyRoom room;
   private boolean isReserved;
 
@@ -74,10 +73,14 @@ public abstract class Results implements ElementSink, ValueSink, LongConsumer {
   /** What follows belongs to this key, up to {@link #endKey}. */
   public void beginKey(Slice key) {}
 
-  public abstract void endKey(Outcome outcome);
+  public void endKey(Outcome outcome) {
+    throw noWords();
+  }
 
   /** A page of a scan. */
-  public abstract void keys(ScanPage<KeyInfo> page);
+  public void keys(ScanPage<KeyInfo> page) {
+    throw noWords();
+  }
 
   /**
    * Follows {@link #beginList} for each step of a transaction, which gets the results that it
@@ -118,6 +121,11 @@ public abstract class Results implements ElementSink, ValueSink, LongConsumer {
    * In place of {@link #end}, for a command that only this protocol has: its reply, as it is sent.
    */
   public void endWith(Slice reply) {
+    throw noWords();
+  }
+
+  @Override
+  public void state(MetaValues.State state) {
     throw noWords();
   }
 

@@ -13,6 +13,12 @@ import org.jspecify.annotations.Nullable;
 public final class Literals {
   public static final long MAX_U32 = 0xFFFF_FFFFL;
 
+  /** In the meta and binary protocols, which ARCUS does not have. */
+  public static final int MAX_MEMCACHED_KEY_BYTES = 250;
+
+  /** 2001, or as a lifetime 31 years. */
+  private static final long EARLIEST_MEANT_DATE_MILLIS = 1_000_000_000_000L;
+
   private static final long MAX_BEFORE_LAST_DIGIT = Long.divideUnsigned(-1L, 10);
   private static final int SAFE_DIGITS = 19;
   private static final Stackless NO_NUMBER = new Stackless("no number");
@@ -81,6 +87,11 @@ public final class Literals {
     return exptime <= MAX_RELATIVE_SECONDS
         ? Expiry.afterMillis(exptime * 1000)
         : Expiry.atUnixMillis(Math.min(exptime, Long.MAX_VALUE / 1000) * 1000);
+  }
+
+  /** Whether it is surely a lifetime of over 30 days, which the protocol reads as a past date. */
+  public static boolean isMisdated(Expiry expiry) {
+    return expiry.kind() == Expiry.Kind.ABSOLUTE && expiry.millis() < EARLIEST_MEANT_DATE_MILLIS;
   }
 
   public static boolean isHex(Slice word) {

@@ -125,6 +125,19 @@ public final class Output implements ByteSink {
     }
   }
 
+  public Output bigEndian(long number) {
+    makeRoom(Long.BYTES);
+    LONGS.set(buffer, length, Long.reverseBytes(number));
+    length += Long.BYTES;
+    return this;
+  }
+
+  public Output bigEndian(int number) {
+    bigEndian((long) number << Integer.SIZE);
+    length -= Integer.BYTES;
+    return this;
+  }
+
   public Output space() {
     return put(' ');
   }

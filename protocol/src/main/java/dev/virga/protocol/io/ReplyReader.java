@@ -210,14 +210,33 @@ public final class ReplyReader {
   }
 
   public Slice data(int length) {
+    Slice data = dataAndTwoBytes(length);
+    if (array[at - 2] != '\r' || array[at - 1] != '\n') {
+      throw MALFORMED;
+    }
+    return data;
+  }
+
+  /** Of the binary protocol. The last two bytes of its body stand where a line end would. */
+  public void skipPacket() {
+    BinaryHeader header = new BinaryHeader(array, bytes(BinaryHeader.BYTES).offset());
+    long body = header.bodyBytes();
+    if (header.magic() != BinaryHeader.REPLY || body > MAX_DATA_BYTES) {
+      throw MALFORMED;
+    }
+    if (body <= 2) {
+      bytes((int) body);
+    } else {
+      dataAndTwoBytes((int) body - 2);
+    }
+  }
+
+  private Slice dataAndTwoBytes(int length) {
     Slice data = new Slice(array, at, at == asideAt ? 0 : length);
     at += data.length() + 2;
     if (at > limit) {
       awaitedDataBytes = data.length();
       throw INCOMPLETE;
-    }
-    if (array[at - 2] != '\r' || array[at - 1] != '\n') {
-      throw MALFORMED;
     }
     return data;
   }

@@ -8,6 +8,8 @@ import dev.virga.protocol.codec.KeyHints;
 import dev.virga.protocol.command.Results;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.meta.MetaLine;
+import dev.virga.protocol.meta.MetaResults;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.SmgetIndex;
 import dev.virga.protocol.text.request.Rejection;
@@ -26,9 +28,11 @@ public final class TextCodec implements Codec<TextRequest> {
   private final Authenticator authenticator;
   private final PipeState pipe;
   private final TextResults results;
+  private final MetaResults metaResults;
 
   public TextCodec(CodecContext context) {
-    decoder = new RequestDecoder(context.limits());
+    decoder = new RequestDecoder(context.limits(), context.onMisdatedWrite());
+    metaResults = new MetaResults(context);
     authenticator = context.authenticator();
     pipe = new PipeState(context.onError());
     results = new TextResults(context.room(), pipe);
@@ -88,7 +92,8 @@ public final class TextCodec implements Codec<TextRequest> {
 
   @Override
   public Results resultsOf(TextRequest request, Output out) {
-    return results.start(request, out);
+    MetaLine meta = request.meta();
+    return meta == null ? results.start(request, out) : metaResults.start(request, meta, out);
   }
 
   @Override
@@ -100,6 +105,6 @@ public final class TextCodec implements Codec<TextRequest> {
   private static TextRequest answered(TextRequest request, Slice reply) {
     ReplyMode mode = request.mode() == ReplyMode.NOREPLY ? ReplyMode.NORMAL : request.mode();
     return new TextRequest(
-        request.verb(), mode, new Rejection(reply, false, null), Slice.EMPTY, Slice.EMPTY);
+        request.verb(), mode, new Rejection(reply, false, null), Slice.EMPTY, Slice.EMPTY, null);
   }
 }

@@ -78,7 +78,7 @@ public final class DecoderFuzzer {
       checkDecodesAlike(forwarded, command);
       TextRequest answered = new RequestDecoder(() -> LIMITS).next(Input.of(forwarded.written()));
       checkFrames(
-          Codecs.run(new TextCodec(Codecs.context(LIMITS)), answered, STORE), request.verb());
+          Codecs.run(new TextCodec(Codecs.linkContext(LIMITS)), answered, STORE), request.verb());
     } else if (request.command() instanceof BatchCommand.Smget smget) {
       Output forwarded = new Output();
       BTreeQuery query = smget.query();

@@ -1,5 +1,6 @@
 package dev.virga.router.backend;
 
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call;
@@ -20,7 +21,8 @@ public final class Backend {
    *
    * @param reprieveNanos how much longer a request may take just now, while the ring changes
    */
-  public record Settings(Duration timeout, Security security, LongSupplier reprieveNanos) {}
+  public record Settings(
+      Duration timeout, Security security, Dialect dialect, LongSupplier reprieveNanos) {}
 
   private static final Logger log = LoggerFactory.getLogger(Backend.class);
 
@@ -35,6 +37,7 @@ public final class Backend {
             address,
             settings.timeout(),
             settings.security(),
+            settings.dialect(),
             down -> {
               if (down) {
                 log.warn("Node {} is down; its requests fail at once until it answers again", name);

@@ -22,20 +22,12 @@ import dev.virga.router.status.ClusterStats;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The commands that concern the cluster as a whole, rather than some keys. */
 final class ClusterCommands {
   private static final Set<String> STATS_OF_ONE_NODE =
-      Set.of(
-          "settings",
-          "scrub",
-          "dump",
-          "zookeeper",
-          "items",
-          "slabs",
-          "cachedump",
-          "hotkeys",
-          "handover");
+      Set.of("scrub", "dump", "zookeeper", "hotkeys", "handover");
 
   private ClusterCommands() {}
 
@@ -53,7 +45,7 @@ final class ClusterCommands {
         request.command() instanceof TextCommand.Admin admin ? admin.arguments() : List.of();
     String subcommand = arguments.isEmpty() ? "" : arguments.get(0);
     if (request.verb() == Verb.STATS && !STATS_OF_ONE_NODE.contains(subcommand)) {
-      return stats(request.line().toString(), subcommand, queue, totals, deliver);
+      return stats(request.line().toString(), arguments, queue, totals, deliver);
     }
     Slice reply = localReply(request.verb(), arguments, queue.backends);
     return new LocalReply(queue, null, out -> deliver.accept(reply));
@@ -94,18 +86,25 @@ final class ClusterCommands {
 
   private static Exchange stats(
       String line,
-      String subcommand,
+      List<String> arguments,
       ReplyQueue queue,
       ClusterStats totals,
       Consumer<Slice> deliver) {
     Question question = new Question(line, ReplyShape.LINES);
-    if (subcommand.isEmpty()) {
+    if (arguments.isEmpty()) {
       List<Question> questions =
           List.of(question, new Question("stats prefixes", ReplyShape.LINES, false));
       return new Broadcast(
           queue, questions, replies -> totals.of(replies.get(0), replies.get(1)), deliver);
     }
-    return new Broadcast(queue, List.of(question), replies -> addUp(replies.get(0)), deliver);
+    Function<List<Slice>, Slice> combine =
+        switch (arguments.get(0)) {
+          case "settings" -> totals::settings;
+          case "items", "slabs" -> ClusterStats::slabs;
+          case "cachedump" -> replies -> ClusterStats.cacheDump(replies, arguments);
+          default -> ClusterCommands::addUp;
+        };
+    return new Broadcast(queue, List.of(question), all -> combine.apply(all.get(0)), deliver);
   }
 
   /** Prefix lines are added up. Any other reply is the same on every node. */

@@ -2,6 +2,7 @@ package dev.virga.router.execute;
 
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.protocol.Protocol;
+import dev.virga.protocol.binary.BinaryCodec;
 import dev.virga.protocol.codec.CodecContext;
 import dev.virga.protocol.resp.RespCodec;
 import dev.virga.protocol.text.TextCodec;
@@ -65,6 +66,12 @@ public final class RouterWorker implements Worker {
         yield new Pipeline<>(
             codec,
             new TextDispatcher(codec, queue, connection, shared.leaseIsValid(), shared.stats()));
+      }
+      case BINARY -> {
+        BinaryCodec codec = new BinaryCodec(context);
+        yield new Pipeline<>(
+            codec,
+            new BinaryDispatcher(codec, queue, connection, shared.leaseIsValid(), shared.stats()));
       }
       case RESP -> {
         RespCodec codec = new RespCodec(context);

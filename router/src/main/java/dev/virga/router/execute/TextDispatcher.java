@@ -1,12 +1,14 @@
 package dev.virga.router.execute;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.Protocol;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Names;
+import dev.virga.protocol.meta.MetaLine;
 import dev.virga.protocol.text.PipeState;
 import dev.virga.protocol.text.TextCodec;
 import dev.virga.protocol.text.reply.Replies;
@@ -14,8 +16,11 @@ import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.request.FanOutRequests;
 import dev.virga.protocol.text.request.Rejection;
 import dev.virga.protocol.text.request.ReplyMode;
+import dev.virga.protocol.text.request.TextCommand;
 import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.request.Verb;
 import dev.virga.router.backend.Backend;
+import dev.virga.router.fanout.ClusterKeyDump;
 import dev.virga.router.fanout.Exchange;
 import dev.virga.router.fanout.Forward;
 import dev.virga.router.fanout.LocalReply;
@@ -42,6 +47,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
 
   private final PipeState pipe;
   private final ClusterStats stats;
+  private final MemcachedRoute metaRoute;
   private final SmgetQuotas quotas = new SmgetQuotas();
 
   /** Where a long get goes on. */
@@ -50,6 +56,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
   /** Whether the pipe's state may depend on replies that are still to come. */
   private boolean inPipe;
 
+  private @Nullable ClusterKeyDump dump;
   private @Nullable PipeRun run;
   private @Nullable ScheduledFuture<?> runTimer;
 
@@ -62,6 +69,8 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     super(queue, connection, leaseIsValid);
     this.pipe = codec.pipe();
     this.stats = stats;
+    metaRoute =
+        new MemcachedRoute(queue, connection, backends.requests.of(Protocol.TEXT), ReplyShape.META);
   }
 
   @Override
@@ -123,6 +132,14 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     Command command = request.command();
     if (command instanceof StreamedCommand.Get get) {
       return routeGet(request, get.names());
+    }
+    MetaLine meta = request.meta();
+    if (meta != null) {
+      long bytes = (long) request.line().length() + request.block().length();
+      return metaRoute.send(request, request::forwardTo, bytes, meta.fallback(!command.writes()));
+    }
+    if (request.verb() == Verb.LRU_CRAWLER && command instanceof TextCommand.DumpKeys) {
+      return dumpKeys();
     }
     if (command instanceof Rejection rejection) {
       reply(request, rejection.reply(), rejection.staleKey());
@@ -190,6 +207,12 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     }
     nextKey = 0;
     return true;
+  }
+
+  private boolean dumpKeys() {
+    ClusterKeyDump running = dump == null ? new ClusterKeyDump(queue) : dump;
+    dump = running.proceed() ? null : running;
+    return dump == null;
   }
 
   private void reply(TextRequest request, Slice reply, @Nullable Slice staleKey) {

@@ -156,16 +156,17 @@ public abstract class Exchange {
       if (failure == Failure.NO_ROOM) {
         return Replies.NO_ROOM_FOR_REPLY;
       }
-      return failure == null
-          ? reply
-          : Replies.line("SERVER_ERROR node " + node.name + " " + failure.description());
+      return failure == null ? reply : Replies.line("SERVER_ERROR " + failure());
+    }
+
+    /** Why there is no reply; null if there is one. */
+    @Nullable String failure() {
+      return failure == null ? null : "node " + node.name + " " + failure.description();
     }
 
     /** As {@link #reply}, for a request in RESP. */
     public Slice respReply() {
-      return failure == null
-          ? reply
-          : Replies.line("-ERR node " + node.name + " " + failure.description());
+      return failure == null ? reply : Replies.line("-ERR " + failure());
     }
 
     /** Writes a reply that has a large value in its link's buffers, if it is such. */

@@ -21,10 +21,10 @@ public final class LocalReply extends Exchange {
   @Override
   void send() {
     if (staleKey != null && !queue.backends.nodes().isEmpty()) {
-      ask(new Part(queue.backends.ownerOf(staleKey), ReplyShape.LINE))
-          .put("delete ")
-          .put(staleKey)
-          .endLine();
+      // In RESP, since the key may be any bytes.
+      Output out = ask(new Part(queue.backends.ownerOf(staleKey), ReplyShape.RESP));
+      out.line("*2").line("$3").line("DEL");
+      out.put('$').unsigned(staleKey.length()).endLine().put(staleKey).endLine();
     }
   }
 

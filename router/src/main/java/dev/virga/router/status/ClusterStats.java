@@ -1,6 +1,9 @@
 package dev.virga.router.status;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.text.reply.PrefixLine;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.StatLines;
@@ -15,6 +18,7 @@ import java.util.List;
 
 /** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */
 public final class ClusterStats {
+  private static final Slice ITEM = Slice.of("ITEM ");
   private static final String OLD_PASSWORDS = "old_password_connections";
 
   private final ProcessStats process = new ProcessStats();
@@ -66,6 +70,52 @@ public final class ClusterStats {
             Backends.sum(loops, counts -> counts.failures(Call.Failure.TIMED_OUT)))
         .put("router_degraded_replies", Backends.sum(loops, counts -> counts.degradedReplies))
         .toReply();
+  }
+
+  /** Those of one node, with the memory of all, and the router's own way of listening. */
+  public Slice settings(List<Slice> replies) {
+    List<StatLines> nodes = replies.stream().map(StatLines::read).toList();
+    StatLines settings = nodes.isEmpty() ? new StatLines() : nodes.get(0);
+    for (String name : List.of("maxbytes", "sticky_limit")) {
+      settings.put(name, nodes.stream().mapToLong(node -> node.number(name)).sum());
+    }
+    boolean hasUsers = listener.security().users() != null;
+    return settings
+        .put("maxconns", listener.maxConnections())
+        .put("tcpport", listener.address().getPort())
+        .put("inter", listener.address().getHostString())
+        .put("num_threads", listener.threads())
+        .put("auth_enabled_sasl", hasUsers ? "yes" : "no")
+        .put("auth_sasl_engine", hasUsers ? "scram" : "none")
+        .put("auth_required_sasl", hasUsers ? "yes" : "no")
+        .put("item_size_max", largest(nodes, "item_size_max"))
+        .toReply();
+  }
+
+  /** Of {@code stats items} or {@code stats slabs}. */
+  public static Slice slabs(List<Slice> replies) {
+    List<StatLines> nodes = replies.stream().map(StatLines::read).toList();
+    StatLines sum = new StatLines();
+    nodes.forEach(sum::add);
+    for (String name : List.copyOf(sum.asMap().keySet())) {
+      if (name.equals("active_slabs") || name.endsWith(":chunk_size")) {
+        sum.put(name, largest(nodes, name));
+      }
+    }
+    return sum.toReply();
+  }
+
+  /** The nodes' lines of {@code stats cachedump CLASS LIMIT}, up to that limit. */
+  public static Slice cacheDump(List<Slice> replies, List<String> arguments) {
+    Long limit = arguments.size() < 3 ? null : Literals.number(arguments.get(2), 1, Long.MAX_VALUE);
+    long left = limit == null ? Long.MAX_VALUE : limit;
+    Output out = new Output();
+    for (Slice reply : replies) {
+      for (ReplyReader in = new ReplyReader(reply); left > 0 && in.sees(ITEM); left--) {
+        out.put(in.line());
+      }
+    }
+    return out.put(Replies.END).written();
   }
 
   /** Most prefixes are on every node, so their numbers cannot be added. */

@@ -13,6 +13,7 @@ import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
+import dev.virga.system.rig.Packet;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Secrets;
 import dev.virga.system.rig.TestCluster;
@@ -30,6 +31,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -46,7 +48,8 @@ class RightsTest {
   /** A harmless request for each verb, by the rights of which it needs one. */
   private static final Map<String, List<String>> REQUESTS =
       Map.ofEntries(
-          Map.entry("kv,read", List.of("get arcus:k", "gets k", "mget 1 1|k", "mgets 1 1|k")),
+          Map.entry(
+              "kv,read", List.of("get arcus:k", "gets k", "mget 1 1|k", "mgets 1 1|k", "mg k v")),
           Map.entry(
               "kv",
               List.of(
@@ -60,7 +63,14 @@ class RightsTest {
                   "cas k 0 0 1 1|v",
                   "incr n 1",
                   "decr n 1",
-                  "touch k 0")),
+                  "touch k 0",
+                  "mg k T0",
+                  "mg k N0",
+                  "mg k R9",
+                  "ms k 1|v",
+                  "ms k 1 C1|v",
+                  "ma n",
+                  "ma n MD")),
           Map.entry("list,read", List.of("lop get l 0")),
           Map.entry(
               "list",
@@ -112,8 +122,8 @@ class RightsTest {
                   "bop delete t 1",
                   "bop get t 1 delete",
                   "bop get t 0..9 0 5 drop")),
-          Map.entry("kv,list,set,map,btree", List.of("delete k")),
-          Map.entry("attr,read", List.of("getattr k", "sizeof k")),
+          Map.entry("kv,list,set,map,btree", List.of("delete k", "md k", "md k I")),
+          Map.entry("attr,read", List.of("getattr k", "sizeof k", "me k")),
           Map.entry("attr", List.of("setattr k expiretime=0")),
           Map.entry(
               "scan",
@@ -121,6 +131,8 @@ class RightsTest {
                   "scan key 0",
                   "scan prefix 0",
                   "largest 0 1",
+                  "lru_crawler metadump all",
+                  "cluster metadump 0",
                   "stats hotkeys",
                   "stats cachedump 0 1",
                   "stats prefixes",
@@ -204,7 +216,8 @@ class RightsTest {
   @Test
   void theTableHasEveryVerbThatNeedsARight() {
     Set<Verb> open =
-        EnumSet.of(Verb.VERSION, Verb.READY, Verb.HELP, Verb.QUIT, Verb.SASL, Verb.UNKNOWN);
+        EnumSet.of(
+            Verb.VERSION, Verb.READY, Verb.HELP, Verb.QUIT, Verb.SASL, Verb.MN, Verb.UNKNOWN);
 
     assertThat(EnumSet.complementOf(EnumSet.copyOf(open)))
         .allMatch(
@@ -273,6 +286,34 @@ class RightsTest {
                           reply.startsWith("-NOPERM")
                               != List.of(needed.split(",", -1)).contains(held.toString())));
     }
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void binaryCommandsNeedALoginBySaslPlainAndTheirRights(InetSocketAddress server) {
+    Client client = cluster.client(server);
+    List<Packet> requests =
+        List.of(
+            Packet.get(Packet.GET, "absent"),
+            Packet.set(Packet.SET, "k", "v"),
+            Packet.of(0x1d, Packet.ints(0), "k", ""),
+            Packet.get(0x04, "k"),
+            Packet.get(0x08, ""),
+            Packet.get(Packet.STAT, "reset"));
+    Function<String, Packet> logIn = data -> Packet.of(0x21, "", "PLAIN", data).askedOf(client);
+    int refused = 0x20;
+
+    assertThat(Packet.get(0x20, "").askedOf(client).value()).isEqualTo("PLAIN");
+    assertThat(logIn.apply("\0member\0guess").status()).isEqualTo(refused);
+    assertThat(logIn.apply("member").status()).isEqualTo(refused);
+    assertThat(Packet.ask(client, requests)).map(Packet::status).hasSize(6).containsOnly(refused);
+
+    assertThat(logIn.apply("\0only-read\0" + Secrets.PASSWORD).status()).isZero();
+    assertThat(Packet.ask(client, requests))
+        .map(Packet::status)
+        .containsExactly(1, refused, refused, refused, refused, refused);
+    assertThat(logIn.apply("member\0member\0" + Secrets.PASSWORD).status()).isZero();
+    assertThat(Packet.ask(client, requests)).map(Packet::status).containsExactly(1, 0, 0, 0, 0, 0);
   }
 
   @ParameterizedTest

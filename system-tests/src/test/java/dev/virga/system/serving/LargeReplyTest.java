@@ -8,6 +8,7 @@ import dev.virga.engine.store.EngineConfig;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Servers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.RespClient;
+import dev.virga.system.rig.Servers;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import com.google.common.base.Splitter;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Servers;
 import dev.virga.system.rig.TestCluster;
 import dev.virga.system.rig.Timeouts;
 import java.io.IOException;

@@ -1,8 +1,10 @@
 package dev.virga.transport.link;
 
 import dev.virga.engine.api.ByteSink;
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.LinkGreeting;
 import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.reply.SmgetIndex;
@@ -49,6 +51,14 @@ public final class NodeLink {
   /** After a pause of this process the timers run first, although the reply may long be there. */
   private static final long LAST_LOOK_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
+  /** Which protocols the node has said that it knows, on the present connection. */
+  public enum Knowledge {
+    UNTOLD,
+    TEXT_AND_RESP,
+    /** The meta and binary ones too. */
+    MEMCACHED
+  }
+
   private final Loop loop;
   private final InetSocketAddress address;
   private final Security security;
@@ -60,7 +70,8 @@ public final class NodeLink {
 
   private @Nullable LinkChannel connection;
   private @Nullable ScheduledFuture<?> timer;
-  private final String name = UUID.randomUUID() + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
+  private final String name;
+  private Knowledge knowledge = Knowledge.UNTOLD;
   private @Nullable Call overdue;
   private long generation;
   private long batchNanos;
@@ -79,7 +90,11 @@ public final class NodeLink {
       InetSocketAddress address,
       Duration timeout,
       Security security,
+      Dialect dialect,
       Consumer<Boolean> onDownChanged) {
+    String marks =
+        LinkGreeting.MEMCACHED_MARK + (dialect == Dialect.ARCUS ? LinkGreeting.STRICT_MARK : "");
+    name = UUID.randomUUID() + marks + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
     this.security = security;
     this.loop = loop;
     this.address = address;
@@ -97,6 +112,11 @@ public final class NodeLink {
     }
     usedLately = true;
     return enqueue(call);
+  }
+
+  /** Once {@link #drained}, it is untold only if the node cannot be reached. */
+  public Knowledge knowledge() {
+    return knowledge;
   }
 
   /** Completes once every call that has been sent so far has ended, one way or the other. */
@@ -194,6 +214,7 @@ public final class NodeLink {
   private void disconnect(Failure failure) {
     LinkChannel old = connection;
     connection = null;
+    knowledge = Knowledge.UNTOLD;
     List<Call> lost = List.copyOf(calls);
     calls.clear();
     if (old != null) {
@@ -251,7 +272,7 @@ public final class NodeLink {
     onDownChanged.accept(true);
     for (int left = calls.size(); left > 0; left--) {
       Call call = calls.remove();
-      Probe standIn = new Probe(call.shape);
+      Call standIn = call instanceof Greeting ? call : new Probe(call.shape);
       standIn.sentAtNanos = System.nanoTime();
       standIn.trafficBefore = silent.trafficBytes();
       calls.add(standIn);
@@ -271,7 +292,7 @@ public final class NodeLink {
   }
 
   /** The first call on a connection. */
-  private static final class Greeting extends Call {
+  private final class Greeting extends Call {
     Greeting() {
       super(ReplyShape.LINE);
     }
@@ -282,6 +303,10 @@ public final class NodeLink {
         throw new UncheckedIOException(
             new SaslLogin.Refused("it needs --user, with the rights all,cluster"));
       }
+      knowledge =
+          reply.equals(LinkGreeting.KNOWS_MEMCACHED)
+              ? Knowledge.MEMCACHED
+              : Knowledge.TEXT_AND_RESP;
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.virga.transport.serve;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.protocol.io.Output;
@@ -66,6 +67,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private Pause pause = Pause.NEEDS_INPUT;
   private @Nullable ParkedReplies parked;
   private @Nullable Runnable whenWritable;
+  private Dialect dialect;
   private boolean isLink;
   private boolean awaitsTurn;
 
@@ -90,9 +92,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private long queuedBeforeTurn;
   private long receivedBytes;
 
-  ClientConnection(Loop loop, Channel channel, Function<ClientConnection, Session> sessions) {
+  ClientConnection(
+      Loop loop, Channel channel, Dialect dialect, Function<ClientConnection, Session> sessions) {
     this.loop = loop;
     this.channel = channel;
+    this.dialect = dialect;
     this.inbound = new Inbound(loop);
     this.outbound = new Outbound(loop, channel);
     this.allowance = new Allowance(loop.budget);
@@ -146,9 +150,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
    * Notes that the client is a router. One that cannot fetch takes each reply whole, so it gets
    * none that is longer than the buffers.
    */
-  public void serveRouter(boolean canFetch) {
+  public void serveRouter(boolean canFetch, boolean isStrict) {
+    dialect = isStrict ? Dialect.ARCUS : dialect;
     parked = canFetch ? new ParkedReplies(loop) : null;
     isLink = true;
+  }
+
+  public Dialect dialect() {
+    return dialect;
   }
 
   public boolean isLink() {

@@ -3,6 +3,7 @@ package dev.virga.transport.serve;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Dialect;
 import dev.virga.transport.ListenConfig;
 import dev.virga.transport.StartupException;
 import dev.virga.transport.http.HttpPort;
@@ -54,6 +55,7 @@ public final class Listener implements AutoCloseable {
   private final Map<Loop, Worker> workers = new ConcurrentHashMap<>();
   private final BufferBudget budget;
   private final Security security;
+  private final Dialect dialect;
   private @Nullable HttpPort httpPort;
   private final Channel serverChannel;
   private final AtomicInteger openConnections = new AtomicInteger();
@@ -65,6 +67,7 @@ public final class Listener implements AutoCloseable {
   public Listener(ListenConfig config, BufferBudget budget, String threadName) {
     this.budget = budget;
     security = config.security();
+    dialect = config.dialect();
     maxConnections = config.maxConnections();
     sockets = Sockets.open(config.threads(), threadName);
     ByteBufAllocator allocator = Sockets.newAllocator(config.threads());
@@ -125,6 +128,10 @@ public final class Listener implements AutoCloseable {
             () -> AFTER_LAST_REPLIES.execute(connection::close));
     connection.whenClosed(login::end);
     return login;
+  }
+
+  public Dialect dialect() {
+    return dialect;
   }
 
   public Security security() {
@@ -211,7 +218,10 @@ public final class Listener implements AutoCloseable {
     Worker worker = requireNonNull(workers.get(loop));
     ClientConnection connection =
         new ClientConnection(
-            loop, channel, client -> new ProtocolDetector(worker, client, loginFor(client)));
+            loop,
+            channel,
+            dialect,
+            client -> new ProtocolDetector(worker, client, loginFor(client)));
     worker.welcome(connection);
     Tls tls = security.tls();
     if (tls != null) {

@@ -71,6 +71,8 @@ final class ProtocolDetector implements Session {
             connection,
             new LoginDialogue(login, connection),
             counts::countError,
+            worker.requests()::countMisdatedWrite,
+            connection::isLink,
             worker::info);
     return new ServeLoop<>(
         protocol, worker.pipelineFor(protocol, context, connection), connection, login, counts);

@@ -3,6 +3,7 @@ package dev.virga.transport.serve;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.protocol.Protocol;
+import dev.virga.protocol.codec.CodecContext;
 import dev.virga.protocol.command.Operation;
 import java.util.EnumMap;
 import java.util.Map;
@@ -59,6 +60,7 @@ public final class RequestCounts {
 
   private final @Nullable ObjLongConsumer<Operation> latencies;
   private final Map<Protocol, OfProtocol> protocols = new EnumMap<>(Protocol.class);
+  private long misdatedWrites;
 
   /** {@code latencies} takes nanoseconds. Without it, nothing is timed. */
   public RequestCounts(@Nullable ObjLongConsumer<Operation> latencies) {
@@ -66,6 +68,15 @@ public final class RequestCounts {
     for (Protocol protocol : Protocol.values()) {
       protocols.put(protocol, new OfProtocol(protocol));
     }
+  }
+
+  void countMisdatedWrite() {
+    misdatedWrites++;
+  }
+
+  /** See {@link CodecContext#onMisdatedWrite}. */
+  public long misdatedWrites() {
+    return misdatedWrites;
   }
 
   public OfProtocol of(Protocol protocol) {

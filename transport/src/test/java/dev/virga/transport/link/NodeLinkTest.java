@@ -3,6 +3,7 @@ package dev.virga.transport.link;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call.Failure;
@@ -96,7 +97,10 @@ class NodeLinkTest {
   void aCallTimesOutOnlyOnceTheLongWorkBeforeItHasStopped() throws Exception {
     InetSocketAddress address = (InetSocketAddress) server.getLocalSocketAddress();
     Duration timeout = Duration.ofMillis(100);
-    NodeLink link = onLoop(() -> new NodeLink(loop, address, timeout, Security.NONE, down -> {}));
+    NodeLink link =
+        onLoop(
+            () ->
+                new NodeLink(loop, address, timeout, Security.NONE, Dialect.MEMCACHED, down -> {}));
     CompletableFuture<Boolean> endedMeanwhile = new CompletableFuture<>();
 
     CompletableFuture<String> held =
@@ -136,7 +140,10 @@ class NodeLinkTest {
 
   private NodeLink connectedLink(Duration timeout) throws Exception {
     InetSocketAddress address = (InetSocketAddress) server.getLocalSocketAddress();
-    NodeLink link = onLoop(() -> new NodeLink(loop, address, timeout, Security.NONE, down -> {}));
+    NodeLink link =
+        onLoop(
+            () ->
+                new NodeLink(loop, address, timeout, Security.NONE, Dialect.MEMCACHED, down -> {}));
     assertThat(onLoop(() -> ask(link, "0")).get(1, TimeUnit.MINUTES)).isEqualTo("0");
     return link;
   }

@@ -26,6 +26,16 @@ public final class Help {
         delete <key> [noreply]
         """);
     TOPICS.put(
+        "meta",
+        """
+        mg <key> [b c f h k l q s t u v N<ttl> O<opaque> R<ttl> T<ttl>]
+        ms <key> <bytes> [b c k q I C<cas> F<flags> M<S|E|R|A|P> O<opaque> T<ttl>], then the data
+        md <key> [b k q I C<cas> O<opaque> T<ttl>]
+        ma <key> [b c k q t v C<cas> D<delta> J<initial> M<I|D> N<ttl> O<opaque> T<ttl>]
+        me <key> [b]
+        mn
+        """);
+    TOPICS.put(
         "list",
         """
         lop create <key> <attrs> [noreply]

@@ -13,6 +13,7 @@ import java.util.List;
  */
 public final class ReplyFramer {
   private static final int LINE_END_BYTES = 2;
+  private static final Slice META_VALUE = Slice.of("VA ");
   private static final Slice ELEMENT = Slice.of("ELEMENT ");
   private static final Slice ELEMENTS = Slice.of("ELEMENTS ");
   private static final Slice SASL_CONTINUE = Slice.of("SASL_CONTINUE ");
@@ -21,7 +22,7 @@ public final class ReplyFramer {
   private static final List<Slice> KEY_LISTS =
       List.of(Slice.of("MISSED_KEYS "), Slice.of("TRIMMED_KEYS "));
   private static final List<Slice> LISTED_LINES =
-      List.of(Slice.of("ATTR "), Slice.of("STAT "), Slice.of("PREFIX "));
+      List.of(Slice.of("ATTR "), Slice.of("STAT "), Slice.of("PREFIX "), Slice.of("ITEM "));
 
   private int framedBytes;
   private int elementsLeft;
@@ -65,8 +66,20 @@ public final class ReplyFramer {
 
   /** Tells whether that was the last part. The counts change only once a part is complete. */
   private boolean readPart(ReplyReader in, ReplyShape shape) {
-    if (elementsLeft == 0 && linesLeft == 0 && in.sees(ParkedReply.MARK)) {
+    if (elementsLeft == 0
+        && linesLeft == 0
+        && (in.sees(ParkedReply.MARK) || in.sees(LinkGreeting.SILENCE))) {
       in.restOfLine();
+      return true;
+    }
+    if (shape == ReplyShape.BINARY) {
+      in.skipPacket();
+      return true;
+    }
+    if (shape == ReplyShape.META && in.take(META_VALUE)) {
+      Slice rest = in.restOfLine();
+      int space = rest.indexOf(' ', 0);
+      in.data(ReplyReader.number(space < 0 ? rest : rest.slice(0, space)));
       return true;
     }
     if (shape == ReplyShape.RESP) {
@@ -94,7 +107,7 @@ public final class ReplyFramer {
   /** Reads a part that announces more, if the next one is such. */
   private boolean readHead(ReplyReader in, ReplyShape shape) {
     switch (shape) {
-      case LINE, SASL, RESP -> {
+      case LINE, SASL, META, BINARY, RESP -> {
         return false;
       }
       case VALUES -> {

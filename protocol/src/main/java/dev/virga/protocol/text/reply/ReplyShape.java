@@ -15,6 +15,9 @@ public enum ReplyShape {
   BTREE_ELEMENTS,
   BTREE_MGET,
   SMGET,
+  META,
+  /** One packet. */
+  BINARY,
   /** Any reply in RESP2. */
   RESP
 }

@@ -9,8 +9,10 @@ import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.io.Glob;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.Names;
+import dev.virga.protocol.meta.ItemDescription;
 import dev.virga.protocol.text.reply.Replies;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,7 @@ public final class AdminSyntax {
   private static final int MAX_CURSOR_BYTES = 31;
   private static final int DEFAULT_SCAN_COUNT = 20;
 
+  private static final int LAST_SLAB_CLASS = 63;
   private static final int MAX_PATTERN_BYTES = 64;
   private static final int MAX_PATTERN_STARS = 4;
 
@@ -60,6 +63,27 @@ public final class AdminSyntax {
 
   static Command pull(Arguments in) {
     return new TextCommand.Pull(in.word().toString(), in.blob(in.length()));
+  }
+
+  /** All items are in one class, which ARCUS's statistics call 0 and memcached's tools 1. */
+  static Command dumpKeys(Arguments in) {
+    if (!in.word().toString().equals("metadump")) {
+      throw Refusal.UNKNOWN;
+    }
+    Slice classes = in.word();
+    boolean includesItems = classes.toString().matches("all|hash");
+    for (Slice number : includesItems ? List.<Slice>of() : new Names(classes, ',').toList()) {
+      Refusal badClass = Refusal.ofLine("BADCLASS invalid class id");
+      includesItems |=
+          Literals.between(number, 0, LAST_SLAB_CLASS, badClass) <= ItemDescription.SLAB_CLASS;
+    }
+    return includesItems
+        ? new TextCommand.DumpKeys(OptionalLong.empty())
+        : new Rejection(Replies.END, false, null);
+  }
+
+  static Command dumpPage(Arguments in) {
+    return new TextCommand.DumpKeys(OptionalLong.of(in.u32()));
   }
 
   static Command verbosity(Arguments in) {

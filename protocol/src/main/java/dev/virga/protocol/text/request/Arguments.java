@@ -1,5 +1,7 @@
 package dev.virga.protocol.text.request;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Payload;
@@ -9,6 +11,7 @@ import dev.virga.engine.api.Store;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.Names;
+import dev.virga.protocol.meta.MetaLine;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +32,8 @@ final class Arguments extends Words {
   private int lineBytes;
   private Slice block = Slice.EMPTY;
   private boolean noRoom;
+  private @Nullable MetaLine meta;
+  private boolean isMisdated;
 
   /** That of the line, once it is known. */
   Verb verb = Verb.UNKNOWN;
@@ -47,12 +52,32 @@ final class Arguments extends Words {
     this.input = input;
     this.lineBytes = lineBytes;
     this.noRoom = noRoom;
+    isMisdated = false;
   }
 
   @Override
   void forget() {
     super.forget();
     block = Slice.EMPTY;
+    meta = null;
+  }
+
+  /** To be read only for a meta command that has been parsed. */
+  MetaLine meta() {
+    return requireNonNull(meta);
+  }
+
+  void setMeta(MetaLine line) {
+    meta = line;
+  }
+
+  /** Whether any lifetime on the line {@link Literals#isMisdated}. */
+  boolean isMisdated() {
+    return isMisdated;
+  }
+
+  void noteLifetime(@Nullable Expiry expiry) {
+    isMisdated |= expiry != null && Literals.isMisdated(expiry);
   }
 
   SizeLimits limits() {
@@ -91,7 +116,13 @@ final class Arguments extends Words {
   }
 
   Expiry expiry() {
-    return Literals.expiry(word(), Refusal.BAD_FORMAT);
+    return expiry(word(), Refusal.BAD_FORMAT);
+  }
+
+  Expiry expiry(Slice word, Refusal otherwise) {
+    Expiry expiry = Literals.expiry(word, otherwise);
+    noteLifetime(expiry);
+    return expiry;
   }
 
   Bkey bkey() {
@@ -119,7 +150,8 @@ final class Arguments extends Words {
     }
     Slice staleKey = replacesItem ? key : null;
     if (!limits().admitsItem(key.length(), length)) {
-      throw skip(length, "CLIENT_ERROR object too large for cache", staleKey);
+      String whose = meta == null ? "CLIENT_ERROR" : "SERVER_ERROR"; // ARCUS's, or memcached's.
+      throw skip(length, whose + " object too large for cache", staleKey);
     }
     if (!noRoom && input.remaining() - lineBytes < length) {
       input.want(lineBytes + length + LINE_END_BYTES);

@@ -47,7 +47,7 @@ final class AttributeSyntax {
       Words.require(equals >= 0);
       Slice value = pair.slice(equals + 1, pair.length());
       switch (meaning(NAMES, pair.slice(0, equals), NOT_FOUND)) {
-        case EXPIRETIME -> expiry = Literals.expiry(value, BAD_VALUE);
+        case EXPIRETIME -> expiry = in.expiry(value, BAD_VALUE);
         case MAXCOUNT -> maxCount = Literals.i32(value, BAD_VALUE);
         case OVERFLOWACTION -> action = meaning(ACTIONS, value, BAD_VALUE);
         case MAXBKEYRANGE -> range = Literals.bkey(value, BAD_VALUE);

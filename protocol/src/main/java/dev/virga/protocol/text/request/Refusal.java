@@ -30,6 +30,11 @@ final class Refusal extends Stackless {
     return new Refusal(new Rejection(Replies.line(reply), true, null), 0);
   }
 
+  /** The same, for a line whose data block of this length is known to follow. */
+  Refusal skipping(int length) {
+    return new Refusal(rejection, length + 2L);
+  }
+
   static Refusal ofBlock(String reply, long skippedBytes, @Nullable Slice staleKey) {
     return new Refusal(new Rejection(Replies.line(reply), false, staleKey), skippedBytes);
   }

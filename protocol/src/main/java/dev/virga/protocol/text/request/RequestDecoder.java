@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.codec.CodecContext;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Spliced;
+import dev.virga.protocol.meta.MetaLine;
 import dev.virga.protocol.text.reply.Replies;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -33,13 +35,21 @@ public final class RequestDecoder {
   private static final Slice GETS = Slice.of("gets ");
 
   private final Arguments arguments;
+  private final Runnable onMisdatedWrite;
+  private boolean isFirstLine = true;
   private int searchedBytes;
   private long bytesToSkip;
   private boolean noRoom;
   private @Nullable Slice lastWords;
 
   public RequestDecoder(Supplier<SizeLimits> limits) {
+    this(limits, () -> {});
+  }
+
+  /** See {@link CodecContext#onMisdatedWrite}. */
+  public RequestDecoder(Supplier<SizeLimits> limits, Runnable onMisdatedWrite) {
     arguments = new Arguments(limits);
+    this.onMisdatedWrite = onMisdatedWrite;
   }
 
   /** The next request, or null if it has not all arrived, or if the decoder {@link #hasGivenUp}. */
@@ -60,6 +70,10 @@ public final class RequestDecoder {
     int textBytes = end > start && input.array()[end - 1] == '\r' ? end - start - 1 : end - start;
     if (textBytes > SHORT_LINE_BYTES) {
       checkLongLine(input.peek(0, textBytes), noRoom && lineFeed < 0);
+    }
+    if (isFirstLine && lastWords == null) {
+      lastWords = Strangers.lastWordsTo(input.peek(0, textBytes), lineFeed >= 0);
+      isFirstLine = lineFeed < 0;
     }
     searchedBytes = end - start;
     return lineFeed < 0 || lastWords != null ? null : parse(input, textBytes, end - start + 1);
@@ -121,13 +135,17 @@ public final class RequestDecoder {
       command = refusal.rejection;
       bytesToSkip = refusal.skippedBytes;
     }
+    if (arguments.isMisdated() && !(command instanceof Rejection)) {
+      onMisdatedWrite.run();
+    }
     Slice block = arguments.takenBlock();
+    MetaLine meta = verb.isMeta() && !(command instanceof Rejection) ? arguments.meta() : null;
     arguments.forget();
     Spliced spliced = input.spliced(lineBytes, lineBytes + block.length());
     input.consume(lineBytes + block.length());
     searchedBytes = 0;
     noRoom = false;
-    return new TextRequest(verb, mode, command, line, spliced == null ? block : spliced);
+    return new TextRequest(verb, mode, command, line, spliced == null ? block : spliced, meta);
   }
 
   private ReplyMode takeMode(Verb verb) {

@@ -5,18 +5,23 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.Action;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.ItemCommand;
+import dev.virga.protocol.command.MetaCommand;
 import dev.virga.protocol.command.Request;
 import dev.virga.protocol.io.Names;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.meta.MetaLine;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A command, and the bytes that a router needs to pass it on.
  *
  * @param line from the verb on, without the word that set the mode and without the line end
  * @param block the data block with its line end; empty if there is none
+ * @param meta null unless the command is a {@link MetaCommand}
  */
-public record TextRequest(Verb verb, ReplyMode mode, Command command, Slice line, Payload block)
+public record TextRequest(
+    Verb verb, ReplyMode mode, Command command, Slice line, Payload block, @Nullable MetaLine meta)
     implements Request {
   private static final Slice PIPE = Slice.of(" pipe");
   private static final Slice GETRIM = Slice.of(" getrim");
@@ -29,6 +34,9 @@ public record TextRequest(Verb verb, ReplyMode mode, Command command, Slice line
   /** ARCUS leaves all of {@code stats} open. Here figures need a login, and names need a right. */
   @Override
   public Action action() {
+    if (meta != null && command instanceof MetaCommand known) {
+      return known.action();
+    }
     if (verb != Verb.STATS
         || !(command instanceof TextCommand.Admin stats)
         || stats.arguments().isEmpty()) {

@@ -32,7 +32,7 @@ final class ValueSyntax {
   }
 
   static Command getAndTouch(Arguments in, boolean withCas) {
-    Expiry expiry = Literals.expiry(in.word(), Faults.EXPTIME);
+    Expiry expiry = in.expiry(in.word(), Faults.EXPTIME);
     return new StreamedCommand.Get(keysOnLine(in), withCas, expiry);
   }
 
@@ -74,7 +74,7 @@ final class ValueSyntax {
   }
 
   static Command touch(Arguments in) {
-    return new ItemCommand.Touch(in.key(), Literals.expiry(in.word(), Faults.TOUCH));
+    return new ItemCommand.Touch(in.key(), in.expiry(in.word(), Faults.TOUCH));
   }
 
   private static Names keysOnLine(Arguments in) {

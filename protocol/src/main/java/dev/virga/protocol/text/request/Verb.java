@@ -48,6 +48,12 @@ public enum Verb implements Operation {
   DECR("decr", Action.DECR, 3, 7, LINE, in -> ValueSyntax.adjust(in, false), NOREPLY),
   DELETE("delete", Action.DELETE, 2, 4, LINE, ValueSyntax::delete, NOREPLY),
   TOUCH("touch", Action.TOUCH, 3, 4, LINE, ValueSyntax::touch, NOREPLY),
+  MG("mg", Action.GET, 2, Words.ANY, ReplyShape.META, MetaSyntax::get),
+  MS("ms", Action.SET, 2, Words.ANY, ReplyShape.META, MetaSyntax::set, BLOCK),
+  MD("md", Action.DELETE, 2, Words.ANY, ReplyShape.META, MetaSyntax::delete),
+  MA("ma", Action.INCR, 2, Words.ANY, ReplyShape.META, MetaSyntax::arithmetic),
+  ME("me", Action.GETATTR, 1, Words.ANY, ReplyShape.META, MetaSyntax::debug),
+  MN("mn", Action.OPEN, 1, Words.ANY, LINE, MetaSyntax::noOp),
   GETATTR("getattr", Action.GETATTR, 2, 13, LINES, AttributeSyntax::get),
   SETATTR("setattr", Action.SETATTR, 3, 7, LINE, AttributeSyntax::set),
 
@@ -221,6 +227,9 @@ public enum Verb implements Operation {
   CLUSTER_FETCH("cluster fetch", Action.CLUSTER, 4, 4, VALUES, AdminSyntax::words),
   /** From a node that is taking keys over. */
   CLUSTER_PULL("cluster pull", Action.CLUSTER, 4, 4, VALUES, AdminSyntax::pull, BLOCK),
+  /** From a router: one page of {@link #LRU_CRAWLER}'s dump. */
+  CLUSTER_METADUMP("cluster metadump", Action.SCAN, 3, 3, ReplyShape.SCAN, AdminSyntax::dumpPage),
+  LRU_CRAWLER("lru_crawler", Action.SCAN, 3, 3, LINE, AdminSyntax::dumpKeys),
   DRAIN("drain", Action.ADMIN, 1, 2, LINE, AdminSyntax::words),
   LARGEST("largest", Action.SCAN, 3, 3, ReplyShape.SCAN, AdminSyntax::words),
   SASL("sasl", Action.OPEN, 2, 4, ReplyShape.SASL, AdminSyntax::sasl),
@@ -296,7 +305,11 @@ public enum Verb implements Operation {
   }
 
   public boolean listsData() {
-    return this == STATS || this == SCAN || this == LARGEST;
+    return this == STATS || this == SCAN || this == LARGEST || this == LRU_CRAWLER;
+  }
+
+  boolean isMeta() {
+    return replyShape == ReplyShape.META;
   }
 
   public boolean hasBlock() {

@@ -47,6 +47,11 @@ class Words {
     return count - next;
   }
 
+  /** Whether the line has so many words that not all have been counted. */
+  final boolean mayHaveMore() {
+    return count == MAX_SPLIT;
+  }
+
   /** The line, without what has been taken off its end so far. */
   final Slice line() {
     return count == 0 ? Slice.EMPTY : new Slice(array, starts[0], lineEnd - starts[0]);

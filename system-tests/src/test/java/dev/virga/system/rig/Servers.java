@@ -1,20 +1,18 @@
-package dev.virga.system.serving;
+package dev.virga.system.rig;
 
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
-import dev.virga.system.rig.Client;
-import dev.virga.system.rig.TestCluster;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
 
 /** A node on its own and a cluster behind a router, for tests that must hold on both. */
-final class Servers implements AutoCloseable {
-  final TestCluster cluster = new TestCluster(TestCluster.PATIENT);
-  final Node node;
+public final class Servers implements AutoCloseable {
+  public final TestCluster cluster = new TestCluster(TestCluster.PATIENT);
+  public final Node node;
 
-  Servers(EngineConfig engine, int nodesInCluster) {
+  public Servers(EngineConfig engine, int nodesInCluster) {
     node = cluster.closeLater(TestCluster.standaloneNode(engine));
     for (int i = 0; i < nodesInCluster; i++) {
       cluster.addNode(
@@ -26,7 +24,7 @@ final class Servers implements AutoCloseable {
   }
 
   /** A client of each, with no items and no counts. JUnit closes each after its test. */
-  Stream<Named<Client>> clients() {
+  public Stream<Named<Client>> clients() {
     List<Named<Client>> clients =
         List.of(Named.of("node", new Client(node.address())), Named.of("router", cluster.client()));
     clients.forEach(client -> client.getPayload().ask("flush_all|stats reset"));
