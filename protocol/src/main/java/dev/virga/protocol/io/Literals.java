@@ -76,8 +76,12 @@ public final class Literals {
     return (int) Math.min(between(word, 0, MAX_U32, otherwise), Integer.MAX_VALUE);
   }
 
+  /** pylibmc sends a negative lifetime as an unsigned number of 32 bits, and memcached obliges. */
   public static Expiry expiry(Slice word, RuntimeException otherwise) {
-    return expiryOf(between(word, Long.MIN_VALUE, Long.MAX_VALUE, otherwise));
+    long exptime = between(word, Long.MIN_VALUE, Long.MAX_VALUE, otherwise);
+    return exptime <= MAX_U32 && exptime > MAX_U32 - MAX_RELATIVE_SECONDS
+        ? Expiry.NOW
+        : expiryOf(exptime);
   }
 
   public static Expiry expiryOf(long exptime) {

@@ -2,8 +2,12 @@ package dev.virga.system.commands;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.virga.engine.api.Dialect;
 import dev.virga.node.Node;
+import dev.virga.node.NodeConfig;
+import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.TestCluster;
+import dev.virga.transport.ListenConfig;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -13,16 +17,22 @@ import org.junit.jupiter.api.TestFactory;
 
 /** Virga gives the replies that were recorded from real servers. */
 class ConformanceTest {
+  private static final ListenConfig STRICT = TestCluster.listenOn(0).with(Dialect.ARCUS);
+
   @TestFactory
   Stream<DynamicTest> onANode() throws IOException {
-    Node node = TestCluster.standaloneNode(TestCluster.ENGINE);
+    Node node = Node.start(new NodeConfig(STRICT, TestCluster.ENGINE));
     return replayAll(node.address()).onClose(node::close);
   }
 
   @TestFactory
   Stream<DynamicTest> throughARouter() throws IOException {
     TestCluster cluster = TestCluster.of(3);
-    return replayAll(cluster.routers.get(0).address()).onClose(cluster::close);
+    return replayAll(
+            cluster
+                .addRouter(new RouterConfig(STRICT, cluster.config, TestCluster.PATIENT))
+                .address())
+        .onClose(cluster::close);
   }
 
   private static Stream<DynamicTest> replayAll(InetSocketAddress server) throws IOException {

@@ -162,8 +162,8 @@ final class RandomRequests {
     return one(List.of(0, 100, 1000));
   }
 
-  private int exptime() {
-    return random.nextInt(6) == 0 ? one(List.of(-1, -2, 5_184_000)) : lifetime();
+  private long exptime() {
+    return random.nextInt(6) == 0 ? one(List.of(-1L, -2L, 0xFFFF_FFFFL, 5_184_000L)) : lifetime();
   }
 
   static boolean isCounter(String key) {
