@@ -26,7 +26,7 @@ public interface MetaValues {
    * An item as an operation found it, except for {@code cas} and {@code expiry}.
    *
    * @param idleMillis since it was last written or, as far as is known, read; 0 unless asked for
-   * @param bytes the memory that it takes
+   * @param bytes the memory that it takes; told only by {@link #describe}
    */
   record State(
       long cas,
@@ -64,8 +64,6 @@ public interface MetaValues {
       @Nullable Expiry vivify,
       @Nullable Expiry recache,
       boolean touchesFirst) {
-
-    public static final Read PLAIN = new Read(Detail.VALUE, true, null, null, null, false);
 
     public boolean writes() {
       return touch != null || vivify != null || recache != null;

@@ -31,8 +31,9 @@ public final class MetaOperations implements MetaValues {
 
   @Override
   public Outcome get(Slice key, Read how, Sink sink) {
-    boolean isPlain = how.detail() == Detail.VALUE && how.counts() && !how.writes();
-    Outcome outcome = isPlain ? unlocked.get(key, sink) : null;
+    boolean isPlain = how.detail() != Detail.IDLE_TIME && how.counts() && !how.writes();
+    Outcome outcome =
+        isPlain ? unlocked.get(key, sink, how.detail() == Detail.STATE ? sink : null) : null;
     return outcome != null ? outcome : access.run(key, item -> read(item, key, how, sink));
   }
 

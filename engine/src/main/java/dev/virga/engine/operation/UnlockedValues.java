@@ -1,7 +1,10 @@
 package dev.virga.engine.operation;
 
 import static dev.virga.engine.memory.Block.NIL;
+import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Expiry;
+import dev.virga.engine.api.MetaValues;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.ValueSink;
@@ -29,18 +32,29 @@ public final class UnlockedValues {
   }
 
   public @Nullable Outcome get(Slice key, ValueSink sink) {
+    return get(key, sink, null);
+  }
+
+  /** With {@code stateSink}, it tells the state first, without the idle time. */
+  @Nullable Outcome get(Slice key, ValueSink sink, MetaValues.@Nullable Sink stateSink) {
     long hash = shards.hasher.hash(key);
     Shard shard = shards.of(hash);
     long version = shard.lockVersion();
-    return read(key, hash, shard.index.peek(key, hash), version, sink);
+    return read(key, hash, shard.index.peek(key, hash), version, sink, stateSink);
   }
 
   /** For the key that was looked up at this place in a batch. */
   public @Nullable Outcome get(Slice key, Lookahead batch, int place, ValueSink sink) {
-    return read(key, batch.hashAt(place), batch.refAt(place), batch.versionAt(place), sink);
+    return read(key, batch.hashAt(place), batch.refAt(place), batch.versionAt(place), sink, null);
   }
 
-  private @Nullable Outcome read(Slice key, long hash, int ref, long version, ValueSink sink) {
+  private @Nullable Outcome read(
+      Slice key,
+      long hash,
+      int ref,
+      long version,
+      ValueSink sink,
+      MetaValues.@Nullable Sink stateSink) {
     if (ref == NIL) {
       return null;
     }
@@ -59,6 +73,7 @@ public final class UnlockedValues {
     item.page.get(body, copy, 0, length);
     int flags = item.flags();
     long cas = item.stamp();
+    MetaValues.State state = stateSink == null ? null : stateOf(item);
     if (!shard.wasFreeSince(version)) {
       return null;
     }
@@ -66,7 +81,16 @@ public final class UnlockedValues {
       return Outcome.REPLY_REFUSED;
     }
     shards.recentReads.note(hash, shard);
+    if (stateSink != null) {
+      stateSink.state(requireNonNull(state));
+    }
     sink.value(key, flags, cas, new Slice(copy, 0, length));
     return Outcome.OK;
+  }
+
+  private MetaValues.State stateOf(Item item) {
+    Expiry left = item.expiry(shards.deadlines);
+    return new MetaValues.State(
+        item.stamp(), left, left, true, 0, false, MetaValues.Token.UNCLAIMED, 0);
   }
 }

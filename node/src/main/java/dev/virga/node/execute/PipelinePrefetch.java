@@ -32,12 +32,16 @@ final class PipelinePrefetch {
   /** To be called between requests. */
   void advance(Input input) {
     if (input.position() >= coveredUpTo && input.remaining() > 0) {
-      keys = new ArrayList<>(Store.PREFETCHED_KEYS);
-      passed = 0;
-      coveredUpTo = hints.gather(input, keys, Store.PREFETCHED_KEYS);
-      if (keys.size() > 1) {
-        store.prefetch(keys);
-      }
+      fetchBatch(input);
+    }
+  }
+
+  private void fetchBatch(Input input) {
+    keys = new ArrayList<>(Store.PREFETCHED_KEYS);
+    passed = 0;
+    coveredUpTo = hints.gather(input, keys, Store.PREFETCHED_KEYS);
+    if (keys.size() > 1) {
+      store.prefetch(keys);
     }
   }
 

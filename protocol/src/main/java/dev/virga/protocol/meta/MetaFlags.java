@@ -141,7 +141,11 @@ public final class MetaFlags {
     }
   }
 
-  private static long bitOf(char letter) {
+  static long bitsOf(String letters) {
+    return letters.chars().mapToLong(letter -> bitOf((char) letter)).sum();
+  }
+
+  static long bitOf(char letter) {
     return 1L << (letter - 'A');
   }
 

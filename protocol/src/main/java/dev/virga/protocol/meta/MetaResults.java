@@ -25,6 +25,10 @@ public final class MetaResults extends Results {
   private static final Slice EXISTS = Slice.of("EX");
   private static final Slice NOT_FOUND = Slice.of("NF");
 
+  private static final long FIGURES_OF_A_READ = MetaFlags.bitsOf("cfhlst");
+  private static final long FIGURES_OF_A_STORE = MetaFlags.bitsOf("c");
+  private static final long FIGURES_OF_A_COUNT = MetaFlags.bitsOf("ct");
+
   private final CodecContext context;
   private Output out = new Output();
 
@@ -66,7 +70,7 @@ public final class MetaResults extends Results {
     clientFlags = flags;
     valueBytes = value.length();
     wroteItem = true;
-    writeItem(value, "cfhlst");
+    writeItem(value, FIGURES_OF_A_READ);
   }
 
   @Override
@@ -139,15 +143,15 @@ public final class MetaResults extends Results {
 
   private void writeCode(Command command, Slice code) {
     out.put(code);
-    writeFlags(command instanceof MetaCommand.Put ? "c" : "");
+    writeFlags(command instanceof MetaCommand.Put ? FIGURES_OF_A_STORE : 0);
     out.endLine();
   }
 
   private void writeCount() {
-    writeItem(Slice.of(Long.toUnsignedString(count)), "ct");
+    writeItem(Slice.of(Long.toUnsignedString(count)), FIGURES_OF_A_COUNT);
   }
 
-  private void writeItem(Payload value, String figures) {
+  private void writeItem(Payload value, long figures) {
     boolean withValue = line().flags().has('v');
     if (withValue) {
       out.put(VALUE).unsigned(value.length());
@@ -165,7 +169,7 @@ public final class MetaResults extends Results {
   }
 
   /** {@code figures} has the letters of what this reply can tell of the item. */
-  private void writeFlags(String figures) {
+  private void writeFlags(long figures) {
     MetaLine asked = line();
     Slice text = asked.text();
     boolean hasNewExpiry = false;
@@ -174,7 +178,7 @@ public final class MetaResults extends Results {
       if (letter != ' ') {
         int end = MetaFlags.endOf(text, at);
         hasNewExpiry |= letter == 'T' || (letter == 'N' && !asked.flags().has('T'));
-        if (letter != 'v' && figures.indexOf(letter) >= 0) {
+        if ((figures & MetaFlags.bitOf(letter)) != 0) {
           out.space().put(letter);
           writeFigure(letter, hasNewExpiry);
         } else {

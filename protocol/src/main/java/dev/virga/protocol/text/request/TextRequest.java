@@ -31,15 +31,17 @@ public record TextRequest(
     return new Head(verb, mode, command instanceof Rejection rejection && rejection.ofLine());
   }
 
-  /** ARCUS leaves all of {@code stats} open. Here figures need a login, and names need a right. */
   @Override
   public Action action() {
-    if (meta != null && command instanceof MetaCommand known) {
-      return known.action();
+    if (meta != null) {
+      return ((MetaCommand) command).action();
     }
-    if (verb != Verb.STATS
-        || !(command instanceof TextCommand.Admin stats)
-        || stats.arguments().isEmpty()) {
+    return verb == Verb.STATS ? actionOfStats() : verb.action;
+  }
+
+  /** ARCUS leaves all of {@code stats} open. Here figures need a login, and names need a right. */
+  private Action actionOfStats() {
+    if (!(command instanceof TextCommand.Admin stats) || stats.arguments().isEmpty()) {
       return verb.action;
     }
     return switch (stats.arguments().get(0)) {
