@@ -1,5 +1,6 @@
 package dev.virga.engine.api;
 
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -87,6 +88,9 @@ public interface MetaValues {
    * vivified; or in {@code BAD_VALUE} if it would switch stickiness.
    */
   Outcome get(Slice key, Read how, Sink sink);
+
+  /** The same, under the terms of {@link Store#getPrefetched}. */
+  Outcome getPrefetched(List<Slice> keys, int index, Read how, Sink sink);
 
   /** Tells the state, with the idle time, and leaves no trace. Ends in {@code OK}. */
   Outcome describe(Slice key, Consumer<State> sink);

@@ -60,9 +60,9 @@ public final class Lookahead {
     prefetched = new WeakReference<>(keys);
   }
 
-  /** Whether what it holds is from a {@link #prefetch} of this very list. */
-  public boolean isOf(List<Slice> keys) {
-    return prefetched != null && prefetched.refersTo(keys);
+  /** Whether it has the key at this index, from a {@link #prefetch} of this very list. */
+  public boolean holds(List<Slice> keys, int index) {
+    return index < BATCH && prefetched != null && prefetched.refersTo(keys);
   }
 
   /** Looks up the batch that starts at this index, and returns its size. */

@@ -7,7 +7,9 @@ import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.item.Item;
+import dev.virga.engine.item.Lookahead;
 import dev.virga.engine.memory.StoredBytes;
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,9 +22,12 @@ public final class MetaOperations implements MetaValues {
   private final Access access;
   private final ValueOperations values;
   private final UnlockedValues unlocked;
+  private final Lookahead lookahead;
   private final StoredBytes view;
 
-  public MetaOperations(Access access, ValueOperations values, UnlockedValues unlocked) {
+  public MetaOperations(
+      Access access, ValueOperations values, UnlockedValues unlocked, Lookahead lookahead) {
+    this.lookahead = lookahead;
     this.access = access;
     this.values = values;
     this.unlocked = unlocked;
@@ -31,10 +36,18 @@ public final class MetaOperations implements MetaValues {
 
   @Override
   public Outcome get(Slice key, Read how, Sink sink) {
-    boolean isPlain = how.detail() != Detail.IDLE_TIME && how.counts() && !how.writes();
-    Outcome outcome =
-        isPlain ? unlocked.get(key, sink, how.detail() == Detail.STATE ? sink : null) : null;
-    return outcome != null ? outcome : access.run(key, item -> read(item, key, how, sink));
+    Outcome outcome = needsLock(how) ? null : unlocked.get(key, sink, stateSinkOf(how, sink));
+    return outcome != null ? outcome : getUnderLock(key, how, sink);
+  }
+
+  @Override
+  public Outcome getPrefetched(List<Slice> keys, int index, Read how, Sink sink) {
+    Slice key = keys.get(index);
+    if (needsLock(how) || !lookahead.holds(keys, index)) {
+      return get(key, how, sink);
+    }
+    Outcome outcome = unlocked.get(key, lookahead, index, sink, stateSinkOf(how, sink));
+    return outcome != null ? outcome : getUnderLock(key, how, sink);
   }
 
   @Override
@@ -96,6 +109,18 @@ public final class MetaOperations implements MetaValues {
           item.addMarks((marks & Item.READ) | Item.STALE);
           return Outcome.DELETED;
         });
+  }
+
+  private static boolean needsLock(Read how) {
+    return how.detail() == Detail.IDLE_TIME || !how.counts() || how.writes();
+  }
+
+  private static @Nullable Sink stateSinkOf(Read how, Sink sink) {
+    return how.detail() == Detail.VALUE ? null : sink;
+  }
+
+  private Outcome getUnderLock(Slice key, Read how, Sink sink) {
+    return access.run(key, item -> read(item, key, how, sink));
   }
 
   private Outcome read(@Nullable Item item, Slice key, Read how, Sink sink) {

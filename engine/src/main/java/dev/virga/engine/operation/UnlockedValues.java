@@ -8,6 +8,7 @@ import dev.virga.engine.api.MetaValues;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.ValueSink;
+import dev.virga.engine.item.Deadlines;
 import dev.virga.engine.item.Item;
 import dev.virga.engine.item.Lookahead;
 import dev.virga.engine.item.Shard;
@@ -45,7 +46,13 @@ public final class UnlockedValues {
 
   /** For the key that was looked up at this place in a batch. */
   public @Nullable Outcome get(Slice key, Lookahead batch, int place, ValueSink sink) {
-    return read(key, batch.hashAt(place), batch.refAt(place), batch.versionAt(place), sink, null);
+    return get(key, batch, place, sink, null);
+  }
+
+  @Nullable Outcome get(
+      Slice key, Lookahead batch, int place, ValueSink sink, MetaValues.@Nullable Sink stateSink) {
+    return read(
+        key, batch.hashAt(place), batch.refAt(place), batch.versionAt(place), sink, stateSink);
   }
 
   private @Nullable Outcome read(
@@ -62,18 +69,21 @@ public final class UnlockedValues {
     Item item = new Item(shards.memory, ref);
     int length = item.inlineLength();
     int body = item.bodyOffset();
+    long now = stateSink == null ? 0 : shards.deadlines.now();
     if (length > MAX_VALUE_BYTES
         || body < 0
         || body + length > item.page.limit()
         || !item.isValue()
         || item.marks() != Item.READ
-        || !shard.needsNoCare(item, key)) {
+        || !(stateSink == null
+            ? shard.needsNoCare(item, key)
+            : shard.needsNoCare(item, key, now))) {
       return null;
     }
     item.page.get(body, copy, 0, length);
     int flags = item.flags();
     long cas = item.stamp();
-    MetaValues.State state = stateSink == null ? null : stateOf(item);
+    MetaValues.State state = stateSink == null ? null : stateOf(item, now);
     if (!shard.wasFreeSince(version)) {
       return null;
     }
@@ -88,8 +98,11 @@ public final class UnlockedValues {
     return Outcome.OK;
   }
 
-  private MetaValues.State stateOf(Item item) {
-    Expiry left = item.expiry(shards.deadlines);
+  private MetaValues.State stateOf(Item item, long now) {
+    Expiry left =
+        item.deadline() == Deadlines.NEVER
+            ? item.expiry(shards.deadlines)
+            : Expiry.afterMillis(item.deadline() - now);
     return new MetaValues.State(
         item.stamp(), left, left, true, 0, false, MetaValues.Token.UNCLAIMED, 0);
   }

@@ -59,7 +59,7 @@ final class EngineStore implements Store {
     items = new ItemOperations(access, collections, collection);
     this.access = access;
     values = new ValueOperations(access, unlocked);
-    metaValues = new MetaOperations(access, values, unlocked);
+    metaValues = new MetaOperations(access, values, unlocked, lookahead);
     transfers = new ItemTransfers(access, values, collection);
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
@@ -78,7 +78,7 @@ final class EngineStore implements Store {
   @Override
   public Outcome getPrefetched(List<Slice> keys, int index, ValueSink sink) {
     Slice key = keys.get(index);
-    if (index >= PREFETCHED_KEYS || !lookahead.isOf(keys)) {
+    if (!lookahead.holds(keys, index)) {
       return values.get(key, sink);
     }
     Outcome outcome = unlocked.get(key, lookahead, index, sink);

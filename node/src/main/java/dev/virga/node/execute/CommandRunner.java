@@ -14,6 +14,7 @@ import java.util.List;
 /** Runs the commands that take one step, once they are admitted. */
 final class CommandRunner {
   private final Store store;
+  private final PipelinePrefetch prefetch;
   private final Keyspace keyspace;
   private final Watches watches;
   private final Recorder recorder;
@@ -21,11 +22,13 @@ final class CommandRunner {
 
   CommandRunner(
       Store store,
+      PipelinePrefetch prefetch,
       Keyspace keyspace,
       Watches watches,
       Recorder recorder,
       ClientConnection connection) {
     this.store = store;
+    this.prefetch = prefetch;
     this.keyspace = keyspace;
     this.watches = watches;
     this.recorder = recorder;
@@ -54,7 +57,7 @@ final class CommandRunner {
     if (command instanceof KeyCommand keyed) {
       connection.beginReply();
       long visitedBefore = store.elementsVisited();
-      Outcome outcome = keyed.applyTo(store, results);
+      Outcome outcome = prefetch.apply(keyed, results);
       recorder.count(request.action(), keyed.key(), outcome);
       recorder.noteVisits(request, store.elementsVisited() - visitedBefore, connection);
       return outcome;

@@ -53,7 +53,7 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
     this.textCommands = textCommands;
     prefetch = new PipelinePrefetch(store, codec.keyHints());
     watches = new Watches(store);
-    runner = new CommandRunner(store, keyspace, watches, recorder, connection);
+    runner = new CommandRunner(store, prefetch, keyspace, watches, recorder, connection);
     keyStream = new KeyStream(store, prefetch, admission, recorder, connection);
   }
 

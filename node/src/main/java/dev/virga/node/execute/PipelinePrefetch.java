@@ -4,6 +4,7 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.codec.KeyHints;
+import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.Results;
 import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Input;
@@ -47,12 +48,23 @@ final class PipelinePrefetch {
 
   /** Runs a command on one key, without a second lookup if that very key has been prefetched. */
   Outcome apply(StreamedCommand command, Slice key, Results results) {
+    return reaches(key)
+        ? command.applyTo(store, keys, passed, results)
+        : command.applyTo(store, key, results);
+  }
+
+  Outcome apply(KeyCommand command, Results results) {
+    return !command.writes() && reaches(command.key())
+        ? command.applyTo(store, keys, passed, results)
+        : command.applyTo(store, results);
+  }
+
+  /** Passes the keys before this one, and tells whether it is the next. */
+  private boolean reaches(Slice key) {
     while (passed < keys.size() && keys.get(passed).offset() < key.offset()) {
       passed++;
     }
-    return passed < keys.size() && isSameRun(keys.get(passed), key)
-        ? command.applyTo(store, keys, passed, results)
-        : command.applyTo(store, key, results);
+    return passed < keys.size() && isSameRun(keys.get(passed), key);
   }
 
   private static boolean isSameRun(Slice one, Slice other) {

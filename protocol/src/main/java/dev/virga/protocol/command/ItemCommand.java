@@ -21,6 +21,11 @@ public interface ItemCommand extends KeyCommand {
     public Outcome applyTo(Store store, Results results) {
       return store.values().get(key, results);
     }
+
+    @Override
+    public Outcome applyTo(Store store, List<Slice> prefetched, int index, Results results) {
+      return store.getPrefetched(prefetched, index, results);
+    }
   }
 
   record ReadAndTouch(Slice key, Expiry expiry) implements ItemCommand {

@@ -20,4 +20,9 @@ public interface KeyCommand extends Command {
   }
 
   Outcome applyTo(Store store, Results results);
+
+  /** For a read whose key is one of those that the store was last told to prefetch. */
+  default Outcome applyTo(Store store, List<Slice> prefetched, int index, Results results) {
+    return applyTo(store, results);
+  }
 }

@@ -7,6 +7,7 @@ import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.api.Values;
+import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,11 @@ public interface MetaCommand extends KeyCommand {
     public Outcome applyTo(Store store, Results results) {
       Outcome outcome = store.metaValues().get(key, how, results);
       return outcome == Outcome.CREATED ? Outcome.NOT_FOUND : outcome;
+    }
+
+    @Override
+    public Outcome applyTo(Store store, List<Slice> prefetched, int index, Results results) {
+      return store.metaValues().getPrefetched(prefetched, index, how, results);
     }
   }
 
