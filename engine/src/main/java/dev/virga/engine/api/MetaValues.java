@@ -53,6 +53,8 @@ public interface MetaValues {
   }
 
   /**
+   * How to read an item.
+   *
    * @param counts whether it counts as a use of the item
    * @param vivify on a miss, creates an empty item with this expiry, and wins its token
    * @param recache wins the token of an item that expires before this
@@ -72,12 +74,16 @@ public interface MetaValues {
   }
 
   /**
+   * How to store a value.
+   *
    * @param cas read in the mode {@code CAS}, and by {@code APPEND} and {@code PREPEND} unless 0
    * @param acceptsOlder whether a cas value below the item's stores the value as stale
    */
   record Write(Values.Mode mode, int flags, Expiry expiry, long cas, boolean acceptsOlder) {}
 
   /**
+   * How to change a counter.
+   *
    * @param cas what the item must have, unless 0
    * @param touch for an item that was there
    */

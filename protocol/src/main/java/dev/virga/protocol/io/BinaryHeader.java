@@ -13,7 +13,7 @@ import java.nio.ByteOrder;
  * | magic | opcode | key length | extras length |   | status | body length | opaque | cas |
  * </pre>
  */
-public record BinaryHeader(byte[] bytes, int start) {
+public final class BinaryHeader {
   public static final int BYTES = 24;
   public static final byte REQUEST = (byte) 0x80;
   public static final byte REPLY = (byte) 0x81;
@@ -21,6 +21,14 @@ public record BinaryHeader(byte[] bytes, int start) {
   private static final VarHandle CHARS = view(char[].class);
   private static final VarHandle INTS = view(int[].class);
   private static final VarHandle LONGS = view(long[].class);
+
+  private final byte[] bytes;
+  private final int start;
+
+  public BinaryHeader(byte[] bytes, int start) {
+    this.bytes = bytes;
+    this.start = start;
+  }
 
   /** The first eight bytes. */
   public static long startOfReply(int opcode, int keyBytes, int extraBytes, int status) {

@@ -146,6 +146,15 @@ class AdminTest {
   }
 
   @Test
+  void checkPointsOutLifetimesThatWereReadAsPastDates() {
+    client.ask("set sixty-days 0 5184000 1|v");
+
+    assertThat(admin("check").output()).contains("1 write gave a lifetime of over 30 days");
+    admin("stats reset").ok();
+    assertThat(admin("check").ok()).startsWith("healthy");
+  }
+
+  @Test
   void checkNoticesUnevenLoad() {
     Rings.keysOf(ring, troubled.address(), 1500).forEach(key -> client.set(key, "v"));
 
