@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** The JVM ignores a compiler flag whose method has been renamed. */
 class CompilerFlagsTest {
   static Stream<Arguments> methods() throws IOException {
-    return Pattern.compile("((?:dev|io)\\.[\\w.]+)::(\\w+|\\*)")
+    return Pattern.compile("((?:dev|io|java|jdk)\\.[\\w.]+)::(\\w+|\\*)")
         .matcher(Files.readString(Path.of("../bin/virga")))
         .results()
         .map(name -> Arguments.of(name.group(1), name.group(2)));

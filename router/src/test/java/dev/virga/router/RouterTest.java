@@ -304,7 +304,7 @@ class RouterTest {
         "scrub",
         "shutdown",
         "lqdetect show",
-        "stats slabs",
+        "stats zookeeper",
         "zkensemble rejoin",
         "dump stop",
         "cmdlog stop"

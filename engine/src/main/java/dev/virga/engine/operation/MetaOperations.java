@@ -105,6 +105,7 @@ public final class MetaOperations implements MetaValues {
             return Outcome.BAD_VALUE;
           }
           int marks = item.marks();
+          item.countHit(); // Or its new stamp would make its whole queue look young.
           access.revise(item);
           item.addMarks((marks & Item.READ) | Item.STALE);
           return Outcome.DELETED;
@@ -207,7 +208,8 @@ public final class MetaOperations implements MetaValues {
     Expiry touch = item == null || how.touch() == null ? null : access.meaningOf(how.touch());
     if (item != null && item.isValue()) {
       // As in memcached, an empty value is no number before it is out of date.
-      if (how.cas() != 0 && how.cas() != item.stamp() && item.inlineLength() > 0) {
+      boolean isNoNumber = item.inlineLength() == 0 && !access.followsArcus();
+      if (how.cas() != 0 && how.cas() != item.stamp() && !isNoNumber) {
         return Outcome.EXISTS;
       }
       if (touch != null && touch.isSticky() != item.isSticky()) {

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>If an item is stale or its token is taken, the cas has its top bit set, and its bits 1 and 2
- * tell which. A reader that knows of no marks loses only those.
+ * tell which. A reader that knows of no marks loses them, and sets the new cas by its clock alone.
  */
 public final class ItemTransfers implements Transfers {
   /** The codes of the format, which must not follow any reordering of the enums. */

@@ -3,6 +3,7 @@ package dev.virga.node.admin;
 import static java.util.Objects.requireNonNull;
 
 import dev.virga.cluster.membership.NodeMembership;
+import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.PrefixInfo;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
@@ -34,6 +35,19 @@ import org.jspecify.annotations.Nullable;
 /** Answers {@code stats} and its subcommands. */
 public final class StatsCommand {
   private static final int PREFIXES_COUNTED_EXACTLY = 1000;
+
+  /** Virga has no counterpart for these, so they are constants. */
+  private static final List<String> ONLY_IN_ARCUS =
+      List.of(
+          "oldest",
+          "umask",
+          "growth_factor",
+          "chunk_size",
+          "reqs_per_event",
+          "items:0:age",
+          "items:0:evicted_nonzero",
+          "items:0:evicted_time",
+          "items:0:tailrepairs");
 
   private final Engine engine;
   private final Listener listener;
@@ -72,14 +86,14 @@ public final class StatsCommand {
     List<String> rest = arguments.subList(1, arguments.size());
     return switch (arguments.get(0)) {
       case "reset" -> reset();
-      case "settings" -> settings.list().toReply();
+      case "settings" -> inDialect(settings.list());
       case "prefixes" -> prefixes.all(rest);
       case "prefixlist" -> prefixes.list(rest);
       case "detail" -> prefixes.detail(rest);
       case "scrub" -> diagnostics.scrub.stats().toReply();
       case "dump" -> diagnostics.dump.stats().toReply();
       case "zookeeper" -> zooKeeper().toReply();
-      case "items" -> SlabStats.items(engine.stats()).toReply();
+      case "items" -> inDialect(SlabStats.items(engine.stats()));
       case "slabs" -> SlabStats.slabs(engine).toReply();
       case "cachedump" -> SlabStats.cacheDump(engine, rest, process.uptimeSeconds());
       case "hotkeys" -> counts.hotKeys().toReply();
@@ -88,6 +102,10 @@ public final class StatsCommand {
       case "topkeys" -> Replies.NOT_SUPPORTED;
       default -> Replies.NO_MATCHING_STAT;
     };
+  }
+
+  private Slice inDialect(StatLines lines) {
+    return (listener.dialect() == Dialect.ARCUS ? lines : lines.without(ONLY_IN_ARCUS)).toReply();
   }
 
   private StatLines general() {

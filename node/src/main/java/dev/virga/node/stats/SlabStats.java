@@ -11,6 +11,7 @@ import dev.virga.protocol.meta.ItemDescription;
 import dev.virga.protocol.text.reply.Listing;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.StatLines;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -21,7 +22,11 @@ import java.util.Map;
 public final class SlabStats {
   private static final int LAST_CLASS = 200;
   private static final int MAX_DUMP_BYTES = 2 << 20;
-  private static final int KEYS_PER_PAGE = 1000;
+
+  /** A router's link waits for the whole dump. */
+  private static final int MAX_VISITED_KEYS = 25_000;
+
+  private static final int KEYS_PER_PAGE = 200;
 
   /** The pool hands out multiples of this. */
   private static final int CHUNK_BYTES = 8;
@@ -83,7 +88,7 @@ public final class SlabStats {
         .put("total_malloced", stats.takenBytes());
   }
 
-  /** Lists up to 2 MB of keys, as memcached does, in no order. */
+  /** Lists some keys, in no order. */
   public static Slice cacheDump(Engine engine, List<String> arguments, long uptimeSeconds) {
     Long slabClass =
         arguments.size() < 2 ? null : Literals.number(arguments.get(0), 0, Integer.MAX_VALUE);
@@ -97,29 +102,35 @@ public final class SlabStats {
     if (slabClass > LAST_CLASS) {
       return Replies.line("CLIENT_ERROR Illegal slab id");
     }
+    // memcdump asks every class for all its keys, and must get them once.
+    boolean hasItems = slabClass == 0 || (slabClass == ItemDescription.SLAB_CLASS && limit > 0);
     Output out = new Output();
-    boolean sticky = arguments.contains("sticky");
-    long left =
-        slabClass > 0 || (sticky && engine.stats().stickyItems() == 0)
-            ? 0
-            : limit == 0 ? Long.MAX_VALUE : limit;
-    for (long cursor = 0; left > 0; ) {
-      ScanPage<KeyInfo> page = engine.scanKeys(cursor, KEYS_PER_PAGE);
-      for (KeyInfo key : page.entries()) {
-        if (left > 0 && Listing.shows(key) && key.expiry().isSticky() == sticky) {
-          out.line(lineOf(key, uptimeSeconds));
-          left = out.length() < MAX_DUMP_BYTES ? left - 1 : 0;
-        }
-      }
-      cursor = page.nextCursor();
-      left = cursor == 0 ? 0 : left;
-    }
+    someKeys(engine, hasItems ? MAX_VISITED_KEYS : 0).stream()
+        .filter(
+            key -> Listing.shows(key) && key.expiry().isSticky() == arguments.contains("sticky"))
+        .limit(limit == 0 ? MAX_VISITED_KEYS : limit)
+        .forEach(key -> writeLine(key, uptimeSeconds, out));
     return out.line("END [curtime=" + uptimeSeconds + "]").written();
   }
 
-  private static String lineOf(KeyInfo key, long uptimeSeconds) {
+  private static List<KeyInfo> someKeys(Engine engine, int about) {
+    List<KeyInfo> keys = new ArrayList<>();
+    long bytes = 0;
+    for (long cursor = 0; keys.size() < about && bytes < MAX_DUMP_BYTES; ) {
+      ScanPage<KeyInfo> page = engine.scanKeys(cursor, KEYS_PER_PAGE);
+      keys.addAll(page.entries());
+      bytes += page.entries().stream().mapToLong(key -> key.key().length()).sum();
+      cursor = page.nextCursor();
+      if (cursor == 0) {
+        break;
+      }
+    }
+    return keys;
+  }
+
+  private static void writeLine(KeyInfo key, long uptimeSeconds, Output out) {
     long left = Replies.secondsLeft(key.expiry());
-    return "ITEM %s [acctime=0, exptime=%d]"
-        .formatted(key.key(), left > 0 ? uptimeSeconds + left : left);
+    out.put("ITEM ").put(key.key()).put(" [acctime=0, exptime=");
+    out.signed(left > 0 ? uptimeSeconds + left : left).line("]");
   }
 }

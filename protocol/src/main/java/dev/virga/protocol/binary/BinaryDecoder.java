@@ -107,7 +107,7 @@ final class BinaryDecoder {
       return take(input, end, syntax.parse(tag, header, key, value, message));
     }
     if (valueBytes > 0 && !context.limits().get().admitsItem(key.length(), valueBytes)) {
-      return skip(input, valueStart, valueBytes, refusal(Status.TOO_LARGE, header, key));
+      return skip(input, valueStart, valueBytes, refusal(Status.TOO_LARGE, key));
     }
     int end = valueStart + (int) valueBytes;
     if (input.remaining() >= end) {
@@ -115,15 +115,15 @@ final class BinaryDecoder {
       return take(input, end, syntax.parse(tag, header, key, value, input.peek(0, end)));
     }
     if (noRoom) {
-      return skip(input, valueStart, valueBytes, refusal(Status.OUT_OF_MEMORY, header, key));
+      return skip(input, valueStart, valueBytes, refusal(Status.OUT_OF_MEMORY, key));
     }
     input.want(end);
     input.offerValue(valueStart, (int) valueBytes - TAIL_BYTES);
     return null;
   }
 
-  private Answer refusal(Status status, BinaryHeader header, Slice key) {
-    boolean replaces = tag.opcode().kind == Opcode.Kind.SET && header.cas() == 0;
+  private Answer refusal(Status status, Slice key) {
+    boolean replaces = tag.opcode().kind == Opcode.Kind.SET;
     return new Answer(status, status.words, replaces ? key : null);
   }
 

@@ -60,6 +60,7 @@ final class BinaryDispatcher extends Dispatcher<BinaryRequest> {
 
   @Override
   void refuse(BinaryRequest request, String reason) {
+    toNode.forget();
     BinaryRequest kept = request.detached();
     new LocalReply(queue, null, out -> codec.resultsOf(kept, out).refuse(reason)).start();
   }

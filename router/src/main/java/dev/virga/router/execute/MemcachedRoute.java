@@ -63,6 +63,11 @@ final class MemcachedRoute {
     return true;
   }
 
+  /** For a request that was refused while it waited. */
+  void forget() {
+    awaited = null;
+  }
+
   @SuppressWarnings("FutureReturnValueIgnored") // It cannot fail.
   private boolean waitsFor(Backend node) {
     if (!node.equals(awaited)) {

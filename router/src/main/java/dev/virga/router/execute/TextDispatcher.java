@@ -152,6 +152,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
   @Override
   void refuse(TextRequest request, String reason) {
     nextKey = 0;
+    metaRoute.forget();
     reply(request, Replies.line("SERVER_ERROR " + reason), null);
   }
 
@@ -210,7 +211,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
   }
 
   private boolean dumpKeys() {
-    ClusterKeyDump running = dump == null ? new ClusterKeyDump(queue) : dump;
+    ClusterKeyDump running = dump == null ? new ClusterKeyDump(queue, connection::finish) : dump;
     dump = running.proceed() ? null : running;
     return dump == null;
   }

@@ -94,6 +94,38 @@ class ClusterTest {
     assertThat(sent).contains("set k").doesNotContain("meta", "binary");
   }
 
+  @Test
+  void aDumpThatCannotBeWholeSaysSoAndHangsUp() {
+    FaultProxy node = cluster.addNodeBehindProxy();
+    cluster.addRouter(TestCluster.PATIENT);
+    Client client = cluster.client();
+    client.set("k", "v");
+    node.stall();
+    client.send("lru_crawler metadump all");
+    node.cut();
+
+    assertThat(client.rest()).matches("SERVER_ERROR node \\S+ is unreachable\r\n");
+  }
+
+  @Test
+  void soDoesOneThatIsOvertakenByAJoin() {
+    cluster.addNode();
+    cluster.addRouter(TestCluster.PATIENT);
+    Client client = cluster.client();
+    // Far more than the sockets hold, so the dump waits for its reader.
+    String key = "%".repeat(5000) + "#";
+    for (int i = 0; i < 10; i++) {
+      client.ask(forEachKey("set " + key + "." + i + " 0 0 1|v"));
+    }
+    client.send("lru_crawler metadump all");
+    assertThat(client.read(4)).isEqualTo("key=");
+
+    cluster.addNode();
+    cluster.awaitRing(2);
+
+    assertThat(client.rest()).endsWith("so the dump would miss keys; try again\r\n");
+  }
+
   /** The keys of the replies with a W, as six clients ask at once. */
   private List<String> winnersOf(String request) {
     List<CompletableFuture<String>> replies =

@@ -90,10 +90,13 @@ class KeysAndLifetimesTest {
   @ParameterizedTest
   @MethodSource("strictClients")
   void strictlyARCUSRefuses(Client client) {
-    assertThat(client.ask("set :1:k 0 0 1|v|set k 0 -1 1|v|set e 0 0 0||incr e 1|ms :1:k 1|v"))
+    assertThat(
+            client.ask("set :1:k 0 0 1|v|set k 0 -1 1|v|set e 0 0 0||ma e C1|incr e 1|ms :1:k 1|v"))
         .isEqualTo(
-            "CLIENT_ERROR invalid prefix name|SERVER_ERROR out of memory storing object|STORED|1"
+            "CLIENT_ERROR invalid prefix name|SERVER_ERROR out of memory storing object|STORED|EX|1"
                 + "|CLIENT_ERROR invalid prefix name");
+    assertThat(client.ask("set k 0 0 1|v|touch k -1|lop create l 0 -1 0|incr n 1 0 -1 5"))
+        .isEqualTo("STORED|CLIENT_ERROR bad value" + "|SERVER_ERROR out of memory".repeat(2));
   }
 
   @ParameterizedTest

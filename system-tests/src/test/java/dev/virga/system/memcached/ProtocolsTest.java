@@ -172,6 +172,18 @@ class ProtocolsTest {
 
   @ParameterizedTest
   @MethodSource("clients")
+  void statisticsLeaveOutWhatHasNoCounterpart(Client client) {
+    client.set("k", "v");
+
+    assertThat(client.stats("settings")).containsKey("maxbytes").doesNotContainKey("growth_factor");
+    assertThat(client.stats("items"))
+        .containsKey("items:0:number")
+        .doesNotContainKey("items:0:age");
+    assertThat(client.ask("stats cachedump 1 10")).startsWith("ITEM k [");
+  }
+
+  @ParameterizedTest
+  @MethodSource("clients")
   void binaryStatisticsAreThoseOfText(Client client) {
     client.set("k", "v");
     try (Client binary = another(client)) {

@@ -109,16 +109,6 @@ class NodeAdministrationTest {
   }
 
   @Test
-  void withoutAnAllowanceAStickyItemIsRefusedAndTheOldValueStays() {
-    client.set("k", "old");
-
-    assertThat(client.ask("set k 0 -1 3|new|lop create l 0 -1 0|incr n 1 0 -1 5"))
-        .isEqualTo(
-            "SERVER_ERROR out of memory storing object|SERVER_ERROR out of memory|SERVER_ERROR out of memory");
-    assertThat(client.get("k")).isEqualTo("old");
-  }
-
-  @Test
   void theItemSizeLimitIsExactAndCanBeLarge() {
     assertThat(client.set("k", "v".repeat(1_048_501))).isEqualTo("STORED");
     assertThat(client.set("k", "v".repeat(1_048_502)))

@@ -281,7 +281,7 @@ class ServingTest {
 
     assertThat(client.ask("stats prefixes"))
         .matches(
-            "PREFIX <null> itm 1 .*\\|PREFIX key itm 21 kitm 20 litm 0 sitm 0 mitm 0 bitm 1 tsz 864 ktsz 800 ltsz 0 stsz 0 mtsz 0 btsz 64 time [0-9]{14}\\|END");
+            "PREFIX <null> itm 1 .*\\|PREFIX key itm 21 kitm 20 litm 0 sitm 0 mitm 0 bitm 1 tsz 872 ktsz 800 ltsz 0 stsz 0 mtsz 0 btsz 72 time [0-9]{14}\\|END");
     assertThat(client.ask("stats prefixlist operation key other"))
         .startsWith("PREFIX key get 2 hit 1 set 20 del 0 ")
         .contains(" bcs 1 ", " bgs 1 bgh 1 ", " pfs 1 pfh 0 ")

@@ -4,6 +4,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.ReplyReader;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -25,6 +26,11 @@ public final class StatLines {
 
   public StatLines put(String name, Object value) {
     values.put(name, value.toString());
+    return this;
+  }
+
+  public StatLines without(Collection<String> names) {
+    values.keySet().removeAll(names);
     return this;
   }
 

@@ -63,7 +63,7 @@ final class MetaSyntax {
             Objects.requireNonNullElse(flags.touch(), Expiry.NEVER),
             flags.cas().orElse(0),
             flags.has('I'));
-    return new MetaCommand.Put(key, how, in.value(key, length, mode == Values.Mode.SET));
+    return new MetaCommand.Put(key, how, in.value(key, length, flags.modeOr('S') == 'S'));
   }
 
   static Command delete(Arguments in) {

@@ -73,7 +73,7 @@ public final class RequestDecoder {
     }
     if (isFirstLine && lastWords == null) {
       lastWords = Strangers.lastWordsTo(input.peek(0, textBytes), lineFeed >= 0);
-      isFirstLine = lineFeed < 0;
+      isFirstLine = lineFeed < 0 || textBytes == 0;
     }
     searchedBytes = end - start;
     return lineFeed < 0 || lastWords != null ? null : parse(input, textBytes, end - start + 1);
