@@ -40,11 +40,13 @@ final class WarmUp {
           "How long to rehearse on scratch data before listening; 0 for not at all (default: 4s).")
   Duration time = Duration.ofSeconds(4);
 
+  private int acts = ACTS;
   private int mostRounds = Integer.MAX_VALUE;
 
   static WarmUp ofOneRound() {
     WarmUp once = new WarmUp();
     once.time = LONGEST;
+    once.acts = 1;
     once.mostRounds = 1;
     return once;
   }
@@ -96,7 +98,7 @@ final class WarmUp {
     Thread hook = new Thread(() -> Runtime.getRuntime().halt(0), "virga-stop");
     Runtime.getRuntime().addShutdownHook(hook);
     try (Rehearsal rehearsal = new Rehearsal(real.security(), time)) {
-      for (int left = ACTS; left > 0; left--) {
+      for (int left = acts; left > 0; left--) {
         rehearsal.beginAct(left);
         performance.give(rehearsal);
         System.gc(); // Frees the scratch stores, and keeps the heap from spreading.

@@ -46,7 +46,6 @@ public final class Engine implements AutoCloseable {
 
   private static final int MAX_ARENAS = 8;
   private static final int EXPIRY_VISITS_PER_TICK = 256;
-  private static final long STAMPS_PER_MILLI = Shard.STAMPS_PER_MILLI;
 
   final Shards shards;
 
@@ -73,7 +72,7 @@ public final class Engine implements AutoCloseable {
     reclaimer = new Reclaimer(shards, config.evict());
     scanner = new Scanner(shards);
     // So that a cas value from before a restart matches nothing after it.
-    firstStamp = clock.unixMillis() * STAMPS_PER_MILLI;
+    firstStamp = clock.unixMillis() * Shard.STAMPS_PER_MILLI;
     tick();
   }
 
@@ -212,7 +211,7 @@ public final class Engine implements AutoCloseable {
 
   /** Brings the shards' stamps up to the time, which keeps them comparable without being shared. */
   void tick() {
-    long floor = firstStamp + deadlines.now() * STAMPS_PER_MILLI;
+    long floor = firstStamp + deadlines.now() * Shard.STAMPS_PER_MILLI;
     shards.forEach(
         shard -> {
           shard.nextStamp(floor);

@@ -105,26 +105,32 @@ public final class SlabStats {
     // memcdump asks every class for all its keys, and must get them once.
     boolean hasItems = slabClass == 0 || (slabClass == ItemDescription.SLAB_CLASS && limit > 0);
     Output out = new Output();
-    someKeys(engine, hasItems ? MAX_VISITED_KEYS : 0).stream()
-        .filter(
-            key -> Listing.shows(key) && key.expiry().isSticky() == arguments.contains("sticky"))
-        .limit(limit == 0 ? MAX_VISITED_KEYS : limit)
-        .forEach(key -> writeLine(key, uptimeSeconds, out));
+    if (hasItems) {
+      someKeys(engine, arguments.contains("sticky"), limit == 0 ? MAX_VISITED_KEYS : limit)
+          .forEach(key -> writeLine(key, uptimeSeconds, out));
+    }
     return out.line("END [curtime=" + uptimeSeconds + "]").written();
   }
 
-  private static List<KeyInfo> someKeys(Engine engine, int about) {
+  private static List<KeyInfo> someKeys(Engine engine, boolean sticky, long most) {
     List<KeyInfo> keys = new ArrayList<>();
+    int visited = 0;
     long bytes = 0;
-    for (long cursor = 0; keys.size() < about && bytes < MAX_DUMP_BYTES; ) {
+    long cursor = 0;
+    do {
       ScanPage<KeyInfo> page = engine.scanKeys(cursor, KEYS_PER_PAGE);
-      keys.addAll(page.entries());
-      bytes += page.entries().stream().mapToLong(key -> key.key().length()).sum();
-      cursor = page.nextCursor();
-      if (cursor == 0) {
-        break;
+      for (KeyInfo key : page.entries()) {
+        visited++;
+        bytes += key.key().length();
+        if (keys.size() < most && Listing.shows(key) && key.expiry().isSticky() == sticky) {
+          keys.add(key);
+        }
       }
-    }
+      cursor = page.nextCursor();
+    } while (cursor != 0
+        && keys.size() < most
+        && visited < MAX_VISITED_KEYS
+        && bytes < MAX_DUMP_BYTES);
     return keys;
   }
 

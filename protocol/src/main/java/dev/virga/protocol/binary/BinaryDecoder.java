@@ -35,9 +35,7 @@ final class BinaryDecoder {
 
   @Nullable BinaryRequest next(Input input) {
     if (bytesToSkip > 0) {
-      int skipped = (int) Math.min(bytesToSkip, input.remaining());
-      input.consume(skipped);
-      bytesToSkip -= skipped;
+      bytesToSkip = input.skip(bytesToSkip);
     }
     if (input.remaining() == 0
         || lastWords != null

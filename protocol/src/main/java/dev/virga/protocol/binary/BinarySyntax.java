@@ -104,7 +104,7 @@ final class BinarySyntax {
 
   private static BinaryRequest flush(Tag tag, int exptime) {
     long delay = Integer.toUnsignedLong(exptime);
-    Expiry when = delay == 0 ? Expiry.NOW : Literals.expiryOf(delay);
+    Expiry when = Literals.delayOf(delay);
     return like(tag, Verb.FLUSH_ALL, " " + delay, new ServerCommand.Flush(null, when, false));
   }
 

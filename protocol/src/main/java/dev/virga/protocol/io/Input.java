@@ -61,6 +61,13 @@ public final class Input {
     aside = null;
   }
 
+  /** Consumes what has arrived of so many bytes, and returns how many are still to come. */
+  public long skip(long bytes) {
+    int skipped = (int) Math.min(bytes, remaining());
+    consume(skipped);
+    return bytes - skipped;
+  }
+
   /** The length of the message that has begun here, or 0 if that is not known yet. */
   public int wanted() {
     return wanted;

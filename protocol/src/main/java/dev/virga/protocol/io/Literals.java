@@ -93,6 +93,11 @@ public final class Literals {
         : Expiry.atUnixMillis(Math.min(exptime, Long.MAX_VALUE / 1000) * 1000);
   }
 
+  /** When a flush with this delay is due. */
+  public static Expiry delayOf(long delay) {
+    return delay == 0 ? Expiry.NOW : expiryOf(delay);
+  }
+
   /** Whether it is surely a lifetime of over 30 days, which the protocol reads as a past date. */
   public static boolean isMisdated(Expiry expiry) {
     return expiry.kind() == Expiry.Kind.ABSOLUTE && expiry.millis() < EARLIEST_MEANT_DATE_MILLIS;

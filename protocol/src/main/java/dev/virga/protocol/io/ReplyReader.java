@@ -181,10 +181,15 @@ public final class ReplyReader {
   public Slice value() {
     Slice key = word();
     word();
+    skipAnnouncedData();
+    return key;
+  }
+
+  /** Passes a length, whatever follows that on its line, and the data of that length. */
+  public void skipAnnouncedData() {
     Slice rest = restOfLine();
     int space = rest.indexOf(' ', 0);
     data(number(space < 0 ? rest : rest.slice(0, space)));
-    return key;
   }
 
   public static int number(Slice digits) {

@@ -171,9 +171,7 @@ public final class RespDecoder {
   }
 
   private boolean skip(Input input) {
-    int skipped = (int) Math.min(bytesToSkip, input.remaining());
-    input.consume(skipped);
-    bytesToSkip -= skipped;
+    bytesToSkip = input.skip(bytesToSkip);
     return bytesToSkip == 0;
   }
 

@@ -188,6 +188,13 @@ public abstract class Exchange {
           : new ReplyStream(queue, failure == null ? reply : Slice.EMPTY);
     }
 
+    /** Passes its parked reply on as it is. */
+    Relay relayWhole() {
+      ReplyStream whole = stream();
+      whole.select(parkedBytes);
+      return whole::pass;
+    }
+
     Exchange exchange() {
       return Exchange.this;
     }

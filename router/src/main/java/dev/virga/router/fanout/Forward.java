@@ -36,9 +36,7 @@ public final class Forward extends Exchange {
 
   @Override
   Relay relay(Output start) {
-    ReplyStream reply = part.stream();
-    reply.select(parkedBytes);
-    return reply::pass;
+    return part.relayWhole();
   }
 
   @Override

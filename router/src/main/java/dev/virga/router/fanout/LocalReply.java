@@ -2,7 +2,9 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.ReplyShape;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +24,8 @@ public final class LocalReply extends Exchange {
   void send() {
     if (staleKey != null && !queue.backends.nodes().isEmpty()) {
       // In RESP, since the key may be any bytes.
-      Output out = ask(new Part(queue.backends.ownerOf(staleKey), ReplyShape.RESP));
-      out.line("*2").line("$3").line("DEL");
-      out.put('$').unsigned(staleKey.length()).endLine().put(staleKey).endLine();
+      ask(new Part(queue.backends.ownerOf(staleKey), ReplyShape.RESP))
+          .put(RespWriter.request(List.of(Slice.of("DEL"), staleKey)));
     }
   }
 

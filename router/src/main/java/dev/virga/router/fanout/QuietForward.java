@@ -45,9 +45,7 @@ public final class QuietForward extends Exchange {
 
   @Override
   Relay relay(Output start) {
-    ReplyStream reply = part.stream();
-    reply.select(parkedBytes);
-    return reply::pass;
+    return part.relayWhole();
   }
 
   @Override

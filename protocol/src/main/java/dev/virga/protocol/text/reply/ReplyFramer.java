@@ -77,9 +77,7 @@ public final class ReplyFramer {
       return true;
     }
     if (shape == ReplyShape.META && in.take(META_VALUE)) {
-      Slice rest = in.restOfLine();
-      int space = rest.indexOf(' ', 0);
-      in.data(ReplyReader.number(space < 0 ? rest : rest.slice(0, space)));
+      in.skipAnnouncedData();
       return true;
     }
     if (shape == ReplyShape.RESP) {

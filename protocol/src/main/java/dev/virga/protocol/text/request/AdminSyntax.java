@@ -145,7 +145,7 @@ public final class AdminSyntax {
     long delay =
         in.count() == 0 ? 0 : Literals.between(in.word(), 0, Long.MAX_VALUE, Refusal.BAD_FORMAT);
     in.expectEnd();
-    return delay == 0 ? Expiry.NOW : Literals.expiryOf(delay);
+    return Literals.delayOf(delay);
   }
 
   private static Glob pattern(Slice pattern) {

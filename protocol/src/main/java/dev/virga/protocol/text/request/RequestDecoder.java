@@ -55,9 +55,7 @@ public final class RequestDecoder {
   /** The next request, or null if it has not all arrived, or if the decoder {@link #hasGivenUp}. */
   public @Nullable TextRequest next(Input input) {
     if (bytesToSkip > 0) {
-      int skipped = (int) Math.min(bytesToSkip, input.remaining());
-      input.consume(skipped);
-      bytesToSkip -= skipped;
+      bytesToSkip = input.skip(bytesToSkip);
     }
     if (input.remaining() == 0
         || lastWords != null
