@@ -21,7 +21,6 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringChannelOption;
-import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.handler.ssl.SslHandler;
@@ -63,7 +62,7 @@ public final class Sockets {
     this.kind = kind;
     IoHandlerFactory handlers =
         switch (kind) {
-          case IO_URING -> IoUringIoHandler.newFactory();
+          case IO_URING -> SteadyUring.newFactory();
           case EPOLL -> SteadyEpoll.newFactory();
           case NIO -> NioIoHandler.newFactory();
         };

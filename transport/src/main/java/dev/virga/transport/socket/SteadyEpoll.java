@@ -2,7 +2,6 @@ package dev.virga.transport.socket;
 
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
-import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.IoOps;
 import io.netty.channel.IoRegistration;
@@ -15,7 +14,11 @@ import io.netty.channel.epoll.EpollIoOps;
  * cut off the replies to a client that has shut down its output. So such a socket waits, edge
  * triggered, for the errors that epoll reports anyway.
  */
-record SteadyEpoll(IoHandler netty) implements IoHandler {
+final class SteadyEpoll extends ForwardingHandler {
+  private SteadyEpoll(IoHandler netty) {
+    super(netty);
+  }
+
   static IoHandlerFactory newFactory() {
     IoHandlerFactory plain = EpollIoHandler.newFactory();
     return executor -> new SteadyEpoll(plain.newHandler(executor));
@@ -23,37 +26,7 @@ record SteadyEpoll(IoHandler netty) implements IoHandler {
 
   @Override
   public IoRegistration register(IoHandle handle) throws Exception {
-    return new Registration(netty.register(handle));
-  }
-
-  @Override
-  public void initialize() {
-    netty.initialize();
-  }
-
-  @Override
-  public int run(IoHandlerContext context) {
-    return netty.run(context);
-  }
-
-  @Override
-  public void prepareToDestroy() {
-    netty.prepareToDestroy();
-  }
-
-  @Override
-  public void destroy() {
-    netty.destroy();
-  }
-
-  @Override
-  public void wakeup() {
-    netty.wakeup();
-  }
-
-  @Override
-  public boolean isCompatible(Class<? extends IoHandle> handleType) {
-    return netty.isCompatible(handleType);
+    return new Registration(super.register(handle));
   }
 
   private record Registration(IoRegistration netty) implements IoRegistration {
