@@ -37,6 +37,7 @@ final class DevCommand implements Callable<Integer> {
       description = "ZooKeeper's port; 0 for any free one (default: 2181).")
   int zooKeeperPort = 2181;
 
+  @Mixin RoutingOptions routing = new RoutingOptions();
   @Mixin StoreOptions store = new StoreOptions();
 
   /** What is running, in the order in which it is to be stopped. */
@@ -95,7 +96,12 @@ final class DevCommand implements Callable<Integer> {
     stops.push(() -> Node.closeAll(nodes));
     nodes.forEach(node -> zooKeeper.await(node.ready()));
     Router router =
-        Router.start(new RouterConfig(routerPort, cluster, RouterConfig.DEFAULT_NODE_TIMEOUT));
+        Router.start(
+            new RouterConfig(
+                routerPort,
+                cluster,
+                RouterConfig.DEFAULT_NODE_TIMEOUT,
+                routing.splitsTransactions));
     stops.push(router::close);
     System.out.println("ZooKeeper: " + cluster.ensemble() + ", service " + SERVICE);
     System.out.println(

@@ -53,6 +53,7 @@ final class RouterCommand implements Callable<Integer> {
           "How long to serve on after SIGTERM, while unready (default: 5s, or until nobody has used the router for 1s).")
   @Nullable Duration stopDelay;
 
+  @Mixin RoutingOptions routing = new RoutingOptions();
   @Mixin WarmUp warmUp = new WarmUp();
   @Mixin GuardOptions guard = new GuardOptions();
   @Mixin ZooKeeperOptions zooKeeper = new ZooKeeperOptions();
@@ -61,7 +62,11 @@ final class RouterCommand implements Callable<Integer> {
   public Integer call() {
     ClusterConfig cluster = zooKeeper.toConfig(ensemble, service, sessionTimeout);
     RouterConfig config =
-        new RouterConfig(listen.toConfig().with(guard.toSecurity(true)), cluster, nodeTimeout);
+        new RouterConfig(
+            listen.toConfig().with(guard.toSecurity(true)),
+            cluster,
+            nodeTimeout,
+            routing.splitsTransactions);
     warmUp.forRouter(config.listen());
     Router router = Router.start(config);
     Serving.onSecondSignal(router::hurry);

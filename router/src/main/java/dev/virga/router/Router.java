@@ -53,7 +53,11 @@ public final class Router implements AutoCloseable {
   private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
   /** Without a cluster it follows no ZooKeeper, and must be given a ring. */
-  private Router(Listener listener, Duration nodeTimeout, @Nullable ClusterConfig cluster) {
+  private Router(
+      Listener listener,
+      Duration nodeTimeout,
+      @Nullable ClusterConfig cluster,
+      boolean splitsTransactions) {
     this.listener = listener;
     farewell = new Farewell(listener);
     Fields facts =
@@ -74,7 +78,8 @@ public final class Router implements AutoCloseable {
     var links =
         new Backend.Settings(nodeTimeout, security, listener.dialect(), this::reprieveNanos);
     var shared =
-        new RouterWorker.Shared(this::holdsLease, this::limits, stats, farewell, fanOutWidths);
+        new RouterWorker.Shared(
+            this::holdsLease, this::limits, stats, farewell, splitsTransactions, fanOutWidths);
     listener.accept(
         loop -> {
           Backends backends = new Backends(loop, links, Metrics.requestCounts(metrics));
@@ -97,12 +102,13 @@ public final class Router implements AutoCloseable {
    * @throws StartupException if it cannot
    */
   public static Router start(RouterConfig config) {
-    return new Router(bind(config.listen()), config.nodeTimeout(), config.cluster());
+    return new Router(
+        bind(config.listen()), config.nodeTimeout(), config.cluster(), config.splitsTransactions());
   }
 
   /** A router over a fixed list of nodes that stand alone, for a rehearsal. Internal to Virga. */
   public static Router startOver(List<String> nodes, ListenConfig listen, Duration nodeTimeout) {
-    Router router = new Router(bind(listen), nodeTimeout, null);
+    Router router = new Router(bind(listen), nodeTimeout, null, false);
     router.new Follower().switchTo(new Ring(nodes, false)).join();
     return router;
   }

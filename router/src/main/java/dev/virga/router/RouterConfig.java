@@ -8,8 +8,11 @@ import java.time.Duration;
  * What a router starts with.
  *
  * @param nodeTimeout how long a node may take over a request before it counts as down
+ * @param splitsTransactions whether a Redis transaction without WATCH may span nodes, and is then
+ *     atomic on each only
  */
-public record RouterConfig(ListenConfig listen, ClusterConfig cluster, Duration nodeTimeout) {
+public record RouterConfig(
+    ListenConfig listen, ClusterConfig cluster, Duration nodeTimeout, boolean splitsTransactions) {
   public static final Duration DEFAULT_NODE_TIMEOUT = Duration.ofMillis(700);
 
   private static final Duration MIN_NODE_TIMEOUT = Duration.ofMillis(10);
@@ -23,5 +26,9 @@ public record RouterConfig(ListenConfig listen, ClusterConfig cluster, Duration 
               + nodeTimeout.toMillis()
               + "ms");
     }
+  }
+
+  public RouterConfig(ListenConfig listen, ClusterConfig cluster, Duration nodeTimeout) {
+    this(listen, cluster, nodeTimeout, false);
   }
 }

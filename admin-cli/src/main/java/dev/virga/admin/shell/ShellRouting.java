@@ -13,12 +13,12 @@ import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.StreamedCommand;
+import dev.virga.protocol.io.KeyShare;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.reply.SmgetText;
 import dev.virga.protocol.text.request.FanOutRequests;
-import dev.virga.protocol.text.request.FanOutRequests.Share;
 import dev.virga.protocol.text.request.TextRequest;
 import dev.virga.protocol.text.request.Verb;
 import java.util.HashMap;
@@ -47,13 +47,15 @@ public final class ShellRouting {
     }
     if (command instanceof StreamedCommand.Get get) {
       return fanOut(
-          get.keys(), shape, (out, keys) -> FanOutRequests.get(out, request, Share.of(keys)));
+          get.keys(),
+          shape,
+          (out, keys) -> FanOutRequests.get(out, request, KeyShare.spaced(keys)));
     }
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return fanOut(
           mget.keys(),
           shape,
-          (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), Share.of(keys)));
+          (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), KeyShare.spaced(keys)));
     }
     if (command instanceof BatchCommand.Smget smget) {
       return merged(
@@ -67,7 +69,7 @@ public final class ShellRouting {
                       smget.query(),
                       smget.mode(),
                       smget.query().offset() + smget.query().count(),
-                      Share.of(keys))));
+                      KeyShare.spaced(keys))));
     }
     String line = request.line().toString();
     return cluster.visit(

@@ -40,6 +40,11 @@ public interface BTrees {
   /** Ends as {@link Lists#delete}. */
   Outcome delete(Slice key, BTreeQuery query, Removal removal);
 
+  /** The same, and tells how many elements it found. Every store of an engine supports it. */
+  default Outcome delete(Slice key, BTreeQuery query, Removal removal, LongConsumer found) {
+    throw new UnsupportedOperationException();
+  }
+
   /**
    * Ends as {@link Lists#get}; or, at a trimmed area, in {@code TRIMMED} or {@code OUT_OF_RANGE}.
    */
@@ -67,5 +72,14 @@ public interface BTrees {
   default BorrowedSmget smgetBorrowing(
       List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
     return new BorrowedSmget(smget(keys, query, mode, room), Map.of());
+  }
+
+  /**
+   * The same, for what comes after an element in the order of the merge. Its bkey must be of the
+   * range's kind. Every store of an engine supports it.
+   */
+  default BorrowedSmget smgetAfter(
+      SmgetResume after, List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    throw new UnsupportedOperationException();
   }
 }

@@ -12,6 +12,11 @@ public sealed interface Edit {
    */
   interface Editor {
     Edit decide(@Nullable Present item);
+
+    /** Whether it is to be told when an item expires, in place of the time left. */
+    default boolean wantsDates() {
+      return false;
+    }
   }
 
   /**

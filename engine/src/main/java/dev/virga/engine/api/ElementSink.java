@@ -23,6 +23,14 @@ public interface ElementSink extends ReplyRoom {
    */
   default void touchesTrimmedArea() {}
 
+  /**
+   * Whether a read of a whole map is to leave out the fields that are no words: those that are
+   * empty, have a space or a line feed, or are longer than {@link Maps#MAX_FIELD_BYTES}.
+   */
+  default boolean takesOnlyWords() {
+    return false;
+  }
+
   void element(Element element);
 
   /**

@@ -18,4 +18,13 @@ public interface Items {
 
   /** Applies the whole change ({@code OK}) or none of it ({@code BAD_VALUE}). */
   Outcome setAttributes(Slice key, AttributeChange change);
+
+  /**
+   * Gives an item another key, of any bytes, in place of that key's item. Ends in {@code OK}; or if
+   * it may not replace and the key is taken, in {@code EXISTS}. Every store of an engine supports
+   * it.
+   */
+  default Outcome rename(Slice key, Slice newKey, boolean replaces) {
+    throw new UnsupportedOperationException();
+  }
 }

@@ -49,6 +49,14 @@ public interface Store {
 
   BTrees btrees();
 
+  /**
+   * Works on a list, set or map in one step, and removes it if that empties it. The key may be any
+   * bytes, none too. Every store of an engine supports it.
+   */
+  default Outcome edit(Slice key, ItemType type, Contents.Use use, Contents.Work work) {
+    throw new UnsupportedOperationException();
+  }
+
   Transfers transfers();
 
   Watch newWatch();

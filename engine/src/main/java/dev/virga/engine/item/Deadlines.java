@@ -10,14 +10,19 @@ public final class Deadlines {
   /** Later than every deadline, which are cut off some 550 years out. */
   public static final long NEVER = (1L << DEADLINE_BITS) - 1;
 
+  /** The two clocks tick apart, so their difference wavers by this much. */
+  private static final int WAVER_MILLIS = 1;
+
   private final LongSupplier monotonicMillis;
   private final LongSupplier unixMillis;
   private final long origin;
+  private volatile long unixOrigin;
 
   public Deadlines(LongSupplier monotonicMillis, LongSupplier unixMillis) {
     this.monotonicMillis = monotonicMillis;
     this.unixMillis = unixMillis;
     this.origin = monotonicMillis.getAsLong();
+    this.unixOrigin = unixMillis.getAsLong();
   }
 
   public long now() {
@@ -36,8 +41,13 @@ public final class Deadlines {
     return switch (expiry.kind()) {
       case NEVER, STICKY -> NEVER;
       case RELATIVE -> after(expiry.millis());
-      case ABSOLUTE -> after(Math.max(0, expiry.millis()) - unixMillis());
+      case ABSOLUTE -> at(Math.max(0, expiry.millis()) - unixOrigin());
     };
+  }
+
+  /** One that was set as a date reads back as exactly that. */
+  public Expiry dateOf(long deadline) {
+    return Expiry.atUnixMillis(unixOrigin() + deadline);
   }
 
   Expiry expiryOf(long deadline, boolean sticky) {
@@ -50,5 +60,23 @@ public final class Deadlines {
 
   private long after(long millis) {
     return millis <= 0 ? 0 : Math.min(now() + Math.min(millis, NEVER), NEVER - 1);
+  }
+
+  private long at(long deadline) {
+    return deadline <= now() ? 0 : Math.min(deadline, NEVER - 1);
+  }
+
+  /**
+   * When the engine began, by the wall clock as it is set now. It stays put until that is reset.
+   */
+  private long unixOrigin() {
+    long before = now();
+    long unix = unixMillis();
+    long known = unixOrigin;
+    if (known < unix - now() - WAVER_MILLIS || known > unix - before + WAVER_MILLIS) {
+      known = unix - before;
+      unixOrigin = known;
+    }
+    return known;
   }
 }

@@ -285,6 +285,11 @@ public final class Item {
     return bits(LENGTH_SHIFT, CHAINED);
   }
 
+  /** What the body takes of this block. */
+  public int bodyBytes() {
+    return isChained() ? CHAIN_BODY_BYTES : inlineLength();
+  }
+
   public int chain() {
     return isChained() ? page.getInt(bodyOffset()) : NIL;
   }

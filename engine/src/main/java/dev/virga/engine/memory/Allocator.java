@@ -99,9 +99,7 @@ public final class Allocator {
   public int fillChain(Payload value, int owner) {
     int first = firstPiece;
     value.copyTo(new ChainWriter(memory, first, 0));
-    for (int piece = first; piece != NIL; piece = Chain.next(memory, piece)) {
-      memory.label(piece, Block.PIECE, owner);
-    }
+    Chain.label(memory, first, owner);
     forgetChain();
     return first;
   }

@@ -134,6 +134,12 @@ public final class Chain {
     return true;
   }
 
+  public static void label(Memory memory, int first, int owner) {
+    for (int piece = first; piece != NIL; piece = next(memory, piece)) {
+      memory.label(piece, Block.PIECE, owner);
+    }
+  }
+
   public static int footprint(Memory memory, int first) {
     int bytes = 0;
     for (int piece = first; piece != NIL; piece = next(memory, piece)) {

@@ -1,6 +1,7 @@
 package dev.virga.engine.memory;
 
 import dev.virga.engine.api.ByteSink;
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
@@ -54,6 +55,22 @@ public final class StoredBytes implements Payload {
   @Override
   public boolean isLendable() {
     return chain != Block.NIL;
+  }
+
+  /** Compares without a copy, unless it is chained. */
+  public boolean contentEquals(Slice other) {
+    if (length != other.length() || chain != Block.NIL) {
+      return length == other.length() && toSlice().equals(other);
+    }
+    int at = 0;
+    while (at + Long.BYTES <= length
+        && page.getLong(offset + at) == KeyHasher.longAt(other.array(), other.offset() + at)) {
+      at += Long.BYTES;
+    }
+    while (at < length && page.get(offset + at) == other.at(at)) {
+      at++;
+    }
+    return at == length;
   }
 
   /** Null if it has several pieces: without the lock, their links could lead round for ever. */

@@ -165,6 +165,24 @@ public final class Access {
     }
   }
 
+  /**
+   * As {@link #peek}, for another key, whose shard this thread holds already. It enters that again
+   * only to have its due flushes run, which in the current shard could take the current item.
+   */
+  @Nullable Item peekAside(Slice other) {
+    long otherHash = hashOf(other);
+    Shard its = shards.of(otherHash);
+    if (!its.equals(shard)) {
+      its.run(flushed -> {});
+    }
+    return its.hidden != null && its.hidden.test(other) ? null : its.find(other, otherHash);
+  }
+
+  void removeAside(Item item, Slice other) {
+    long otherHash = hashOf(other);
+    shards.of(otherHash).remove(item, other, otherHash);
+  }
+
   /** Notes that the current item was changed where it lies. */
   void changed() {
     shard.changed(key);

@@ -18,6 +18,7 @@ import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
+import dev.virga.engine.api.SmgetResume;
 import dev.virga.engine.tree.Entry;
 import java.util.List;
 import java.util.OptionalLong;
@@ -29,7 +30,12 @@ public final class BTreeOperations implements BTrees {
   /** Answers an smget; with loans in place of large copies, if it {@code borrows}. */
   public interface Merger {
     BorrowedSmget run(
-        List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows);
+        List<Slice> keys,
+        BTreeQuery query,
+        SmgetMode mode,
+        @Nullable SmgetResume after,
+        ReplyRoom room,
+        boolean borrows);
   }
 
   private final CollectionAccess collections;
@@ -114,12 +120,21 @@ public final class BTreeOperations implements BTrees {
 
   @Override
   public Outcome delete(Slice key, BTreeQuery query, Removal removal) {
+    return delete(key, query, removal, found -> {});
+  }
+
+  @Override
+  public Outcome delete(Slice key, BTreeQuery query, Removal removal, LongConsumer found) {
     return collections.write(
         key,
         ItemType.BTREE,
         withElements(
             query.range().isHex(),
-            tree -> scan(tree, query).select(query.offset(), query.count()).remove(tree, removal)));
+            tree -> {
+              Selection selection = scan(tree, query).select(query.offset(), query.count());
+              found.accept(selection.count());
+              return selection.remove(tree, removal);
+            }));
   }
 
   @Override
@@ -197,13 +212,25 @@ public final class BTreeOperations implements BTrees {
 
   @Override
   public SmgetResult smget(List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
-    return smget.run(keys, query, mode, room, false).result();
+    return smget.run(keys, query, mode, null, room, false).result();
   }
 
   @Override
   public BorrowedSmget smgetBorrowing(
       List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
-    return smget.run(keys, query, mode, room, true);
+    return smget.run(keys, query, mode, null, room, true);
+  }
+
+  @Override
+  public BorrowedSmget smgetAfter(
+      SmgetResume after, List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room) {
+    BkeyRange range = query.range();
+    if (after.bkey().isHex() != range.isHex()) {
+      throw new IllegalArgumentException("cannot resume " + range + " after " + after.bkey());
+    }
+    int order = after.bkey().compareTo(range.from());
+    boolean isBeforeRange = range.isDescending() ? order > 0 : order < 0;
+    return smget.run(keys, query, mode, isBeforeRange ? null : after, room, true);
   }
 
   private static Outcome get(

@@ -1,11 +1,13 @@
 package dev.virga.engine.operation;
 
 import dev.virga.engine.api.CollectionSpec;
+import dev.virga.engine.api.Contents;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.Store;
 import dev.virga.engine.item.Item;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,9 @@ public final class CollectionAccess {
   interface Operation {
     Outcome apply(OpenCollection collection);
   }
+
+  private static final CollectionSpec UNCAPPED =
+      new CollectionSpec(0, Expiry.NEVER, -1, OverflowAction.ERROR, true);
 
   private final Access access;
   private final OpenCollection collection;
@@ -76,6 +81,60 @@ public final class CollectionAccess {
         });
   }
 
+  /** See {@link Store#edit}. */
+  Outcome edit(Slice key, ItemType type, Contents.Use use, Operation operation) {
+    return access.run(
+        key,
+        item -> {
+          if (item == null) {
+            return use == Contents.Use.CREATE ? editNew(key, type, operation) : Outcome.NOT_FOUND;
+          }
+          if (item.type() != type) {
+            return Outcome.TYPE_MISMATCH;
+          }
+          if (!collection.open(item).isReadable() && use == Contents.Use.READ) {
+            return Outcome.UNREADABLE;
+          }
+          return collection.size() == 0 ? run(item, operation) : runAndDropIfEmpty(item, operation);
+        });
+  }
+
+  private Outcome editNew(Slice key, ItemType type, Operation operation) {
+    if (key.length() > Store.MAX_KEY_BYTES) {
+      return Outcome.TOO_LARGE;
+    }
+    Item item = add(type, UNCAPPED, Expiry.NEVER);
+    return runAndDropIfEmpty(
+        item,
+        created -> {
+          item.setHits(0); // Its creation is no use of it.
+          return operation.apply(created);
+        });
+  }
+
+  private Outcome runAndDropIfEmpty(Item item, Operation operation) {
+    try {
+      return run(item, operation);
+    } finally {
+      if (collection.size() == 0) {
+        access.remove(item);
+      }
+    }
+  }
+
+  private Item add(ItemType type, CollectionSpec spec, Expiry expiry) {
+    Item item =
+        access.allocate(
+            type,
+            spec.flags(),
+            access.deadlines.deadlineOf(expiry),
+            expiry.isSticky(),
+            OpenCollection.bodyBytes(type, false));
+    collection.format(item, spec);
+    access.add(item);
+    return item;
+  }
+
   private Outcome run(Item item, Operation operation) {
     item.countHit();
     long bytesBefore = collection.tree.bytes();
@@ -102,18 +161,14 @@ public final class CollectionAccess {
     }
     int bodyBytes = OpenCollection.bodyBytes(type, false);
     Expiry expiry = access.meaningOf(spec.expiry());
-    boolean sticky = expiry.isSticky();
-    if (sticky) {
+    if (expiry.isSticky()) {
       access.requireStickyRoom(Item.blockBytes(key.length(), spec.flags(), bodyBytes));
     }
     Outcome objection = access.objectionToKey();
     if (objection != null) {
       return objection;
     }
-    Item item =
-        access.allocate(type, spec.flags(), access.deadlines.deadlineOf(expiry), sticky, bodyBytes);
-    collection.format(item, spec);
-    access.add(item);
+    Item item = add(type, spec, expiry);
     Outcome outcome = Outcome.OUT_OF_MEMORY;
     try {
       outcome = run(item, operation);

@@ -36,6 +36,11 @@ public final class ItemOperations implements Items {
   }
 
   @Override
+  public Outcome rename(Slice key, Slice newKey, boolean replaces) {
+    return Renaming.rename(access, key, newKey, replaces);
+  }
+
+  @Override
   public Outcome touch(Slice key, Expiry expiry) {
     Outcome outcome = setAttributes(key, new AttributeChange(expiry, null, null, false, null));
     return outcome == Outcome.OK ? Outcome.TOUCHED : outcome;

@@ -36,7 +36,7 @@ public final class ListOperations implements Lists {
         key, ItemType.LIST, list -> select(list, from, to).remove(list, removal));
   }
 
-  private static Outcome insert(OpenCollection list, int index, Slice value) {
+  static Outcome insert(OpenCollection list, int index, Slice value) {
     int size = list.size();
     int places = Math.min(size + 1, list.maxCount());
     if (index >= places || index < -places) {

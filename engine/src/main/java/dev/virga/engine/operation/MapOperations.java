@@ -8,6 +8,7 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
+import dev.virga.engine.tree.MapFields;
 import dev.virga.engine.tree.SortKey;
 import java.util.HashSet;
 import java.util.List;
@@ -53,7 +54,13 @@ public final class MapOperations implements Maps {
   @Override
   public Outcome get(Slice key, List<Slice> fields, Removal removal, ElementSink sink) {
     return collections.read(
-        key, ItemType.MAP, map -> select(map, fields, removal).deliver(map, removal, sink));
+        key,
+        ItemType.MAP,
+        map ->
+            (fields.isEmpty() && sink.takesOnlyWords() && map.mayHaveOddFields()
+                    ? selectWords(map)
+                    : select(map, fields, removal))
+                .deliver(map, removal, sink));
   }
 
   @Override
@@ -66,11 +73,11 @@ public final class MapOperations implements Maps {
     if (field.isEmpty() || field.length() > MAX_FIELD_BYTES) {
       throw new IllegalArgumentException("a field has 1 to 250 bytes, not " + field.length());
     }
-    return new Entry(0, field, Slice.EMPTY, value);
+    return MapFields.entryOf(field, value);
   }
 
-  private static boolean seek(OpenCollection map, Slice field) {
-    return !field.isEmpty() && map.tree.seek(SortKey.of(field));
+  static boolean seek(OpenCollection map, Slice field) {
+    return map.tree.seek(SortKey.of(MapFields.nameOf(field)));
   }
 
   /** A field that is named twice is read twice, but removed once. */
@@ -86,6 +93,17 @@ public final class MapOperations implements Maps {
         if (removal == Removal.KEEP || seen.add(rank)) {
           selection.add(rank);
         }
+      }
+    }
+    return selection;
+  }
+
+  private static Selection selectWords(OpenCollection map) {
+    Selection selection = Selection.scattered();
+    map.tree.seekRank(0);
+    for (int rank = 0; rank < map.size(); rank++, map.tree.next()) {
+      if (MapFields.isWord(map.tree.entry().storedName())) {
+        selection.add(rank);
       }
     }
     return selection;

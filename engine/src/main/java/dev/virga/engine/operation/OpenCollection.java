@@ -11,6 +11,7 @@ import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.Keying;
+import dev.virga.engine.tree.MapFields;
 import dev.virga.engine.tree.SortKey;
 import dev.virga.engine.tree.Tree;
 import dev.virga.engine.tree.TreeCursor;
@@ -43,6 +44,7 @@ public final class OpenCollection {
 
   private static final int INTEGER_BKEYS = 4;
   private static final int HEX_BKEYS = 8;
+  private static final int ODD_FIELDS = 16;
   private static final int BKEY_KIND = INTEGER_BKEYS | HEX_BKEYS;
 
   private static final int DEFAULT_MAX_COUNT = 4000;
@@ -146,6 +148,8 @@ public final class OpenCollection {
     requireRoomFor(entry);
     if (item.is(ItemType.BTREE)) {
       raiseCeiling(entry.name().isEmpty() ? entry.sortKey() : Bkey.headOf(entry.name()));
+    } else if (item.is(ItemType.MAP) && !MapFields.isWord(entry.name())) {
+      setMarks(0, ODD_FIELDS);
     }
     tree.insert(
         entry,
@@ -224,6 +228,11 @@ public final class OpenCollection {
 
   void makeReadable() {
     setMarks(UNREADABLE, 0);
+  }
+
+  /** Whether this map has had a field that is no {@linkplain MapFields#isWord word}. */
+  boolean mayHaveOddFields() {
+    return (getByte(MARKS_OFFSET) & ODD_FIELDS) != 0;
   }
 
   public boolean isTrimmed() {

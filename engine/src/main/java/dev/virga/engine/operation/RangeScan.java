@@ -10,17 +10,24 @@ import org.jspecify.annotations.Nullable;
 /** Walks the elements of a b+tree that lie in a range. The tree must not be empty. */
 public final class RangeScan {
   private final OpenCollection tree;
-  private final BkeyRange range;
+  private final Bkey from;
+  private final Bkey to;
   private final @Nullable EflagTest test;
   private final SortKey start;
   private final boolean descending;
 
   public RangeScan(OpenCollection tree, BkeyRange range, @Nullable EflagFilter filter) {
+    this(tree, range, range.from(), filter);
+  }
+
+  /** Of what is left of the range from a bkey on, in the direction of the whole. */
+  public RangeScan(OpenCollection tree, BkeyRange range, Bkey from, @Nullable EflagFilter filter) {
     this.tree = tree;
-    this.range = range;
+    this.from = from;
+    this.to = range.to();
     this.test = filter == null ? null : new EflagTest(filter);
     this.descending = range.isDescending();
-    this.start = descending ? SortKey.of(range.from()).successor() : SortKey.of(range.from());
+    this.start = descending ? SortKey.of(from).successor() : SortKey.of(from);
   }
 
   /** Null if there is no filter. */
@@ -41,14 +48,13 @@ public final class RangeScan {
 
   /** The number of elements in the range, whatever the filter says: O(log n). */
   int size() {
-    return rankAbove(descending ? range.from() : range.to())
-        - rankOf(descending ? range.to() : range.from());
+    return rankAbove(descending ? from : to) - rankOf(descending ? to : from);
   }
 
   /** The matches, less the first {@code offset}, up to {@code count} of them or all for 0. */
   Selection select(int offset, int count) {
     int limit = count == 0 ? Integer.MAX_VALUE : count;
-    int first = descending ? rankAbove(range.from()) - 1 : rankOf(range.from());
+    int first = descending ? rankAbove(from) - 1 : rankOf(from);
     int length = lengthFrom(first, test == null ? (long) offset + limit : Long.MAX_VALUE);
     if (test == null) {
       int skipped = Math.min(offset, length);
@@ -82,10 +88,10 @@ public final class RangeScan {
     boolean below = tree.overflowAction().trimsSmallest();
     int beyond = below ? -1 : 1;
     Bkey edge = edge();
-    if (Integer.signum(range.from().compareTo(edge)) == beyond) {
+    if (Integer.signum(from.compareTo(edge)) == beyond) {
       return TrimContact.STARTS_INSIDE;
     }
-    int end = Integer.signum(range.to().compareTo(edge));
+    int end = Integer.signum(to.compareTo(edge));
     if (end == beyond) {
       return TrimContact.ENDS_INSIDE;
     }
@@ -133,11 +139,11 @@ public final class RangeScan {
         return (int) most;
       }
     }
-    return descending ? first + 1 - rankOf(range.to()) : rankAbove(range.to()) - first;
+    return descending ? first + 1 - rankOf(to) : rankAbove(to) - first;
   }
 
   private boolean isPastEnd(Bkey bkey) {
-    int order = bkey.compareTo(range.to());
+    int order = bkey.compareTo(to);
     return descending ? order < 0 : order > 0;
   }
 

@@ -9,6 +9,9 @@ import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.tree.EntryView;
 import dev.virga.engine.tree.Tree;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +51,25 @@ final class Selection {
   /** Empty, to be filled by {@link #add}. */
   static Selection scattered() {
     return new Selection(0, 0, 0);
+  }
+
+  /**
+   * Some of all ranks, or all for 0. By Floyd's algorithm every subset is as likely, at a cost that
+   * does not depend on the size.
+   */
+  static Selection sample(int size, int count) {
+    if (count == 0 || count >= size) {
+      return run(0, size, false);
+    }
+    Set<Integer> chosen = new HashSet<>();
+    Selection selection = scattered();
+    for (int top = size - count; top < size; top++) {
+      int drawn = ThreadLocalRandom.current().nextInt(top + 1);
+      int rank = chosen.contains(drawn) ? top : drawn;
+      chosen.add(rank);
+      selection.add(rank);
+    }
+    return selection;
   }
 
   void add(int rank) {

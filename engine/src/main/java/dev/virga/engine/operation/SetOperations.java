@@ -9,9 +9,6 @@ import dev.virga.engine.api.Sets;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.Tree;
-import java.util.HashSet;
-import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** The operations on sets: trees ordered by a hash of each member. */
@@ -50,7 +47,7 @@ public final class SetOperations implements Sets {
   @Override
   public Outcome get(Slice key, int count, Removal removal, ElementSink sink) {
     return collections.read(
-        key, ItemType.SET, set -> sample(set.size(), count).deliver(set, removal, sink));
+        key, ItemType.SET, set -> Selection.sample(set.size(), count).deliver(set, removal, sink));
   }
 
   @Override
@@ -70,30 +67,14 @@ public final class SetOperations implements Sets {
   }
 
   /** Moves to the member, or else to where it belongs. */
-  private static boolean seek(Tree tree, Entry entry) {
+  static boolean seek(Tree tree, Entry entry) {
     for (tree.seek(entry.sortKey());
         !tree.atEnd() && tree.sortKey() == entry.sortKey();
         tree.next()) {
-      if (tree.entry().value().toSlice().equals(entry.value())) {
+      if (tree.entry().storedValue().contentEquals(entry.value())) {
         return true;
       }
     }
     return false;
-  }
-
-  /** Floyd's algorithm: every subset is as likely, at a cost that does not depend on the size. */
-  private static Selection sample(int size, int count) {
-    if (count == 0 || count >= size) {
-      return Selection.run(0, size, false);
-    }
-    Set<Integer> chosen = new HashSet<>();
-    Selection selection = Selection.scattered();
-    for (int top = size - count; top < size; top++) {
-      int drawn = ThreadLocalRandom.current().nextInt(top + 1);
-      int rank = chosen.contains(drawn) ? top : drawn;
-      chosen.add(rank);
-      selection.add(rank);
-    }
-    return selection;
   }
 }

@@ -13,6 +13,7 @@ import dev.virga.engine.api.Store;
 import dev.virga.engine.api.ValueSink;
 import dev.virga.engine.api.Values;
 import dev.virga.engine.api.Values.Mode;
+import dev.virga.engine.item.Deadlines;
 import dev.virga.engine.item.Item;
 import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
@@ -138,14 +139,16 @@ public final class ValueOperations implements Values {
   @Override
   public Outcome edit(Slice key, Edit.Editor editor) {
     return access.run(
-        key, item -> apply(editor.decide(item == null ? null : describe(item)), item, key));
+        key, item -> apply(editor.decide(item == null ? null : describe(item, editor)), item, key));
   }
 
-  private Edit.Present describe(Item item) {
+  private Edit.Present describe(Item item, Edit.Editor editor) {
     item.countHit();
     return new Edit.Present(
         item.type(),
-        item.expiry(access.deadlines),
+        editor.wantsDates() && item.deadline() != Deadlines.NEVER
+            ? access.deadlines.dateOf(item.deadline())
+            : item.expiry(access.deadlines),
         item.isValue() ? item.value(view) : Slice.EMPTY);
   }
 

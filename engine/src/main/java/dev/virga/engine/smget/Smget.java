@@ -16,6 +16,7 @@ import dev.virga.engine.api.SmgetMerge;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult;
 import dev.virga.engine.api.SmgetResult.Hit;
+import dev.virga.engine.api.SmgetResume;
 import dev.virga.engine.item.Item;
 import dev.virga.engine.operation.Access;
 import dev.virga.engine.operation.BTreeOperations;
@@ -63,11 +64,17 @@ public final class Smget implements BTreeOperations.Merger {
 
   @Override
   public BorrowedSmget run(
-      List<Slice> keys, BTreeQuery query, SmgetMode mode, ReplyRoom room, boolean borrows) {
+      List<Slice> keys,
+      BTreeQuery query,
+      SmgetMode mode,
+      @Nullable SmgetResume after,
+      ReplyRoom room,
+      boolean borrows) {
+    Start start = new Start(query.range(), mode, after);
     List<Slice> listed = keys instanceof RandomAccess ? keys : new ArrayList<>(keys);
     BitSet leftOut = new BitSet(0);
     for (int attempt = 1; ; attempt++) {
-      BorrowedSmget answer = new Run(listed, query, mode, room, borrows, leftOut).answer();
+      BorrowedSmget answer = new Run(listed, query, start, room, borrows, leftOut).answer();
       if (answer != null) {
         return answer;
       }
@@ -85,6 +92,7 @@ public final class Smget implements BTreeOperations.Merger {
   private final class Run {
     private final List<Slice> keys;
     private final BTreeQuery query;
+    private final Start start;
     private final SmgetMode mode;
     private final ReplyRoom room;
     private final SmgetMerge merge;
@@ -102,18 +110,19 @@ public final class Smget implements BTreeOperations.Merger {
     Run(
         List<Slice> keys,
         BTreeQuery query,
-        SmgetMode mode,
+        Start start,
         ReplyRoom room,
         boolean borrows,
         BitSet leftOut) {
       this.borrows = borrows;
       this.keys = keys;
       this.query = query;
-      this.mode = mode;
+      this.start = start;
+      this.mode = start.mode();
       this.room = room;
-      this.scan = new RangeScan(tree, query.range(), query.filter());
+      this.scan = new RangeScan(tree, query.range(), start.bkey(), query.filter());
       this.leftOut = leftOut;
-      this.found = unlocked.run(keys, query, scan.test(), mode, leftOut);
+      this.found = unlocked.run(keys, query, scan.test(), start, leftOut);
       int offset = query.offset() - found.skipped();
       BTreeQuery rest = new BTreeQuery(query.range(), query.filter(), offset, query.count());
       this.merge = new SmgetMerge(rest, mode, this::giveBack);
@@ -239,7 +248,8 @@ public final class Smget implements BTreeOperations.Merger {
         merge.cut(key, scan.edge());
         remarkBytes += key.length() + REPLY_OVERHEAD_BYTES;
       }
-      return scan.first();
+      Bkey first = scan.first();
+      return first != null && start.passes(first, key) ? scan.next() : first;
     }
 
     private @Nullable Bkey miss(Slice key, Outcome cause) {
@@ -254,7 +264,7 @@ public final class Smget implements BTreeOperations.Merger {
     }
 
     private void stopAtLastMatch() {
-      BkeyRange backwards = new BkeyRange(query.range().to(), query.range().from());
+      BkeyRange backwards = new BkeyRange(query.range().to(), start.bkey());
       Bkey last = new RangeScan(tree, backwards, query.filter()).first();
       if (last == null) {
         merge.fail(Outcome.OUT_OF_RANGE);

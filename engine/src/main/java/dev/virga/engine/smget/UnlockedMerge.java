@@ -110,18 +110,15 @@ public final class UnlockedMerge {
    * @param leftOut trees that are to be unsure, and to have no say in the frontier
    */
   Found run(
-      List<Slice> keys,
-      BTreeQuery query,
-      @Nullable EflagTest test,
-      SmgetMode mode,
-      BitSet leftOut) {
-    begin(keys, query, test, mode);
+      List<Slice> keys, BTreeQuery query, @Nullable EflagTest test, Start start, BitSet leftOut) {
+    SmgetMode mode = start.mode();
+    begin(keys, query, test, start);
     try {
       for (int first = 0; first < keys.size(); first += Lookahead.BATCH) {
         enterBatch(keys, first, query.range(), leftOut);
       }
       enterHighestDeferred(keys.size());
-      int found = select(keys.size(), query.offset() + query.count(), mode == SmgetMode.UNIQUE);
+      int found = select(keys, query.offset() + query.count(), start);
       return collect(keys, found, query.offset(), mode == SmgetMode.LEGACY && test != null);
     } catch (RuntimeException garbage) {
       giveUp(keys);
@@ -140,7 +137,7 @@ public final class UnlockedMerge {
     return has(tree, REPEATED);
   }
 
-  private void begin(List<Slice> keys, BTreeQuery query, @Nullable EflagTest test, SmgetMode mode) {
+  private void begin(List<Slice> keys, BTreeQuery query, @Nullable EflagTest test, Start start) {
     int trees = keys.size();
     if (notes.length < trees) {
       notes = new byte[trees];
@@ -149,15 +146,15 @@ public final class UnlockedMerge {
       ceilings = new long[trees];
       flags = new int[trees];
     }
-    cursors.begin(trees, query.range().from(), query.range().isDescending(), test);
-    tournament.begin(keys, query.range(), mode != SmgetMode.UNIQUE);
+    cursors.begin(trees, start.bkey(), query.range().isDescending(), test);
+    tournament.begin(keys, query.range(), start.mode() != SmgetMode.UNIQUE);
     repeats.begin(trees);
     now = shards.deadlines.now();
     copiedBytes = 0;
     int wanted = query.offset() + query.count();
     // A filter may lead far down each tree.
     boolean defers = query.range().isDescending() && test == null && wanted < trees;
-    deferredBelow = defers ? query.range().from().head() : 0;
+    deferredBelow = defers ? start.bkey().head() : 0;
     cutOff.begin(defers ? wanted : 1);
   }
 
@@ -261,7 +258,9 @@ public final class UnlockedMerge {
   }
 
   /** Picks the elements by their bkeys alone, and returns how many it found. */
-  private int select(int trees, int wanted, boolean unique) {
+  private int select(List<Slice> keys, int wanted, Start start) {
+    int trees = keys.size();
+    boolean unique = start.mode() == SmgetMode.UNIQUE;
     int found = 0;
     int tiesInARow = 0;
     tournament.play();
@@ -276,7 +275,8 @@ public final class UnlockedMerge {
         contest(found - 1, tree);
       } else if (found == wanted) {
         break;
-      } else if (cursors.matches(tree)) {
+      } else if (cursors.matches(tree)
+          && (found > 0 || !start.passes(tournament.bkeyOf(tree), keys.get(tree)))) {
         take(found++, tree);
         if (unique) {
           tournament.copyPosition(tree, lastPosition);

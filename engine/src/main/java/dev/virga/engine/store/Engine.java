@@ -18,6 +18,7 @@ import dev.virga.engine.item.StickyAllowance;
 import dev.virga.engine.item.Sweeper;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.operation.Access;
+import dev.virga.engine.operation.Bookmarks;
 import dev.virga.engine.operation.ItemLimits;
 import dev.virga.engine.reclaim.Maintenance;
 import dev.virga.engine.reclaim.Reclaimer;
@@ -55,6 +56,7 @@ public final class Engine implements AutoCloseable {
   private final Limits limits;
   private final Reclaimer reclaimer;
   private final Scanner scanner;
+  private final Bookmarks bookmarks = new Bookmarks();
   private final AtomicInteger storesOpened = new AtomicInteger();
   private final long firstStamp;
   private @Nullable Maintenance maintenance;
@@ -88,7 +90,7 @@ public final class Engine implements AutoCloseable {
 
   public Store openStore() {
     int homeArena = storesOpened.getAndIncrement() % MAX_ARENAS;
-    return new EngineStore(shards, new Access(shards, reclaimer, itemLimits, homeArena));
+    return new EngineStore(shards, new Access(shards, reclaimer, itemLimits, homeArena), bookmarks);
   }
 
   public Limits limits() {

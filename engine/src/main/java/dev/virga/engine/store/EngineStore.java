@@ -1,7 +1,9 @@
 package dev.virga.engine.store;
 
 import dev.virga.engine.api.BTrees;
+import dev.virga.engine.api.Contents;
 import dev.virga.engine.api.Dialect;
+import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Items;
 import dev.virga.engine.api.Lists;
 import dev.virga.engine.api.Maps;
@@ -19,7 +21,9 @@ import dev.virga.engine.item.Shards;
 import dev.virga.engine.memory.Prefetcher;
 import dev.virga.engine.operation.Access;
 import dev.virga.engine.operation.BTreeOperations;
+import dev.virga.engine.operation.Bookmarks;
 import dev.virga.engine.operation.CollectionAccess;
+import dev.virga.engine.operation.ContentOperations;
 import dev.virga.engine.operation.ItemOperations;
 import dev.virga.engine.operation.KeyWatch;
 import dev.virga.engine.operation.ListOperations;
@@ -49,8 +53,9 @@ final class EngineStore implements Store {
   private final Sets sets;
   private final Maps maps;
   private final BTrees btrees;
+  private final ContentOperations contents;
 
-  EngineStore(Shards shards, Access access) {
+  EngineStore(Shards shards, Access access, Bookmarks bookmarks) {
     Prefetcher prefetcher = new Prefetcher(shards.memory);
     lookahead = new Lookahead(shards, prefetcher);
     unlocked = new UnlockedValues(shards);
@@ -64,6 +69,7 @@ final class EngineStore implements Store {
     lists = new ListOperations(collections);
     sets = new SetOperations(collections, access);
     maps = new MapOperations(collections);
+    contents = new ContentOperations(access, collections, collection, bookmarks);
     btrees =
         new BTreeOperations(
             collections,
@@ -123,6 +129,11 @@ final class EngineStore implements Store {
   @Override
   public BTrees btrees() {
     return btrees;
+  }
+
+  @Override
+  public Outcome edit(Slice key, ItemType type, Contents.Use use, Contents.Work work) {
+    return contents.edit(key, type, use, work);
   }
 
   @Override

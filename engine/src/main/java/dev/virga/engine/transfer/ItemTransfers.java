@@ -181,9 +181,9 @@ public final class ItemTransfers implements Transfers {
     tree.seekRank(fromRank);
     for (int rank = fromRank; rank < end; rank++, tree.next()) {
       EntryView entry = tree.entry();
-      putRun(out.putLong(entry.sortKey()), entry.field());
+      putRun(out.putLong(entry.sortKey()), entry.storedName());
       putRun(out, entry.eflag());
-      putRun(out, entry.value());
+      putRun(out, entry.storedValue());
     }
     return new Part(written(out), end < tree.size() ? end : -1);
   }

@@ -54,6 +54,11 @@ public final class EntryView implements Element {
 
   @Override
   public Slice field() {
+    return hasStandIn() ? MapFields.fieldIn(value) : storedName();
+  }
+
+  /** As in its {@link Entry}. */
+  public Slice storedName() {
     return leaf.keying() == Keying.NUMBER ? Slice.EMPTY : Slice.of(name());
   }
 
@@ -70,6 +75,11 @@ public final class EntryView implements Element {
 
   @Override
   public Payload value() {
+    return hasStandIn() ? MapFields.valueIn(value) : value;
+  }
+
+  /** As in its {@link Entry}. */
+  public StoredBytes storedValue() {
     return value;
   }
 
@@ -88,5 +98,9 @@ public final class EntryView implements Element {
     byte[] name = new byte[leaf.nameLength(index)];
     leaf.page.get(leaf.nameOffset(index), name);
     return name;
+  }
+
+  private boolean hasStandIn() {
+    return leaf.hasNamesInEntries() && leaf.nameLength(index) == MapFields.STAND_IN_BYTES;
   }
 }

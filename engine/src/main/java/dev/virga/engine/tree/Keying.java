@@ -8,6 +8,6 @@ public enum Keying {
   NUMBER,
   /** Up to 31 bytes, which lie in the slots: hex bkeys. */
   BYTES,
-  /** Up to 250 bytes, which lie with the values: map fields. */
+  /** Up to 251 bytes, which lie with the values: {@link MapFields}. */
   NAME
 }

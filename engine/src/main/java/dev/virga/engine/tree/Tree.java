@@ -79,7 +79,7 @@ public final class Tree extends TreeCursor {
   public void replace(Entry entry) {
     TreeNode leaf = path[depth];
     if (!entry.isChained()
-        && entry().value().length() == entry.value().length()
+        && entry().storedValue().length() == entry.value().length()
         && isWideEnough(Shape.ofLeaf(leaf.keying(), entry))) {
       leaf.overwrite(slots[depth], entry, NIL);
       edits++;

@@ -3,6 +3,7 @@ package dev.virga.engine.tree;
 import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.memory.Block;
+import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Pointer;
 import java.nio.ByteBuffer;
@@ -48,6 +49,22 @@ public final class TreePointers {
   /** To be called once a node lies at a new ref. */
   public static void moved(Memory memory, int node) {
     new TreeNode(memory).wrap(node).adoptChains(0);
+  }
+
+  /** Labels a node, and all that is under it, with another owner. Both owners must be locked. */
+  public static void relabel(Memory memory, int ref, int owner) {
+    if (ref == NIL) {
+      return;
+    }
+    NodeView node = new NodeView(memory).wrap(ref);
+    memory.label(ref, memory.kindOf(ref), owner);
+    for (int i = 0; i < node.count; i++) {
+      if (node.isLeaf()) {
+        Chain.label(memory, node.chain(i), owner);
+      } else {
+        relabel(memory, node.child(i), owner);
+      }
+    }
   }
 
   /** Looks under the children that may hold this key, or for null under all. */

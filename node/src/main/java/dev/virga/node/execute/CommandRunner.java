@@ -1,15 +1,19 @@
 package dev.virga.node.execute;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Store;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
+import dev.virga.protocol.command.KeyList;
 import dev.virga.protocol.command.Request;
 import dev.virga.protocol.command.Results;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.transport.serve.ClientConnection;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the commands that take one step, once they are admitted. */
 final class CommandRunner {
@@ -19,6 +23,7 @@ final class CommandRunner {
   private final Watches watches;
   private final Recorder recorder;
   private final ClientConnection connection;
+  private @Nullable KeySearch search;
 
   CommandRunner(
       Store store,
@@ -36,13 +41,16 @@ final class CommandRunner {
   }
 
   /**
-   * Tells whether the request is over. If not, it has done nothing, and waits for room for its
-   * reply.
+   * Tells whether the request is over. If not, it has changed nothing, and waits for room for its
+   * reply, or for its next turn.
    */
   boolean run(Request request, Results results) {
     if (request.command() instanceof ServerCommand.WatchKeys watch && !watches.hasRoomFor(watch)) {
       results.refuse("too many keys are being watched");
       return true;
+    }
+    if (request.command() instanceof ServerCommand.ListKeys keys) {
+      return listKeys(keys, results);
     }
     Outcome outcome = apply(request, results);
     if (outcome == Outcome.REPLY_REFUSED && connection.waitForRoom()) {
@@ -50,6 +58,28 @@ final class CommandRunner {
     }
     results.end(outcome);
     return true;
+  }
+
+  /** What it holds for a request that has paused. */
+  long heldBytes() {
+    return search == null ? 0 : search.heldBytes();
+  }
+
+  private boolean listKeys(ServerCommand.ListKeys command, Results results) {
+    search = search == null ? new KeySearch(keyspace) : search;
+    Outcome outcome =
+        search.proceed(
+            command,
+            results,
+            () -> {
+              connection.expectLongWork();
+              return connection.mustYield();
+            });
+    if (outcome != null) {
+      search = null;
+      results.end(outcome);
+    }
+    return outcome != null;
   }
 
   private Outcome apply(Request request, Results results) {
@@ -78,6 +108,12 @@ final class CommandRunner {
       Outcome outcome = keyspace.flush(flush);
       recorder.count(request.action(), outcome);
       return outcome;
+    }
+    if (command instanceof ServerCommand.ListKeys keys) {
+      // A step of a transaction, which cannot pause.
+      return keyspace.items() > KeyList.MAX_KEYS
+          ? Outcome.OVERFLOWED
+          : requireNonNull(new KeySearch(keyspace).proceed(keys, results, () -> false));
     }
     if (command instanceof ServerCommand.Scan scan) {
       results.keys(keyspace.scan(scan));

@@ -104,6 +104,11 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
   }
 
   @Override
+  public long heldBytes() {
+    return runner.heldBytes();
+  }
+
+  @Override
   public void closed() {
     watches.endAll();
   }

@@ -4,6 +4,7 @@ import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineStats;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;
+import dev.virga.transport.serve.RequestCounts;
 
 /** A node's figures under the names of Redis's INFO. */
 public final class RedisInfo {
@@ -26,7 +27,9 @@ public final class RedisInfo {
         + stats.usedBytes()
         + "\nmaxmemory:"
         + engine.limits().memoryBytes()
-        + "\n\n# Stats\nevicted_keys:"
+        + "\n\n# Stats\ntotal_commands_processed:"
+        + counts.requests().stream().mapToLong(RequestCounts::requests).sum()
+        + "\nevicted_keys:"
         + stats.evictions()
         + "\nkeyspace_hits:"
         + counts.reads(true)

@@ -16,6 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The commands on one b+tree. */
 public interface BTreeCommand extends KeyCommand {
+  int MAX_NEIGHBOURS = 100;
+  int MAX_MGET_KEYS = 200;
+  int MAX_MGET_ELEMENTS = 50;
+  int MAX_SMGET_KEYS = 10_000;
+  int MAX_SMGET_ELEMENTS = 2000;
+
   record Insert(Slice key, BTrees.Entry entry, boolean replace, @Nullable CollectionSpec create)
       implements BTreeCommand {
     @Override
@@ -48,7 +54,7 @@ public interface BTreeCommand extends KeyCommand {
 
     @Override
     public Outcome applyTo(Store store, Results results) {
-      return store.btrees().delete(key, query, removal);
+      return store.btrees().delete(key, query, removal, results::deleted);
     }
   }
 

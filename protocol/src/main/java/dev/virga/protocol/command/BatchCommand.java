@@ -5,10 +5,13 @@ import dev.virga.engine.api.BorrowedSmget;
 import dev.virga.engine.api.Edit;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Removal;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
+import dev.virga.engine.api.SmgetResume;
 import dev.virga.engine.api.Store;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A command that takes several keys in one step. */
 public interface BatchCommand extends Command {
@@ -20,7 +23,8 @@ public interface BatchCommand extends Command {
   Outcome applyTo(Store store, Results results, Tally tally);
 
   /** Merges the results of one query on many b+trees. */
-  record Smget(List<Slice> keys, BTreeQuery query, SmgetMode mode) implements BatchCommand {
+  record Smget(List<Slice> keys, BTreeQuery query, SmgetMode mode, @Nullable SmgetResume after)
+      implements BatchCommand {
     @Override
     public boolean mayTakeLong() {
       return true;
@@ -28,13 +32,36 @@ public interface BatchCommand extends Command {
 
     @Override
     public Outcome applyTo(Store store, Results results, Tally tally) {
-      try (BorrowedSmget answer = store.btrees().smgetBorrowing(keys, query, mode, results)) {
+      try (BorrowedSmget answer =
+          after == null
+              ? store.btrees().smgetBorrowing(keys, query, mode, results)
+              : store.btrees().smgetAfter(after, keys, query, mode, results)) {
         if (!answer.result().isFailure()) {
           results.merged(answer, mode);
         }
         tally.countOnce(keys, answer.result().outcome());
         return answer.result().outcome();
       }
+    }
+  }
+
+  /** A {@link StreamedCommand.BTreeMget} for keys of any bytes. Each key has its own outcome. */
+  record ReadTrees(List<Slice> keys, BTreeQuery query) implements BatchCommand {
+    @Override
+    public boolean mayTakeLong() {
+      return true;
+    }
+
+    @Override
+    public Outcome applyTo(Store store, Results results, Tally tally) {
+      store.prefetch(keys);
+      results.beginList(keys.size());
+      for (Slice key : keys) {
+        Outcome outcome = store.btrees().get(key, query, Removal.KEEP, results);
+        results.endKey(outcome);
+        tally.count(key, outcome);
+      }
+      return Outcome.OK;
     }
   }
 

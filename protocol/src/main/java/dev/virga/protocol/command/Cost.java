@@ -19,8 +19,8 @@ public final class Cost {
   }
 
   /** Of positions, which count from the end if negative. */
-  static boolean mayBeMany(int from, int to) {
-    return (from < 0) != (to < 0) || Math.abs((long) to - from) > FEW;
+  static boolean mayBeMany(long from, long to) {
+    return (from < 0) != (to < 0) || Math.abs(to - from) > FEW;
   }
 
   /** Of a count for which 0 stands for all. */

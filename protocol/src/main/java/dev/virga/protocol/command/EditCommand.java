@@ -7,8 +7,6 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
-import dev.virga.protocol.io.Literals;
-import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -20,15 +18,41 @@ import org.jspecify.annotations.Nullable;
 public interface EditCommand extends KeyCommand {
   Step decide(Edit.@Nullable Present item, Results room);
 
+  /** See {@link Edit.Editor#wantsDates}. */
+  default boolean wantsDates() {
+    return false;
+  }
+
   @Override
   default Outcome applyTo(Store store, Results results) {
     return new Editing(this, results).runOn(store);
   }
 
-  enum Presence {
+  /** What a command asks of the item that is there, or of there being none. */
+  interface Precondition {
+    boolean holdsFor(Edit.@Nullable Present item);
+  }
+
+  enum Presence implements Precondition {
     ANY,
     ABSENT,
-    PRESENT
+    PRESENT;
+
+    @Override
+    public boolean holdsFor(Edit.@Nullable Present item) {
+      return this != (item == null ? PRESENT : ABSENT);
+    }
+  }
+
+  /** That a key-value item has this value; or that there is none that has. */
+  record Match(Slice value, boolean equal) implements Precondition {
+    @Override
+    public boolean holdsFor(Edit.@Nullable Present item) {
+      return equal
+          == (item != null
+              && item.value().length() == value.length()
+              && item.value().toSlice().equals(value));
+    }
   }
 
   /** What the lifetime that an item has must be like. One that never ends is the longest. */
@@ -41,11 +65,14 @@ public interface EditCommand extends KeyCommand {
 
   /** Stores a value. Without an expiry, the item's own stays. */
   record Replace(
-      Slice key, Payload value, @Nullable Expiry expiry, Presence wanted, boolean returnsOld)
+      Slice key, Payload value, @Nullable Expiry expiry, Precondition wanted, boolean returnsOld)
       implements EditCommand {
     @Override
     public Step decide(Edit.@Nullable Present item, Results room) {
-      boolean stores = wanted != (item == null ? Presence.PRESENT : Presence.ABSENT);
+      if (wanted instanceof Match && item != null && item.type() != ItemType.VALUE) {
+        return Step.failure(Outcome.TYPE_MISMATCH);
+      }
+      boolean stores = wanted.holdsFor(item);
       Edit put = new Edit.PutPayload(value, expiry);
       return returnsOld
           ? Step.oldValue(stores ? put : Edit.KEEP, item, room)
@@ -73,24 +100,27 @@ public interface EditCommand extends KeyCommand {
     }
   }
 
-  /**
-   * Adds to a signed decimal number. It may fail with {@code NOT_NUMERIC} or {@code OVERFLOWED}.
-   */
-  record Add(Slice key, long amount) implements EditCommand {
+  /** Adds to a number, which is 0 if it is absent. It may fail as a {@link Sum} does. */
+  record Add(Slice key, Sum sum) implements EditCommand {
     @Override
     public Step decide(Edit.@Nullable Present item, Results room) {
       if (item != null && item.type() != ItemType.VALUE) {
         return Step.failure(Outcome.TYPE_MISMATCH);
       }
-      OptionalLong present = item == null ? OptionalLong.of(0) : Literals.canonical(item.value());
-      if (present.isEmpty()) {
-        return Step.failure(Outcome.NOT_NUMERIC);
-      }
-      long sum = present.getAsLong() + amount;
-      if (amount > 0 ? sum < present.getAsLong() : sum > present.getAsLong()) {
-        return Step.failure(Outcome.OVERFLOWED);
-      }
-      return Step.number(new Edit.Put(Slice.of(Long.toString(sum)), null), sum);
+      Sum.Total total = sum.addTo(item == null ? null : item.value());
+      return total.failure() == null
+          ? Step.reporting(new Edit.Put(total.text(), null), total.report())
+          : Step.failure(total.failure());
+    }
+  }
+
+  /** Deletes a key-value item if it passes the test. */
+  record DeleteIf(Slice key, Match wanted) implements EditCommand {
+    @Override
+    public Step decide(Edit.@Nullable Present item, Results room) {
+      return item != null && item.type() != ItemType.VALUE
+          ? Step.failure(Outcome.TYPE_MISMATCH)
+          : Step.onlyIf(item != null && wanted.holdsFor(item), Edit.DELETE);
     }
   }
 
@@ -102,7 +132,7 @@ public interface EditCommand extends KeyCommand {
     }
   }
 
-  record LifetimeOf(Slice key) implements EditCommand, Reading {
+  record LifetimeOf(Slice key, @Override boolean wantsDates) implements EditCommand, Reading {
     @Override
     public Step decide(Edit.@Nullable Present item, Results room) {
       Expiry left = item == null ? null : item.expiry();
@@ -120,8 +150,13 @@ public interface EditCommand extends KeyCommand {
           isOver ? Edit.DELETE : new Edit.Expire(expiry));
     }
 
+    @Override
+    public boolean wantsDates() {
+      return expiry.kind() == Expiry.Kind.ABSOLUTE;
+    }
+
     private boolean holds(Condition condition, Expiry left) {
-      boolean ends = left.kind() == Expiry.Kind.RELATIVE;
+      boolean ends = left.kind() == Expiry.Kind.RELATIVE || left.kind() == Expiry.Kind.ABSOLUTE;
       return switch (condition) {
         case ENDLESS -> !ends;
         case LIMITED -> ends;

@@ -38,4 +38,9 @@ final class Editing implements Edit.Editor {
     step = command.decide(item, results);
     return step.edit();
   }
+
+  @Override
+  public boolean wantsDates() {
+    return command.wantsDates();
+  }
 }

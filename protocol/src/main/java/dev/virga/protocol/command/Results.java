@@ -90,15 +90,36 @@ public abstract class Results implements ElementSink, MetaValues.Sink {
     throw noWords();
   }
 
+  /** How many elements a delete has found, for a protocol that tells. */
+  public void deleted(long elements) {}
+
   /** Whether a conditional change was made. */
   public void applied(boolean applied) {
     throw noWords();
   }
 
-  /** A value or a part of one; null if there was no item. So too for the two below. */
+  /** A value or a part of one; null if there was no item. So too for a type and a lifetime. */
   public void bytes(@Nullable Slice bytes) {
     throw noWords();
   }
+
+  public void bytesOfEach(List<? extends @Nullable Slice> values) {
+    throw noWords();
+  }
+
+  public void numbers(List<? extends @Nullable Long> numbers) {
+    throw noWords();
+  }
+
+  /** A page of a set's members, or of a map's fields and values by turns. */
+  public void page(long nextCursor, List<? extends @Nullable Slice> values) {
+    throw noWords();
+  }
+
+  /**
+   * Precedes {@code OVERFLOWED}, if that is because of a collection's {@link Contents#maxCount}.
+   */
+  public void full(int maxCount, boolean isItsOwn) {}
 
   public void type(@Nullable ItemType type) {
     throw noWords();

@@ -44,6 +44,9 @@ public interface ServerCommand extends Command {
     }
   }
 
+  /** Lists all keys that match, or ends in {@code OVERFLOWED} if a {@link KeyList} is too small. */
+  record ListKeys(Glob pattern) implements ServerCommand {}
+
   record CountItems() implements ServerCommand {}
 
   /**

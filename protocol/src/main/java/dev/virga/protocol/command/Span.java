@@ -10,4 +10,13 @@ public record Span(long from, long to) {
         ? new Span(0, 0)
         : new Span(from, to);
   }
+
+  /** The same for a list, in which a last index before the start selects nothing. */
+  static Span ofElements(long first, long last, long size) {
+    return last < -size ? new Span(0, 0) : of(first, last, size);
+  }
+
+  int length() {
+    return (int) (to - from);
+  }
 }

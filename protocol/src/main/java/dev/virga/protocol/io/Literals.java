@@ -40,13 +40,23 @@ public final class Literals {
     if (digits.length() == 0 || digits.length() > 20) {
       return OptionalLong.empty();
     }
-    String text = digits.toSlice().toString();
-    try {
-      long number = Long.parseLong(text);
-      return Long.toString(number).equals(text) ? OptionalLong.of(number) : OptionalLong.empty();
-    } catch (NumberFormatException e) {
+    Slice text = digits instanceof Slice slice ? slice : digits.toSlice();
+    boolean negative = text.at(0) == '-';
+    int first = negative ? 1 : 0;
+    int count = text.length() - first;
+    if (count == 0 || count > SAFE_DIGITS || (text.at(first) == '0' && text.length() > 1)) {
       return OptionalLong.empty();
     }
+    long magnitude = 0;
+    for (int at = first; at < text.length(); at++) {
+      int digit = text.at(at) - '0';
+      if (digit < 0 || digit > 9) {
+        return OptionalLong.empty();
+      }
+      magnitude = magnitude * 10 + digit;
+    }
+    long number = negative ? -magnitude : magnitude;
+    return negative == (number < 0) ? OptionalLong.of(number) : OptionalLong.empty();
   }
 
   public static long u64(Slice word, RuntimeException otherwise) {

@@ -2,6 +2,7 @@ package dev.virga.protocol.io;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Payload;
@@ -12,6 +13,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +24,12 @@ import org.jspecify.annotations.Nullable;
 public final class Output implements ByteSink {
   private static final int MAX_DECIMAL_BYTES = 20;
   private static final short[] HEX_PAIRS = hexPairs();
+  private static final long[] POWERS_OF_TEN =
+      LongStream.iterate(1, power -> 10 * power).limit(19).toArray();
+  private static final long[] SHORT_HEADS =
+      IntStream.range(0, 100)
+          .mapToLong(size -> Long.reverseBytes(Bkey.headOf(Slice.of("\0" + size + "\r\n"))))
+          .toArray();
   private static final long EIGHT_DIGITS = 100_000_000;
   private static final long ASCII_ZEROS = 0x3030_3030_3030_3030L;
   private static final VarHandle LONGS =
@@ -167,6 +176,26 @@ public final class Output implements ByteSink {
     } else {
       putLongDigits(number);
     }
+    return this;
+  }
+
+  /** How many digits {@link #unsigned} writes. */
+  public static int lengthOf(long unsigned) {
+    if (unsigned < 0) {
+      return 1 + lengthOf(Long.divideUnsigned(unsigned, 10));
+    }
+    int atLeast = ((Long.SIZE - Long.numberOfLeadingZeros(unsigned)) * 1233) >>> 12; // By log10(2).
+    return unsigned < POWERS_OF_TEN[atLeast] ? Math.max(1, atLeast) : atLeast + 1;
+  }
+
+  /** The line that begins a RESP value. Several go with each element, and most sizes are small. */
+  public Output respHead(char type, int size) {
+    if (size >= 100) {
+      return put(type).unsigned(size).endLine();
+    }
+    makeRoom(Long.BYTES);
+    LONGS.set(buffer, length, SHORT_HEADS[size] | type);
+    length += size < 10 ? 4 : 5;
     return this;
   }
 

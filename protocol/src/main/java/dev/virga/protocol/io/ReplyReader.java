@@ -133,22 +133,77 @@ public final class ReplyReader {
     return number(restOfLine());
   }
 
-  /** Reads a RESP2 value, but of an array only the head. Returns how many values that announces. */
+  /**
+   * Reads a RESP value, but of an array, map or set only the head. Returns how many values that
+   * announces.
+   */
   public int skipRespHead() {
-    Slice line = restOfLine();
-    byte type = line.isEmpty() ? 0 : line.at(0);
-    if (type == '+' || type == '-' || type == ':' || (line.length() == 3 && line.at(1) == '-')) {
-      return 0;
+    byte type = at < limit ? array[at] : 0;
+    int size = respSize();
+    if (type == '$' && size >= 0) {
+      data(size);
     }
-    if (type != '$' && type != '*') {
+    return nestedIn(type, size);
+  }
+
+  /**
+   * How many values follow as part of one that begins with this byte and this {@link #respSize}.
+   */
+  public static int nestedIn(byte type, int size) {
+    return size < 0 || type == '$' ? 0 : type == '%' ? 2 * size : size;
+  }
+
+  /** Passes so many whole RESP values. */
+  public void skipRespValues(int count) {
+    for (long left = count; left > 0; left--) {
+      left += skipRespHead();
+    }
+  }
+
+  /** Reads a bulk string that is no null. */
+  public Slice bulk() {
+    boolean isBulk = sees('$');
+    int size = respSize();
+    if (!isBulk || size < 0) {
       throw MALFORMED;
     }
-    int size = number(line.slice(1, line.length()));
-    if (type == '*') {
-      return size;
+    return data(size);
+  }
+
+  /** Reads the first line of a RESP value, and gives the size that it announces; else -1. */
+  public int respSize() {
+    if (limit - at < 3) {
+      throw INCOMPLETE;
     }
-    data(size);
-    return 0;
+    byte type = array[at];
+    if ((type != '$' && type != '*' && type != '%' && type != '~') || array[at + 1] == '-') {
+      return skipRespLine(type);
+    }
+    int end = at + 1;
+    int size = 0;
+    for (; end < limit && array[end] >= '0' && array[end] <= '9' && size <= MAX_DATA_BYTES; end++) {
+      size = size * 10 + array[end] - '0';
+    }
+    if (end + 2 > limit && size <= MAX_DATA_BYTES) {
+      throw INCOMPLETE;
+    }
+    if (size > MAX_DATA_BYTES || end == at + 1 || array[end] != '\r' || array[end + 1] != '\n') {
+      throw MALFORMED;
+    }
+    at = end + 2;
+    return size;
+  }
+
+  private int skipRespLine(byte type) {
+    int length = restOfLine().length();
+    if (type != '+'
+        && type != '-'
+        && type != ':'
+        && type != '_'
+        && (length != 3 || (type != '$' && type != '*'))) {
+      throw MALFORMED;
+    }
+    return -1;
   }
 
   public int flags() {

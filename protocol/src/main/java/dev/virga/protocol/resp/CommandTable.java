@@ -2,6 +2,9 @@ package dev.virga.protocol.resp;
 
 import dev.virga.protocol.command.Action;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Answers COMMAND from the table of verbs. */
@@ -17,7 +20,13 @@ final class CommandTable {
     int names = in.count() - 2;
     switch (in.keyword(1)) {
       case "COUNT" -> out.integer(PUBLIC.size());
-      case "DOCS" -> out.map(0);
+      case "DOCS" -> {
+        Set<String> asked =
+            IntStream.range(2, in.count()).mapToObj(in::keyword).collect(Collectors.toSet());
+        CommandDocs.write(
+            out,
+            PUBLIC.stream().filter(verb -> names == 0 || asked.contains(verb.capitals())).toList());
+      }
       case "LIST" -> {
         out.array(PUBLIC.size());
         PUBLIC.forEach(verb -> out.text(verb.spelling()));
@@ -30,7 +39,7 @@ final class CommandTable {
         for (int i = 0; i < Math.min(names, PUBLIC.size()); i++) {
           String name = in.keyword(2 + i);
           PUBLIC.stream()
-              .filter(verb -> verb.name().equals(name))
+              .filter(verb -> verb.capitals().equals(name))
               .findFirst()
               .ifPresentOrElse(verb -> describe(verb, out), () -> out.bulk(null));
         }
@@ -49,13 +58,18 @@ final class CommandTable {
    */
   private static void describe(RespVerb verb, RespWriter out) {
     RespVerb.Kind kind = verb.kind;
-    boolean hasKeys = kind != RespVerb.Kind.KEYSPACE && kind != RespVerb.Kind.CONNECTION;
-    out.array(10).text(verb.spelling()).integer(verb.arity).array(1);
+    boolean movesKeys = kind == RespVerb.Kind.READ_COUNTED;
+    boolean hasKeys =
+        kind != RespVerb.Kind.KEYSPACE && kind != RespVerb.Kind.CONNECTION && !movesKeys;
+    out.array(10).text(verb.spelling()).integer(verb.arity).array(movesKeys ? 2 : 1);
     out.simple(
         kind.writes() || verb.action == Action.FLUSH
             ? "write"
             : kind == RespVerb.Kind.CONNECTION ? "fast" : "readonly");
-    out.integer(hasKeys ? 1 : 0)
+    if (movesKeys) {
+      out.simple("movablekeys");
+    }
+    out.integer(!hasKeys ? 0 : kind == RespVerb.Kind.WRITE_AFTER_WORD ? 2 : 1)
         .integer(!hasKeys ? 0 : kind.hasOneKey() ? 1 : -1)
         .integer(!hasKeys ? 0 : kind == RespVerb.Kind.WRITE_PAIRS ? 2 : 1);
     out.array(0).array(0).array(0).array(0);

@@ -1,5 +1,7 @@
 package dev.virga.protocol.resp;
 
+import java.time.Instant;
+
 /** Parses what Redis clients send on connecting. */
 final class ConnectionSyntax {
   private ConnectionSyntax() {}
@@ -15,9 +17,17 @@ final class ConnectionSyntax {
 
   static Answer select(RespArguments in) {
     if (in.integer(1) != 0) {
-      throw new RespError("ERR DB index is out of range");
+      throw new RespError(
+          "ERR DB index is out of range: Virga has only database 0; keep applications apart by key prefixes, or by services");
     }
     return Answer.OK;
+  }
+
+  static Answer time(RespArguments unused) {
+    return (client, out) -> {
+      Instant now = Instant.now();
+      out.array(2).decimal(now.getEpochSecond()).decimal(now.getNano() / 1000);
+    };
   }
 
   static Answer client(RespArguments in) {
@@ -26,9 +36,5 @@ final class ConnectionSyntax {
 
   static Answer command(RespArguments in) {
     return (client, out) -> CommandTable.answer(in, out);
-  }
-
-  static Answer info(RespArguments in) {
-    return (client, out) -> out.text(client.info(in));
   }
 }

@@ -2,21 +2,16 @@ package dev.virga.protocol.resp;
 
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
+import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.EditCommand;
 import dev.virga.protocol.command.EditCommand.Condition;
 import dev.virga.protocol.command.ServerCommand;
-import dev.virga.protocol.io.Glob;
 import java.util.EnumSet;
 import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Parses the commands on an item of any type, and those on all keys. */
 final class KeySyntax {
-  private static final int DEFAULT_SCAN_COUNT = 10;
-  private static final int MAX_PATTERN_BYTES = 256;
-
   private KeySyntax() {}
 
   /** Redis's name for the nearest of its own types. */
@@ -55,30 +50,18 @@ final class KeySyntax {
     return new EditCommand.Expire(in.key(), lifetime.read(in, 2), conditions);
   }
 
-  static Command scan(RespArguments in) {
-    long cursor = in.natural(1);
-    if (cursor < 0) {
-      throw new RespError("ERR invalid cursor");
+  static Command deleteIf(RespArguments in) {
+    if (in.count() == 2) {
+      return new BatchCommand.CountAll(in.from(1), true);
     }
-    long count = DEFAULT_SCAN_COUNT;
-    Glob pattern = null;
-    Set<ItemType> types = ServerCommand.Scan.ANY_TYPE;
-    for (int i = 2; i < in.count(); i += 2) {
-      switch (i + 1 < in.count() ? in.keyword(i) : "") {
-        case "COUNT" -> count = in.integer(i + 1);
-        case "MATCH" -> pattern = new Glob(in.get(i + 1), true);
-        case "TYPE" -> types = typesNamed(in.keyword(i + 1));
-        default -> throw RespError.syntax();
-      }
+    if (in.count() != 4) {
+      throw RespError.wrongArity(in.verb().spelling());
     }
-    if (count < 1) {
-      throw RespError.syntax();
+    if (!Set.of("IFEQ", "IFNE").contains(in.keyword(2))) {
+      throw new RespError("ERR Invalid condition. Use IFEQ or IFNE");
     }
-    if (pattern != null && pattern.pattern().length() > MAX_PATTERN_BYTES) {
-      throw new RespError("ERR a pattern may have up to " + MAX_PATTERN_BYTES + " bytes");
-    }
-    return new ServerCommand.Scan(
-        false, cursor, (int) Math.min(count, ServerCommand.Scan.MAX_COUNT), pattern, types);
+    return new EditCommand.DeleteIf(
+        in.key(), new EditCommand.Match(in.get(3), in.keyword(2).equals("IFEQ")));
   }
 
   /** A flush takes constant time, so whether it is to be asynchronous makes no difference. */
@@ -87,11 +70,5 @@ final class KeySyntax {
       throw RespError.syntax();
     }
     return new ServerCommand.Flush(null, Expiry.NOW, false);
-  }
-
-  private static Set<ItemType> typesNamed(String name) {
-    return Stream.of(ItemType.values())
-        .filter(type -> typeName(type).equalsIgnoreCase(name))
-        .collect(Collectors.toSet());
   }
 }

@@ -1,12 +1,15 @@
 package dev.virga.protocol.resp;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Literals;
+import dev.virga.protocol.io.LongDouble;
 import dev.virga.protocol.io.Spliced;
 import java.util.List;
-import java.util.Locale;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +53,38 @@ public record RespArguments(
     return Literals.canonical(get(index)).orElseThrow(RespError::notAnInteger);
   }
 
+  /** The words from one on, each of which is to be stored in a collection. */
+  List<Slice> elementsFrom(int index) {
+    for (int i = index; i < count(); i++) {
+      element(i);
+    }
+    return from(index);
+  }
+
+  Slice element(int index) {
+    if (!limits.admitsElement(get(index).length())) {
+      throw new RespError(RespError.elementTooLarge(limits));
+    }
+    return get(index);
+  }
+
+  /** A number of elements, cut to more than any collection has. */
+  int amount(int index, String ifNegative) {
+    long amount = natural(index);
+    if (amount < 0) {
+      throw new RespError(ifNegative);
+    }
+    return (int) Math.min(amount, Integer.MAX_VALUE);
+  }
+
+  LongDouble fraction(int index) {
+    LongDouble number = LongDouble.parse(get(index));
+    if (number == null) {
+      throw new RespError(RespError.NOT_A_FLOAT);
+    }
+    return number;
+  }
+
   /** -1 if it is no integer. */
   long natural(int index) {
     return Literals.canonical(get(index)).orElse(-1);
@@ -57,7 +92,24 @@ public record RespArguments(
 
   /** In capitals; empty past the last word. */
   String keyword(int index) {
-    return index < count() ? quoted(index).toUpperCase(Locale.ROOT) : "";
+    Slice word = index < count() ? get(index) : Slice.EMPTY;
+    byte[] capitals = new byte[Math.min(word.length(), MAX_QUOTED_BYTES)];
+    for (int i = 0; i < capitals.length; i++) {
+      byte letter = word.at(i);
+      capitals[i] = letter >= 'a' && letter <= 'z' ? (byte) (letter - 'a' + 'A') : letter;
+    }
+    return new String(capitals, ISO_8859_1);
+  }
+
+  /** The constant that a word names, in any case. */
+  <T extends Enum<T>> T choice(int index, T[] constants, Supplier<RespError> otherwise) {
+    String word = keyword(index);
+    for (T constant : constants) {
+      if (constant.name().equals(word)) {
+        return constant;
+      }
+    }
+    throw otherwise.get();
   }
 
   /** As much of a word as an error may quote. */

@@ -11,6 +11,7 @@ import dev.virga.protocol.codec.KeyHints;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.Replies;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Speaks Redis's protocol for one connection. */
@@ -20,6 +21,7 @@ public final class RespCodec implements Codec<RespRequest> {
 
   private final RespDecoder decoder;
   private final Authenticator authenticator;
+  private final BooleanSupplier isLink;
   private final RespConnection client;
   private final PendingTransaction transaction;
   private final RespResults results;
@@ -27,6 +29,7 @@ public final class RespCodec implements Codec<RespRequest> {
   public RespCodec(CodecContext context) {
     decoder = new RespDecoder(context.limits());
     authenticator = context.authenticator();
+    isLink = context.isLink();
     client = new RespConnection(context.info());
     transaction = new PendingTransaction(context);
     results = new RespResults(context, client, transaction);
@@ -37,6 +40,11 @@ public final class RespCodec implements Codec<RespRequest> {
     return client.id();
   }
 
+  /** See {@link CodecContext#info}. */
+  public String ownInfo() {
+    return client.ownInfo();
+  }
+
   public boolean usesResp3() {
     return client.usesResp3();
   }
@@ -44,7 +52,11 @@ public final class RespCodec implements Codec<RespRequest> {
   @Override
   public @Nullable RespRequest decode(Input input) {
     decoder.offerValues(!transaction.isOpen()); // A transaction keeps a copy of the words.
-    return decoder.next(input);
+    RespRequest request = decoder.next(input);
+    if (request != null && isLink.getAsBoolean()) {
+      client.useResp3(decoder.takeEmptyArray()); // See RespWriter.ASK_FOR_RESP3.
+    }
+    return request;
   }
 
   @Override

@@ -2,21 +2,15 @@ package dev.virga.protocol.resp;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Literals;
-import java.util.Collections;
-import java.util.Locale;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a Redis client has said about itself, and what it is told about the server. */
 final class RespConnection {
   /** The release whose answers these are. Clients choose features by it. */
-  private static final String REDIS_VERSION = "7.0.15";
+  static final String REDIS_VERSION = "7.0.15";
 
   private static final int MAX_NAME_BYTES = 256;
   private static final AtomicLong LAST_ID = new AtomicLong();
@@ -41,6 +35,11 @@ final class RespConnection {
 
   boolean usesResp3() {
     return resp3;
+  }
+
+  /** For a router's link, on which each request names its own version. */
+  void useResp3(boolean resp3) {
+    this.resp3 = resp3;
   }
 
   Hello parseHello(RespArguments in) {
@@ -113,26 +112,9 @@ final class RespConnection {
     }
   }
 
-  String info(RespArguments in) {
-    String all =
-        "# Server\nredis_version:"
-            + REDIS_VERSION
-            + "\nredis_mode:standalone\n"
-            + info.get()
-            + "\n# Persistence\nloading:0\n\n# Replication\nrole:master\nconnected_slaves:0\n\n# Cluster\ncluster_enabled:0\n";
-    Set<String> wanted =
-        IntStream.range(1, in.count()).mapToObj(in::keyword).collect(Collectors.toSet());
-    boolean everything =
-        wanted.isEmpty() || !Collections.disjoint(wanted, Set.of("ALL", "DEFAULT", "EVERYTHING"));
-    return Stream.of(all.split("\n(?=\n)", -1))
-        .map(String::strip)
-        .filter(section -> everything || wanted.contains(titleOf(section)))
-        .map(section -> section.replace("\n", "\r\n") + "\r\n")
-        .collect(Collectors.joining("\r\n"));
-  }
-
-  private static String titleOf(String section) {
-    return section.lines().findFirst().orElseThrow().substring(2).toUpperCase(Locale.ROOT);
+  /** See {@link CodecContext#info}. */
+  String ownInfo() {
+    return info.get();
   }
 
   private static Slice checkedName(Slice name) {

@@ -42,6 +42,7 @@ public final class RespDecoder {
   private int bytesRead;
   private long bytesToSkip;
   private boolean offersValues = true;
+  private boolean sawEmptyArray;
   private @Nullable String refusal;
   private @Nullable String protocolError;
 
@@ -79,6 +80,13 @@ public final class RespDecoder {
     offersValues = offers;
   }
 
+  /** Whether an empty array has come since the last call. */
+  boolean takeEmptyArray() {
+    boolean saw = sawEmptyArray;
+    sawEmptyArray = false;
+    return saw;
+  }
+
   /** Why the connection must be closed, or null. */
   public @Nullable String protocolError() {
     return protocolError;
@@ -98,6 +106,7 @@ public final class RespDecoder {
     argumentsLeft = (int) Math.max(0, count);
     if (count == 0 || count == -1) {
       input.consume(bytesRead); // Redis ignores an empty array.
+      sawEmptyArray = true;
       bytesRead = 0;
     }
     return count > INCOMPLETE;

@@ -2,11 +2,20 @@ package dev.virga.protocol.resp;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.SizeLimits;
 import dev.virga.engine.api.Store;
+import dev.virga.protocol.command.KeyList;
 import dev.virga.protocol.io.Stackless;
 
 /** Ends a command with an error reply. */
 public final class RespError extends Stackless {
+  public static final String TOO_MANY_KEYS =
+      "ERR KEYS lists up to "
+          + KeyList.MAX_KEYS
+          + " keys, of 16 MB in all, and in MULTI looks at no more; use SCAN";
+  static final String NOT_A_FLOAT = "ERR value is not a valid float";
+  static final String NOT_POSITIVE = "ERR value is out of range, must be positive";
+
   private static final long serialVersionUID = 1;
 
   /** The message starts with Redis's code for it, such as {@code ERR}. */
@@ -32,6 +41,11 @@ public final class RespError extends Stackless {
         + " bytes, of which a key may have "
         + Store.MAX_KEY_BYTES
         + ")";
+  }
+
+  static String elementTooLarge(SizeLimits limits) {
+    return "ERR an element, member or field may have up to %d bytes; raise that with: virga admin config set max_element_bytes N"
+        .formatted(limits.elementBytes() - 2);
   }
 
   public String reply() {

@@ -17,10 +17,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param errorOnSuccess what is answered in place of the result, if the command ends in {@code OK}
  */
-public record RespRequest(RespArguments arguments, Command command, @Nullable String errorOnSuccess)
+public record RespRequest(
+    RespArguments arguments, Command command, Wording wording, @Nullable String errorOnSuccess)
     implements Request {
-  /** From a parser: a fault that Redis only finds once it has found a string under the key. */
+  /**
+   * From a parser: a fault that Redis only finds once it has found the right item under the key.
+   */
   record LateFault(Command lookUp, RespError fault) implements Command {}
+
+  /** From a parser: a command whose options change how its result is told. */
+  record Worded(Command command, Wording wording) implements Command {}
+
+  RespRequest(RespArguments arguments, Command command, @Nullable String errorOnSuccess) {
+    this(arguments, command, arguments.verb().wording, errorOnSuccess);
+  }
 
   /** Parses a copy of the words. */
   static RespRequest of(List<Slice> words, SizeLimits limits) {
@@ -44,13 +54,16 @@ public record RespRequest(RespArguments arguments, Command command, @Nullable St
     RespVerb verb = RespVerb.named(words.get(0));
     RespArguments in = new RespArguments(verb, words, raw, spliced, limits);
     if (verb == RespVerb.UNKNOWN) {
-      return refused(in, in.unknownCommand());
+      return refused(in, in.unknownCommand() + Alternatives.to(in.keyword(0)));
     }
     if (!verb.takes(words.size())) {
       return refused(in, RespError.wrongArity(verb.spelling()).reply());
     }
     try {
       Command command = verb.parser.apply(in);
+      if (command instanceof Worded worded) {
+        return new RespRequest(in, worded.command(), worded.wording(), null);
+      }
       return command instanceof LateFault late
           ? new RespRequest(in, late.lookUp(), late.fault().reply())
           : new RespRequest(in, command, null);
@@ -79,12 +92,12 @@ public record RespRequest(RespArguments arguments, Command command, @Nullable St
     if (isRefused() || command.equals(Answer.QUEUED)) {
       return Slice.EMPTY;
     }
-    boolean showsAll = verb().kind != RespVerb.Kind.CONNECTION && verb().action != Action.SET;
+    boolean showsAll = !verb().hasSecrets();
     List<Slice> rest =
         showsAll
             ? arguments.from(1)
             : command instanceof ServerCommand.Transaction ? List.of() : command.keys();
-    Output line = new Output().put(verb().name());
+    Output line = new Output().put(verb().capitals());
     rest.forEach(word -> line.space().put(word));
     return line.written();
   }

@@ -2,6 +2,11 @@ package dev.virga.protocol.resp;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.virga.engine.api.Attributes;
+import dev.virga.engine.api.BorrowedSmget;
+import dev.virga.engine.api.DeferredElements;
+import dev.virga.engine.api.Element;
+import dev.virga.engine.api.ElementSink;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.KeyInfo;
@@ -9,11 +14,15 @@ import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.ScanPage;
 import dev.virga.engine.api.Slice;
+import dev.virga.engine.api.SmgetMode;
 import dev.virga.protocol.codec.CodecContext;
+import dev.virga.protocol.command.Attribute;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.Results;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.DeferredLines;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +41,10 @@ public final class RespResults extends Results {
 
   private Output out = new Output();
   private @Nullable Consumer<RespWriter> result;
+  private Wording wording = Wording.PLAIN;
   private boolean wroteValues;
+  private boolean inElements;
+  private @Nullable String limitReached;
 
   RespResults(CodecContext context, RespConnection client, PendingTransaction transaction) {
     super(context.room());
@@ -45,7 +57,10 @@ public final class RespResults extends Results {
     this.request = request;
     this.out = out;
     result = null;
+    wording = request.wording();
     wroteValues = false;
+    inElements = false;
+    limitReached = null;
     forgetReservation();
     return this;
   }
@@ -55,7 +70,9 @@ public final class RespResults extends Results {
     String error = wroteValues ? null : errorFor(outcome);
     if (error != null) {
       fail(error);
-    } else if (result != null) {
+    } else if (inElements) {
+      RespElements.end(writer(), wording, outcome);
+    } else if (result != null && wording != Wording.DONE) {
       result.accept(writer());
     } else if (!wroteValues) {
       endWithoutResult(request().command(), outcome);
@@ -93,7 +110,9 @@ public final class RespResults extends Results {
 
   @Override
   public void endKey(Outcome outcome) {
-    if (outcome != Outcome.OK) {
+    if (wording == Wording.TREE) {
+      endTree(outcome);
+    } else if (outcome != Outcome.OK) {
       writer().bulk(null);
     }
   }
@@ -106,12 +125,15 @@ public final class RespResults extends Results {
 
   @Override
   public void accept(long number) {
-    result = writer -> writer.integer(number);
+    result =
+        wording == Wording.UNSIGNED
+            ? writer -> writer.decimal(number)
+            : writer -> writer.integer(number);
   }
 
   @Override
   public void applied(boolean applied) {
-    if (request().verb().wording == RespVerb.Wording.STATUS) {
+    if (wording == Wording.STATUS) {
       result = applied ? RespWriter::ok : writer -> writer.bulk(null);
     } else {
       accept(applied ? 1 : 0);
@@ -130,11 +152,11 @@ public final class RespResults extends Results {
 
   @Override
   public void lifetime(@Nullable Expiry left) {
-    int unit = request().verb().wording == RespVerb.Wording.SECONDS ? 1000 : 1;
+    int unit = wording == Wording.SECONDS ? 1000 : 1;
     if (left == null) {
       accept(-2);
     } else {
-      accept(left.kind() == Expiry.Kind.RELATIVE ? (left.millis() + unit / 2) / unit : -1);
+      accept(left.isSticky() || left.equals(Expiry.NEVER) ? -1 : (left.millis() + unit / 2) / unit);
     }
   }
 
@@ -146,6 +168,93 @@ public final class RespResults extends Results {
     page.entries().forEach(item -> writer.bulk(item.key()));
   }
 
+  @Override
+  public void deleted(long elements) {
+    accept(elements);
+  }
+
+  @Override
+  public void full(int maxCount, boolean isItsOwn) {
+    limitReached = RespFailures.full(request().verb(), maxCount, isItsOwn);
+  }
+
+  @Override
+  public void bytesOfEach(List<? extends @Nullable Slice> values) {
+    result = writer -> values.forEach(writer.array(values.size())::bulk);
+  }
+
+  @Override
+  public void numbers(List<? extends @Nullable Long> numbers) {
+    result =
+        wording == Wording.ONE
+            ? writer -> writer.integerOrNull(numbers.isEmpty() ? null : numbers.get(0))
+            : writer -> numbers.forEach(writer.array(numbers.size())::integerOrNull);
+  }
+
+  @Override
+  public void page(long nextCursor, List<? extends @Nullable Slice> values) {
+    result =
+        writer -> values.forEach(writer.array(2).decimal(nextCursor).array(values.size())::bulk);
+  }
+
+  @Override
+  public void attributes(Attributes attributes, List<Attribute> names) {
+    result = writer -> AttributeWords.write(writer, attributes, names);
+  }
+
+  @Override
+  public void merged(BorrowedSmget answer, SmgetMode mode) {
+    wroteValues = true;
+    RespSmget.write(writer(), answer, wording == Wording.WITH_FLAGS);
+  }
+
+  @Override
+  public @Nullable ElementSink forTrimmedElement() {
+    return wording == Wording.CHANGED_AND_TRIMMED ? this : null;
+  }
+
+  @Override
+  public void begin(ItemType type, int flags, int count) {
+    wroteValues = true;
+    inElements = true;
+    RespElements.begin(writer(), wording, flags, count);
+  }
+
+  @Override
+  public void beginAround(int position, int flags, int count, int index) {
+    wroteValues = true;
+    RespElements.beginAround(writer(), position, flags, count, index);
+  }
+
+  @Override
+  public void element(Element element) {
+    RespElements.write(writer(), wording, element);
+  }
+
+  @Override
+  public Consumer<Element> defer(DeferredElements elements) {
+    Wording deferred = wording;
+    boolean resp3 = client.usesResp3();
+    return new DeferredLines(
+        elements,
+        (page, element) -> RespElements.write(new RespWriter(page, resp3), deferred, element),
+        out);
+  }
+
+  /**
+   * Of one of several trees. A failure is a map too, since many clients throw at a nested error.
+   */
+  private void endTree(Outcome outcome) {
+    if (inElements) {
+      RespElements.end(writer(), wording, outcome);
+    } else if (RespFailures.of(RespVerb.BOP_GET, outcome, context.limits()) == null) {
+      RespElements.writeNone(writer(), wording, outcome);
+    } else {
+      writer().map(1).text("error").text(outcome.name());
+    }
+    inElements = false;
+  }
+
   private void endWithoutResult(Command command, Outcome outcome) {
     if (command instanceof Answer answer) {
       try {
@@ -153,28 +262,25 @@ public final class RespResults extends Results {
       } catch (RespError e) {
         fail(e.reply());
       }
-    } else if (outcome == Outcome.OK) {
+    } else if (outcome == Outcome.OK && wording == Wording.PLAIN) {
       writer().ok();
     } else if (command instanceof ServerCommand.Transaction) {
       writer().noArray();
     } else {
-      writer().bulk(null);
+      RespElements.writeNone(writer(), wording, outcome);
     }
   }
 
   private @Nullable String errorFor(Outcome outcome) {
-    return switch (outcome) {
-      case OK -> request().errorOnSuccess();
-      case NOT_FOUND -> null;
-      case TYPE_MISMATCH -> "WRONGTYPE Operation against a key holding the wrong kind of value";
-      case NOT_NUMERIC -> RespError.notAnInteger().reply();
-      case OVERFLOWED -> "ERR increment or decrement would overflow";
-      case OUT_OF_RANGE -> "ERR string exceeds maximum allowed size (proto-max-bulk-len)";
-      case TOO_LARGE -> RespError.tooLarge(context.limits().get().itemBytes());
-      case BAD_VALUE -> "ERR a sticky item cannot be given a lifetime";
-      case REPLY_REFUSED -> "OOM there is no buffer memory for this reply";
-      default -> "OOM command not allowed when used memory > 'maxmemory'.";
-    };
+    RespRequest ended = request();
+    // Only to INCRBYFLOAT is an absent key no reason to overlook a fault.
+    if (outcome == Outcome.OK
+        || (outcome == Outcome.NOT_FOUND && ended.verb() == RespVerb.INCRBYFLOAT)) {
+      return ended.errorOnSuccess();
+    }
+    return limitReached != null
+        ? limitReached
+        : RespFailures.of(ended.verb(), outcome, context.limits());
   }
 
   private RespRequest request() {

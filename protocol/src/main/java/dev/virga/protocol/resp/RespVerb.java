@@ -1,13 +1,19 @@
 package dev.virga.protocol.resp;
 
+import static dev.virga.engine.api.ItemType.LIST;
+import static dev.virga.engine.api.ItemType.MAP;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.command.Action;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.ContentsCommand;
 import dev.virga.protocol.command.EditCommand;
+import dev.virga.protocol.command.FieldCommand;
 import dev.virga.protocol.command.ItemCommand;
+import dev.virga.protocol.command.JointCommand;
 import dev.virga.protocol.command.Operation;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.command.StringCommand;
@@ -34,25 +40,153 @@ public enum RespVerb implements Operation {
   PSETEX(4, Kind.WRITE, Action.SET, in -> StoreSyntax.setExpiring(in, Lifetime.PX), Wording.STATUS),
   GETSET(3, Kind.WRITE, Action.SET, StoreSyntax::getAndSet),
   MSET(-3, Kind.WRITE_PAIRS, Action.SET, StoreSyntax::mset),
+  MSETNX(
+      -3,
+      Kind.WRITE_PAIRS,
+      Action.SET,
+      in -> new JointCommand.PutAllIfAbsent(StoreSyntax.mset(in))),
   APPEND(3, Kind.WRITE, Action.SET, StringSyntax::append),
   SETRANGE(4, Kind.WRITE, Action.SET, StringSyntax::setRange),
-  INCR(2, Kind.WRITE, Action.INCR, in -> new EditCommand.Add(in.key(), 1)),
-  DECR(2, Kind.WRITE, Action.DECR, in -> new EditCommand.Add(in.key(), -1)),
-  INCRBY(3, Kind.WRITE, Action.INCR, in -> new EditCommand.Add(in.key(), in.integer(2))),
+  INCR(2, Kind.WRITE, Action.INCR, in -> StringSyntax.add(in, 1)),
+  DECR(2, Kind.WRITE, Action.DECR, in -> StringSyntax.add(in, -1)),
+  INCRBY(3, Kind.WRITE, Action.INCR, in -> StringSyntax.add(in, in.integer(2))),
   DECRBY(3, Kind.WRITE, Action.DECR, StringSyntax::subtract),
-  SETBIT(4, Kind.WRITE, Action.SET, StringSyntax::setBit),
-  GETBIT(3, Kind.READ, Action.GET, StringSyntax::getBit),
-  BITCOUNT(-2, Kind.READ, Action.GET, StringSyntax::countBits),
+  INCRBYFLOAT(3, Kind.WRITE, Action.INCR, StringSyntax::addFraction),
+  SETBIT(4, Kind.WRITE, Action.SET, BitSyntax::setBit),
+  GETBIT(3, Kind.READ, Action.GET, BitSyntax::getBit),
+  BITCOUNT(-2, Kind.READ, Action.GET, BitSyntax::countBits),
+  BITPOS(-3, Kind.READ, Action.GET, BitSyntax::findBit),
+  BITOP(-4, Kind.WRITE_AFTER_WORD, Action.SET, BitSyntax::combine),
+  BITFIELD(-2, Kind.WRITE, Action.SET, BitSyntax::fields),
+  BITFIELD_RO(-2, Kind.READ, Action.GET, BitSyntax::fields),
   DEL(-2, Kind.WRITE_EACH, Action.DELETE, in -> new BatchCommand.CountAll(in.from(1), true)),
   UNLINK(-2, Kind.WRITE_EACH, Action.DELETE, in -> new BatchCommand.CountAll(in.from(1), true)),
   EXISTS(-2, Kind.READ_EACH, Action.GET, in -> new BatchCommand.CountAll(in.from(1), false)),
+  TOUCH(-2, Kind.READ_EACH, Action.GET, in -> new BatchCommand.CountAll(in.from(1), false)),
+  DELEX(-2, Kind.WRITE, Action.DELETE, KeySyntax::deleteIf),
+  RENAME(
+      3,
+      Kind.WRITE_EACH,
+      Action.SET,
+      in -> new JointCommand.Rename(in.key(), in.get(2), true),
+      Wording.STATUS),
+  RENAMENX(
+      3, Kind.WRITE_EACH, Action.SET, in -> new JointCommand.Rename(in.key(), in.get(2), false)),
   TYPE(2, Kind.READ, Action.GET, in -> new EditCommand.TypeOf(in.key())),
   EXPIRE(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.EX)),
   PEXPIRE(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.PX)),
+  EXPIREAT(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.EXAT)),
+  PEXPIREAT(-3, Kind.WRITE, Action.TOUCH, in -> KeySyntax.expire(in, Lifetime.PXAT)),
   PERSIST(2, Kind.WRITE, Action.TOUCH, KeySyntax::persist),
-  TTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key()), Wording.SECONDS),
-  PTTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key())),
-  SCAN(-2, Kind.KEYSPACE, Action.SCAN, KeySyntax::scan),
+  TTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key(), false), Wording.SECONDS),
+  PTTL(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key(), false)),
+  EXPIRETIME(
+      2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key(), true), Wording.SECONDS),
+  PEXPIRETIME(2, Kind.READ, Action.GET, in -> new EditCommand.LifetimeOf(in.key(), true)),
+  GETATTR(-2, Kind.READ, Action.GETATTR, AttributeWords::get),
+  SETATTR(-3, Kind.WRITE, Action.SETATTR, AttributeWords::set),
+
+  HSET(-4, Kind.WRITE, Action.MOP_INSERT, in -> HashSyntax.put(in, true)),
+  HMSET(-4, Kind.WRITE, Action.MOP_INSERT, in -> HashSyntax.put(in, true), Wording.DONE),
+  HSETNX(4, Kind.WRITE, Action.MOP_INSERT, in -> HashSyntax.put(in, false)),
+  HINCRBY(4, Kind.WRITE, Action.MOP_UPDATE, HashSyntax::add),
+  HINCRBYFLOAT(4, Kind.WRITE, Action.MOP_UPDATE, HashSyntax::addFraction),
+  HDEL(
+      -3,
+      Kind.WRITE,
+      Action.MOP_DELETE,
+      in -> new ContentsCommand.Remove(in.key(), MAP, in.from(2)),
+      Wording.COUNT),
+  HGET(3, Kind.READ, Action.MOP_GET, in -> new FieldCommand.Get(in.key(), in.get(2))),
+  HMGET(-3, Kind.READ, Action.MOP_GET, in -> new FieldCommand.GetEach(in.key(), in.from(2))),
+  HGETALL(2, Kind.READ, Action.MOP_GET, in -> new ContentsCommand.All(in.key(), MAP), Wording.MAP),
+  HKEYS(2, Kind.READ, Action.MOP_GET, in -> new ContentsCommand.All(in.key(), MAP), Wording.FIELDS),
+  HVALS(2, Kind.READ, Action.MOP_GET, in -> new ContentsCommand.All(in.key(), MAP), Wording.VALUES),
+  HLEN(2, Kind.READ, Action.MOP_GET, in -> new ContentsCommand.Size(in.key(), MAP), Wording.COUNT),
+  HEXISTS(
+      3,
+      Kind.READ,
+      Action.MOP_GET,
+      in -> new ContentsCommand.Has(in.key(), MAP, in.get(2)),
+      Wording.COUNT),
+  HSTRLEN(
+      3,
+      Kind.READ,
+      Action.MOP_GET,
+      in -> new FieldCommand.Length(in.key(), in.get(2)),
+      Wording.COUNT),
+  HRANDFIELD(-2, Kind.READ, Action.MOP_GET, HashSyntax::sample, Wording.ONE_FIELD),
+  HSCAN(-3, Kind.READ, Action.MOP_GET, in -> ScanSyntax.ofCollection(in, MAP), Wording.PAGE),
+
+  LPUSH(-3, Kind.WRITE, Action.LOP_INSERT, in -> ListSyntax.push(in, false, true)),
+  RPUSH(-3, Kind.WRITE, Action.LOP_INSERT, in -> ListSyntax.push(in, true, true)),
+  LPUSHX(-3, Kind.WRITE, Action.LOP_INSERT, in -> ListSyntax.push(in, false, false), Wording.COUNT),
+  RPUSHX(-3, Kind.WRITE, Action.LOP_INSERT, in -> ListSyntax.push(in, true, false), Wording.COUNT),
+  LINSERT(5, Kind.WRITE, Action.LOP_INSERT, ListSyntax::insert, Wording.COUNT),
+  LSET(4, Kind.WRITE, Action.LOP_INSERT, ListSyntax::set, Wording.DONE),
+  LPOP(-2, Kind.WRITE, Action.LOP_GET, in -> ListSyntax.pop(in, false), Wording.ONE),
+  RPOP(-2, Kind.WRITE, Action.LOP_GET, in -> ListSyntax.pop(in, true), Wording.ONE),
+  LREM(4, Kind.WRITE, Action.LOP_DELETE, ListSyntax::remove, Wording.COUNT),
+  LTRIM(4, Kind.WRITE, Action.LOP_DELETE, ListSyntax::trim, Wording.DONE),
+  LRANGE(4, Kind.READ, Action.LOP_GET, ListSyntax::range, Wording.VALUES),
+  LINDEX(3, Kind.READ, Action.LOP_GET, ListSyntax::at, Wording.ONE),
+  LPOS(-3, Kind.READ, Action.LOP_GET, ListSyntax::find, Wording.ONE),
+  LLEN(2, Kind.READ, Action.LOP_GET, in -> new ContentsCommand.Size(in.key(), LIST), Wording.COUNT),
+
+  SADD(
+      -3,
+      Kind.WRITE,
+      Action.SOP_INSERT,
+      in -> new ContentsCommand.AddMembers(in.key(), in.elementsFrom(2))),
+  SREM(
+      -3,
+      Kind.WRITE,
+      Action.SOP_DELETE,
+      in -> new ContentsCommand.Remove(in.key(), ItemType.SET, in.from(2)),
+      Wording.COUNT),
+  SPOP(-2, Kind.WRITE, Action.SOP_GET, SetSyntax::pop, Wording.ONE),
+  SRANDMEMBER(-2, Kind.READ, Action.SOP_GET, SetSyntax::sample, Wording.ONE),
+  SMEMBERS(
+      2,
+      Kind.READ,
+      Action.SOP_GET,
+      in -> new ContentsCommand.All(in.key(), ItemType.SET),
+      Wording.MEMBERS),
+  SCARD(
+      2,
+      Kind.READ,
+      Action.SOP_GET,
+      in -> new ContentsCommand.Size(in.key(), ItemType.SET),
+      Wording.COUNT),
+  SISMEMBER(
+      3,
+      Kind.READ,
+      Action.SOP_EXIST,
+      in -> new ContentsCommand.Has(in.key(), ItemType.SET, in.get(2)),
+      Wording.COUNT),
+  SMISMEMBER(
+      -3, Kind.READ, Action.SOP_EXIST, in -> new ContentsCommand.HasEach(in.key(), in.from(2))),
+  SSCAN(
+      -3, Kind.READ, Action.SOP_GET, in -> ScanSyntax.ofCollection(in, ItemType.SET), Wording.PAGE),
+
+  BOP_CREATE(-2, Kind.WRITE, Action.BOP_CREATE, TreeSyntax::create, Wording.DONE),
+  BOP_INSERT(
+      -4, Kind.WRITE, Action.BOP_INSERT, in -> TreeSyntax.insert(in, false), Wording.CHANGED),
+  BOP_UPSERT(-4, Kind.WRITE, Action.BOP_INSERT, in -> TreeSyntax.insert(in, true), Wording.CHANGED),
+  BOP_UPDATE(-4, Kind.WRITE, Action.BOP_UPDATE, TreeSyntax::update, Wording.CHANGED),
+  BOP_DELETE(-3, Kind.WRITE, Action.BOP_DELETE, TreeSyntax::delete, Wording.COUNT),
+  BOP_INCR(-4, Kind.WRITE, Action.BOP_INCR, in -> TreeSyntax.adjust(in, true), Wording.UNSIGNED),
+  BOP_DECR(-4, Kind.WRITE, Action.BOP_DECR, in -> TreeSyntax.adjust(in, false), Wording.UNSIGNED),
+  BOP_GET(-3, Kind.WRITE, Action.BOP_GET, TreeSyntax::get, Wording.TREE),
+  BOP_COUNT(-3, Kind.READ, Action.BOP_COUNT, TreeSyntax::count),
+  BOP_POSITION(-3, Kind.READ, Action.BOP_POSITION, TreeSyntax::position),
+  BOP_GBP(-3, Kind.READ, Action.BOP_GBP, TreeSyntax::byPosition, Wording.TREE),
+  BOP_PWG(-3, Kind.READ, Action.BOP_PWG, TreeSyntax::around, Wording.AROUND),
+  BOP_MGET(-4, Kind.READ_COUNTED, Action.BOP_MGET, TreeSyntax::mget, Wording.TREE),
+  BOP_SMGET(-4, Kind.READ_COUNTED, Action.BOP_SMGET, TreeSyntax::smget),
+
+  SCAN(-2, Kind.KEYSPACE, Action.SCAN, ScanSyntax::ofKeys),
+  KEYS(2, Kind.KEYSPACE, Action.SCAN, ScanSyntax::allKeys),
   DBSIZE(1, Kind.KEYSPACE, Action.SCAN, in -> new ServerCommand.CountItems()),
   FLUSHALL(-1, Kind.KEYSPACE, Action.FLUSH, KeySyntax::flush),
   FLUSHDB(-1, Kind.KEYSPACE, Action.FLUSH, KeySyntax::flush),
@@ -63,12 +197,13 @@ public enum RespVerb implements Operation {
   DISCARD(1, Action.ANY_USER),
   PING(-1, Action.ANY_USER, ConnectionSyntax::echo),
   ECHO(2, Action.ANY_USER, ConnectionSyntax::echo),
+  TIME(1, Action.ANY_USER, ConnectionSyntax::time),
   SELECT(2, Action.ANY_USER, ConnectionSyntax::select),
   HELLO(-1, Action.OPEN),
   AUTH(-2, Action.OPEN),
   CLIENT(-2, Action.ANY_USER, ConnectionSyntax::client),
   COMMAND(-1, Action.ANY_USER, ConnectionSyntax::command),
-  INFO(-1, Action.ANY_USER, ConnectionSyntax::info),
+  INFO(-1, Action.ANY_USER, InfoSections::askedBy),
   QUIT(-1, Action.OPEN, in -> new Command.Quit(Slice.of("+OK\r\n"))),
   /** From a router, whose clients share a link: a number for the client's watch, and keys. */
   VIRGA_WATCH(-3, Action.CLUSTER, TransactionSyntax::routersWatch),
@@ -84,11 +219,15 @@ public enum RespVerb implements Operation {
     READ_EACH,
     WRITE_EACH,
     WRITE_PAIRS,
+    /** All but the first. */
+    WRITE_AFTER_WORD,
+    /** As many as the first says. */
+    READ_COUNTED,
     KEYSPACE,
     CONNECTION;
 
     boolean writes() {
-      return this == WRITE || this == WRITE_EACH || this == WRITE_PAIRS;
+      return this == WRITE || this == WRITE_EACH || this == WRITE_PAIRS || this == WRITE_AFTER_WORD;
     }
 
     boolean hasOneKey() {
@@ -96,21 +235,12 @@ public enum RespVerb implements Operation {
     }
   }
 
-  /** How a result is told, where Redis has more than one way. */
-  enum Wording {
-    PLAIN,
-    /** Whether a change was made: by OK or a null, not by 1 or 0. */
-    STATUS,
-    /** A lifetime: in seconds, not in milliseconds. */
-    SECONDS
-  }
-
   private static final int MAX_NAME_BYTES = 16;
   private static final Spellings<RespVerb> NAMES = new Spellings<>();
 
   static {
     for (RespVerb verb : values()) {
-      NAMES.put(verb.name(), verb);
+      NAMES.put(verb.capitals(), verb);
       NAMES.put(verb.spelling(), verb);
     }
   }
@@ -156,18 +286,38 @@ public enum RespVerb implements Operation {
     return verb == null ? UNKNOWN : verb;
   }
 
+  public String capitals() {
+    return name().replace("BOP_", "BOP.");
+  }
+
   public String spelling() {
-    return name().toLowerCase(Locale.ROOT);
+    return capitals().toLowerCase(Locale.ROOT);
   }
 
   @Override
   public String metricLabel() {
-    return "redis_" + spelling();
+    return "redis_" + name().toLowerCase(Locale.ROOT);
   }
 
   boolean takes(int words) {
-    return (arity > 0 ? words == arity : words >= -arity)
-        && (kind != Kind.WRITE_PAIRS || words % 2 == 1);
+    return arity > 0 ? words == arity : words >= -arity;
+  }
+
+  /** Whether its arguments may be users' values or passwords, which no log shows. */
+  boolean hasSecrets() {
+    return switch (action) {
+      case SET,
+          LOP_INSERT,
+          LOP_DELETE,
+          SOP_INSERT,
+          SOP_DELETE,
+          SOP_EXIST,
+          MOP_INSERT,
+          BOP_INSERT,
+          BOP_UPDATE ->
+          true;
+      default -> kind == Kind.CONNECTION || this == LPOS || this == DELEX;
+    };
   }
 
   boolean canBeQueued() {

@@ -1,5 +1,6 @@
 package dev.virga.protocol.resp;
 
+import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
@@ -7,8 +8,14 @@ import dev.virga.protocol.io.ReplyReader;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Writes replies in RESP2 or RESP3. For these commands only nulls and maps differ. */
+/** Writes replies in RESP2 or RESP3. For these commands only nulls, maps and sets differ. */
 public final class RespWriter {
+  /**
+   * An empty array, which servers ignore. On a router's link it has the next request answered in
+   * RESP3. An older node answers in RESP2, for which see {@link #forward}.
+   */
+  public static final Slice ASK_FOR_RESP3 = Slice.of("*0\r\n");
+
   private static final Slice OK = Slice.of("+OK\r\n");
   private static final Slice NULL = Slice.of("_\r\n");
   private static final Slice NULL_BULK = Slice.of("$-1\r\n");
@@ -49,11 +56,15 @@ public final class RespWriter {
     return this;
   }
 
+  RespWriter integerOrNull(@Nullable Long number) {
+    return number == null ? bulk(null) : integer(number);
+  }
+
   public RespWriter bulk(@Nullable Payload bytes) {
     if (bytes == null) {
       out.put(resp3 ? NULL : NULL_BULK);
     } else {
-      out.put('$').unsigned(bytes.length()).endLine().put(bytes).endLine();
+      out.respHead('$', bytes.length()).put(bytes).endLine();
     }
     return this;
   }
@@ -63,8 +74,36 @@ public final class RespWriter {
   }
 
   public RespWriter array(int size) {
-    out.put('*').unsigned(size).endLine();
+    out.respHead('*', size);
     return this;
+  }
+
+  RespWriter set(int size) {
+    out.respHead(resp3 ? '~' : '*', size);
+    return this;
+  }
+
+  /** A string of the digits of an unsigned number, which no client rounds or wraps. */
+  public RespWriter decimal(long unsigned) {
+    out.respHead('$', Output.lengthOf(unsigned)).unsigned(unsigned).endLine();
+    return this;
+  }
+
+  RespWriter bkey(Bkey bkey) {
+    return bkey.isHex() ? hex(bkey.hex()) : decimal(bkey.head());
+  }
+
+  /** A null if it is empty, as an absent eflag is. */
+  RespWriter hex(Slice bytes) {
+    if (bytes.isEmpty()) {
+      return bulk(null);
+    }
+    out.respHead('$', 2 + 2 * bytes.length()).hex(bytes).endLine();
+    return this;
+  }
+
+  boolean usesResp3() {
+    return resp3;
   }
 
   public RespWriter noArray() {
@@ -73,11 +112,11 @@ public final class RespWriter {
   }
 
   public RespWriter map(int pairs) {
-    out.put(resp3 ? '%' : '*').unsigned(resp3 ? pairs : 2L * pairs).endLine();
+    out.respHead(resp3 ? '%' : '*', resp3 ? pairs : 2 * pairs);
     return this;
   }
 
-  /** Passes on whole RESP2 values from a node, in this client's version. */
+  /** Passes on whole values from a node, with their nulls in this client's version. */
   public void forward(Slice values) {
     if (!resp3) {
       out.put(values);

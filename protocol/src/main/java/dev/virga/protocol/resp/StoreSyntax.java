@@ -18,6 +18,7 @@ final class StoreSyntax {
   private static final class Options {
     String condition = "";
     String lifetimeWord = "";
+    Slice compared = Slice.EMPTY;
     int lifetimeIndex;
     boolean returnsOld;
 
@@ -27,6 +28,9 @@ final class StoreSyntax {
         boolean takesTime = TIMED.contains(word) && i + 1 < in.count();
         if (forSet && (word.equals("NX") || word.equals("XX"))) {
           condition = agreeing(condition, word);
+        } else if (forSet && (word.equals("IFEQ") || word.equals("IFNE")) && i + 1 < in.count()) {
+          condition = agreeing(condition, word);
+          compared = in.get(++i);
         } else if (forSet && word.equals("GET")) {
           returnsOld = true;
         } else if (takesTime || word.equals(forSet ? "KEEPTTL" : "PERSIST")) {
@@ -44,10 +48,11 @@ final class StoreSyntax {
           : Lifetime.valueOf(lifetimeWord).positive(in, lifetimeIndex);
     }
 
-    EditCommand.Presence presence() {
+    EditCommand.Precondition precondition() {
       return switch (condition) {
         case "NX" -> EditCommand.Presence.ABSENT;
         case "XX" -> EditCommand.Presence.PRESENT;
+        case "IFEQ", "IFNE" -> new EditCommand.Match(compared, condition.equals("IFEQ"));
         default -> EditCommand.Presence.ANY;
       };
     }
@@ -66,7 +71,7 @@ final class StoreSyntax {
     Options options = new Options(in, 3, true);
     Expiry expiry = options.lifetimeWord.equals("KEEPTTL") ? null : options.expiry(in);
     return new EditCommand.Replace(
-        in.key(), in.value(), expiry, options.presence(), options.returnsOld);
+        in.key(), in.value(), expiry, options.precondition(), options.returnsOld);
   }
 
   static Command setIfAbsent(RespArguments in) {
@@ -95,7 +100,10 @@ final class StoreSyntax {
   }
 
   /** One value that is too large keeps all from being stored. */
-  static Command mset(RespArguments in) {
+  static BatchCommand.PutAll mset(RespArguments in) {
+    if (in.count() % 2 == 0) {
+      throw RespError.wrongArity(in.verb().spelling());
+    }
     List<Slice> keys = new ArrayList<>(in.count() / 2);
     List<Slice> values = new ArrayList<>(in.count() / 2);
     for (int i = 1; i < in.count(); i += 2) {

@@ -3,8 +3,9 @@ package dev.virga.protocol.resp;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.EditCommand;
 import dev.virga.protocol.command.StringCommand;
+import dev.virga.protocol.command.Sum;
 
-/** Parses the commands on a string's bytes and bits. */
+/** Parses the commands on a string's bytes, or on its number. */
 final class StringSyntax {
   private StringSyntax() {}
 
@@ -29,52 +30,19 @@ final class StringSyntax {
     if (amount == Long.MIN_VALUE) {
       throw new RespError("ERR decrement would overflow");
     }
-    return new EditCommand.Add(in.key(), -amount);
+    return add(in, -amount);
   }
 
-  static Command getBit(RespArguments in) {
-    return new StringCommand.GetBit(in.key(), bitOffset(in));
+  static Command add(RespArguments in, long amount) {
+    return new EditCommand.Add(in.key(), new Sum.Whole(amount));
   }
 
-  static Command setBit(RespArguments in) {
-    long offset = bitOffset(in);
-    long bit = in.natural(3);
-    if (bit != 0 && bit != 1) {
-      throw new RespError("ERR bit is not an integer or out of range");
-    }
-    return new StringCommand.SetBit(in.key(), offset, bit == 1, in.limits());
-  }
-
-  /** As in Redis 7.0, an absent key counts 0 before the arguments are looked at. */
-  static Command countBits(RespArguments in) {
+  /** As in Redis, an item of the wrong type is complained of before the amount is. */
+  static Command addFraction(RespArguments in) {
     try {
-      return in.count() == 2
-          ? new StringCommand.CountBits(in.key(), 0, -1, Byte.SIZE)
-          : countSomeBits(in);
+      return new EditCommand.Add(in.key(), new Sum.Fraction(in.fraction(2)));
     } catch (RespError fault) {
       return new RespRequest.LateFault(new StringCommand.Length(in.key()), fault);
     }
-  }
-
-  private static Command countSomeBits(RespArguments in) {
-    if (in.count() != 4 && in.count() != 5) {
-      throw RespError.syntax();
-    }
-    long first = in.integer(2);
-    long last = in.integer(3);
-    boolean bits = in.keyword(4).equals("BIT");
-    boolean isEmpty = first < 0 && last < 0 && first > last;
-    if (in.count() == 5 && !bits && !in.keyword(4).equals("BYTE") && !isEmpty) {
-      throw RespError.syntax();
-    }
-    return new StringCommand.CountBits(in.key(), first, last, bits ? 1 : Byte.SIZE);
-  }
-
-  private static long bitOffset(RespArguments in) {
-    long offset = in.natural(2);
-    if (offset < 0 || offset / Byte.SIZE >= StringCommand.MAX_BYTES) {
-      throw new RespError("ERR bit offset is not an integer or out of range");
-    }
-    return offset;
   }
 }

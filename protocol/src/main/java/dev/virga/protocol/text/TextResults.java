@@ -164,6 +164,11 @@ final class TextResults extends Results {
   }
 
   @Override
+  public boolean takesOnlyWords() {
+    return true;
+  }
+
+  @Override
   public void touchesTrimmedArea() {
     touchedTrimmedArea = true;
   }
@@ -192,12 +197,14 @@ final class TextResults extends Results {
     if (verb == Verb.BOP_MGET) {
       out.put(ELEMENT);
     }
-    ElementText.writeUpToValue(out, type, element).put(element.value()).endLine();
+    ElementText.write(out, type, element);
   }
 
   @Override
   public Consumer<Element> defer(DeferredElements elements) {
-    return new DeferredLines(elements, type, out);
+    ItemType deferred = type;
+    return new DeferredLines(
+        elements, (lines, element) -> ElementText.write(lines, deferred, element), out);
   }
 
   @Override

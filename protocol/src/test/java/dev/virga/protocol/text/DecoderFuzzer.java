@@ -12,6 +12,7 @@ import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.io.Input;
+import dev.virga.protocol.io.KeyShare;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.ReplyFramer;
 import dev.virga.protocol.text.reply.SmgetText;
@@ -87,13 +88,14 @@ public final class DecoderFuzzer {
           query,
           smget.mode(),
           query.offset() + query.count(),
-          FanOutRequests.Share.of(smget.keys()));
+          KeyShare.spaced(smget.keys()));
       checkDecodesAlike(
           forwarded,
           new BatchCommand.Smget(
               smget.keys(),
               new BTreeQuery(query.range(), query.filter(), 0, query.offset() + query.count()),
-              smget.mode()));
+              smget.mode(),
+              null));
       SmgetResult result = STORE.btrees().smget(smget.keys(), query, smget.mode(), bytes -> true);
       if (!result.isFailure()) {
         Output reply = new Output();

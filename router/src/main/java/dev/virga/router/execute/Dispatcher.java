@@ -8,6 +8,7 @@ import dev.virga.protocol.io.Input;
 import dev.virga.router.backend.Backends;
 import dev.virga.router.fanout.LocalReply;
 import dev.virga.router.fanout.ReplyQueue;
+import dev.virga.router.fanout.SmgetQuotas;
 import dev.virga.transport.serve.ClientConnection;
 import dev.virga.transport.serve.CommandExecutor;
 import dev.virga.transport.serve.RequestCounts;
@@ -26,6 +27,7 @@ abstract class Dispatcher<R extends Request> implements CommandExecutor<R> {
   final Backends backends;
   final ReplyQueue queue;
   final ClientConnection connection;
+  final SmgetQuotas quotas = new SmgetQuotas();
   private final BooleanSupplier leaseIsValid;
   private boolean ringIsCurrent;
 

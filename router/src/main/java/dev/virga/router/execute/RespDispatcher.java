@@ -7,14 +7,16 @@ import dev.virga.protocol.Protocol;
 import dev.virga.protocol.command.Action;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.command.Command;
+import dev.virga.protocol.command.JointCommand;
 import dev.virga.protocol.command.KeyCommand;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.ReplyReader;
+import dev.virga.protocol.resp.InfoSections;
 import dev.virga.protocol.resp.RespCodec;
-import dev.virga.protocol.resp.RespDecoder;
 import dev.virga.protocol.resp.RespRequest;
 import dev.virga.protocol.resp.RespResults;
+import dev.virga.protocol.resp.RespSmget;
 import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.Replies;
@@ -24,89 +26,84 @@ import dev.virga.router.backend.Backend;
 import dev.virga.router.fanout.Broadcast;
 import dev.virga.router.fanout.ClusterCursor;
 import dev.virga.router.fanout.ClusterFlush;
+import dev.virga.router.fanout.ClusterKeys;
 import dev.virga.router.fanout.Exchange;
 import dev.virga.router.fanout.LocalReply;
 import dev.virga.router.fanout.ReplyQueue;
 import dev.virga.router.fanout.RespFanOut;
 import dev.virga.router.fanout.RespForward;
+import dev.virga.router.fanout.SortMerge;
 import dev.virga.transport.serve.ClientConnection;
 import dev.virga.transport.serve.RequestCounts;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Dispatches Redis's protocol. A transaction goes to one node as a single request, and its watched
- * keys are kept there under the client's number, so that it can share the link like any other.
- */
+/** Dispatches Redis's protocol. */
 final class RespDispatcher extends Dispatcher<RespRequest> {
   private static final Slice WRONG_TYPE = Slice.of("-WRONGTYPE");
-  private static final String CROSS_SLOT =
-      "CROSSSLOT Keys in a transaction must all be on one node; turn shard keys on, and give them the same {shard key}";
 
   private final RespCodec codec;
   private final RequestCounts.OfProtocol counts;
-  private final List<Slice> watchedKeys = new ArrayList<>();
-  private @Nullable Backend watchNode;
+  private final RespTransactions transactions;
+
+  /** KEYS asks the nodes many times, and must not see what the client does next. */
+  private boolean awaitsKeys;
 
   RespDispatcher(
       RespCodec codec,
       ReplyQueue queue,
       ClientConnection connection,
-      BooleanSupplier leaseIsValid) {
+      BooleanSupplier leaseIsValid,
+      boolean splitsTransactions) {
     super(queue, connection, leaseIsValid);
     this.codec = codec;
     this.counts = backends.requests.of(Protocol.RESP);
+    this.transactions = new RespTransactions(this, codec.clientId(), splitsTransactions);
   }
 
   @Override
   public boolean execute(RespRequest request) {
+    Command command = request.command();
+    awaitsKeys &= !queue.isEmpty();
+    if (awaitsKeys || (mayChangeItems(command) && !quotas.admitsWrite())) {
+      return false;
+    }
+    queue.resp3 = codec.usesResp3();
     if (request.action() == Action.CLUSTER) {
-      reply(request, results -> results.fail(request.arguments().unknownCommand()));
+      fail(request, request.arguments().unknownCommand());
+      return true;
+    }
+    if (command instanceof InfoSections sections) {
+      inform(sections);
       return true;
     }
     boolean done = super.execute(request);
-    Command command = request.command();
     if (done
         && (command instanceof ServerCommand.Transaction
             || command instanceof ServerCommand.Unwatch)) {
-      unwatch();
+      transactions.unwatch();
     }
     return done;
   }
 
   @Override
   public void closed() {
-    unwatch();
+    transactions.unwatch();
   }
 
   @Override
   boolean route(RespRequest request) {
     Command command = request.command();
-    RespVerb verb = request.verb();
     if (command instanceof KeyCommand keyed) {
-      forward(
-          backends.ownerOf(keyed.key()),
-          request.arguments().whole(),
-          verb == RespVerb.GET ? this::writeValueOrMiss : passing(verb));
-    } else if (command instanceof BatchCommand) {
-      new RespFanOut(queue, request, codec.usesResp3()).start();
-    } else if (command instanceof ServerCommand.Transaction) {
-      routeTransaction(request);
-    } else if (command instanceof ServerCommand.WatchKeys) {
-      watch(request);
-    } else if (command instanceof ServerCommand.Scan scan) {
-      scan(request, scan.cursor());
-    } else if (command instanceof ServerCommand.CountItems) {
-      countItems();
-    } else if (command instanceof ServerCommand.Flush) {
-      new ClusterFlush(queue, "flush_all", false, this::writeTranslated).start();
+      forward(backends.ownerOf(keyed.key()), request);
+    } else if (command instanceof BatchCommand batch) {
+      routeBatch(request, batch);
+    } else if (command instanceof ServerCommand && command.touchesItems()) {
+      routeToCluster(request);
     } else {
       reply(request, results -> results.end(Outcome.OK));
     }
@@ -118,58 +115,78 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
     reply(request, results -> results.refuse(reason));
   }
 
-  private void watch(RespRequest request) {
-    List<Slice> keys = request.command().keys();
-    keys.forEach(key -> watchedKeys.add(key.copy()));
-    Backend node = watchNode == null ? backends.ownerOf(keys.get(0)) : watchNode;
-    watchNode = node;
-    if (keys.stream().allMatch(key -> backends.ownerOf(key).equals(node))) {
-      forward(node, encode(RespVerb.VIRGA_WATCH, keys), passing(RespVerb.WATCH));
-    } else {
-      reply(
-          request,
-          results -> results.end(Outcome.OK)); // The transaction will be refused, or else aborted.
-    }
+  void fail(RespRequest request, String message) {
+    reply(request, results -> results.fail(message));
   }
 
-  private void unwatch() {
-    if (watchNode != null) {
-      forward(watchNode, encode(RespVerb.VIRGA_UNWATCH, List.of()), (part, out) -> {});
-    }
-    watchNode = null;
-    watchedKeys.clear();
+  /** Null if the keys do not share one. */
+  @Nullable Backend ownerOfAll(List<Slice> keys) {
+    Backend first = backends.ownerOf(keys.get(0));
+    return keys.stream().allMatch(key -> backends.ownerOf(key).equals(first)) ? first : null;
   }
 
-  private void routeTransaction(RespRequest request) {
-    Set<Backend> owners =
-        Stream.concat(watchedKeys.stream(), request.command().keys().stream())
-            .map(backends::ownerOf)
-            .collect(Collectors.toSet());
-    List<Slice> words = new ArrayList<>(List.of(number(watchedKeys.size())));
-    for (RespRequest step : request.steps()) {
-      if (step.command() instanceof ServerCommand) {
-        owners.addAll(backends.nodes());
+  private static boolean mayChangeItems(Command command) {
+    return command.writes()
+        || command instanceof ServerCommand.Flush
+        || command instanceof ServerCommand.Transaction;
+  }
+
+  private void routeBatch(RespRequest request, BatchCommand command) {
+    if (command instanceof BatchCommand.Smget smget) {
+      new SortMerge(queue, quotas, new RespSmget(request, queue.resp3, errorOf(request)), smget)
+          .start();
+    } else if (command instanceof JointCommand) {
+      Backend node = ownerOfAll(command.keys());
+      if (node == null) {
+        fail(request, RespTransactions.crossSlot("The keys of " + request.verb()));
+      } else {
+        forward(node, request);
       }
-      words.add(number(step.arguments().words().size()));
-      words.addAll(step.arguments().words());
-    }
-    if (owners.size() > 1) {
-      reply(request, results -> results.fail(CROSS_SLOT));
-    } else if (words.size() + 2 > RespDecoder.MAX_ARGUMENTS) {
-      refuse(request, "a transaction may have up to " + RespDecoder.MAX_ARGUMENTS + " words");
     } else {
-      // If the watched keys have moved meanwhile, their new node knows of no watch, and aborts.
-      forward(
-          owners.stream().findAny().orElse(backends.nodes().get(0)),
-          encode(RespVerb.VIRGA_EXEC, words),
-          passing(RespVerb.EXEC));
+      new RespFanOut(queue, request).start();
     }
+  }
+
+  private void routeToCluster(RespRequest request) {
+    Command command = request.command();
+    if (command instanceof ServerCommand.Transaction) {
+      transactions.execute(request);
+    } else if (command instanceof ServerCommand.WatchKeys) {
+      transactions.watch(request);
+    } else if (command instanceof ServerCommand.Scan scan) {
+      scan(request, scan.cursor());
+    } else if (command instanceof ServerCommand.ListKeys keys) {
+      awaitsKeys = true;
+      new ClusterKeys(queue, keys, errorOf(request)).start();
+    } else if (command instanceof ServerCommand.CountItems) {
+      countItems();
+    } else {
+      new ClusterFlush(queue, "flush_all", false, this::writeTranslated).start();
+    }
+  }
+
+  /** Clients wait for INFO before they use a connection, so a node that fails is only left out. */
+  private void inform(InfoSections sections) {
+    new Broadcast(
+            queue,
+            sections.needNodes() ? List.of(Broadcast.Question.inResp("INFO")) : List.of(),
+            replies -> {
+              List<String> ofNodes =
+                  replies.stream()
+                      .flatMap(List::stream)
+                      .filter(reply -> reply.at(0) == '$')
+                      .map(reply -> new ReplyReader(reply).bulk().toString())
+                      .toList();
+              return Slice.of(sections.of(codec.ownInfo() + InfoSections.sum(ofNodes)));
+            },
+            text -> new RespWriter(connection.out(), false).bulk(text))
+        .start();
   }
 
   private void scan(RespRequest request, long clusterCursor) {
     ClusterCursor cursor = new ClusterCursor(clusterCursor, backends.ring());
     List<Slice> words = new ArrayList<>(request.arguments().words());
-    words.set(1, number(cursor.ofNode));
+    words.set(1, RespTransactions.number(cursor.ofNode));
     forward(
         backends.nodes().get(cursor.node),
         RespWriter.request(words),
@@ -183,7 +200,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
           in.restOfLine();
           in.restOfLine();
           out.array(2)
-              .bulk(number(cursor.next(in.lastNumber())))
+              .decimal(cursor.next(in.lastNumber()))
               .forward(page.slice(in.position(), page.length()));
         });
   }
@@ -200,7 +217,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
   }
 
   /** Has the codec word a reply now, and sends it after those that are owed already. */
-  private void reply(RespRequest request, Consumer<RespResults> ending) {
+  void reply(RespRequest request, Consumer<RespResults> ending) {
     Output reply = new Output();
     ending.accept(codec.resultsOf(request, reply));
     LocalReply local = new LocalReply(queue, null, out -> out.put(reply.written()));
@@ -208,7 +225,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
     local.start();
   }
 
-  private BiConsumer<Exchange.Part, RespWriter> passing(RespVerb verb) {
+  BiConsumer<Exchange.Part, RespWriter> passing(RespVerb verb) {
     return (part, out) -> {
       if (part.isError()) {
         counts.countError(verb);
@@ -217,9 +234,8 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
     };
   }
 
-  private void forward(
-      Backend node, Payload request, BiConsumer<Exchange.Part, RespWriter> replyWriter) {
-    new RespForward(queue, node, request, codec.usesResp3(), replyWriter).start();
+  void forward(Backend node, Payload request, BiConsumer<Exchange.Part, RespWriter> replyWriter) {
+    new RespForward(queue, node, request, replyWriter).start();
   }
 
   private void writeValueOrMiss(Exchange.Part part, RespWriter out) {
@@ -240,19 +256,16 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
     }
   }
 
-  /** One of the commands for nodes that start with this client's number. */
-  private Slice encode(RespVerb verb, List<Slice> rest) {
-    Output out = new Output();
-    RespWriter request =
-        new RespWriter(out, false)
-            .array(2 + rest.size())
-            .text(verb.name())
-            .bulk(number(codec.clientId()));
-    rest.forEach(request::bulk);
-    return out.written();
+  private void forward(Backend node, RespRequest request) {
+    RespVerb verb = request.verb();
+    forward(
+        node,
+        request.arguments().whole(),
+        verb == RespVerb.GET ? this::writeValueOrMiss : passing(verb));
   }
 
-  private static Slice number(long number) {
-    return Slice.of(Long.toString(number));
+  private Runnable errorOf(RespRequest request) {
+    RespVerb verb = request.verb();
+    return () -> counts.countError(verb);
   }
 }

@@ -26,6 +26,7 @@ public final class RouterWorker implements Worker {
       Supplier<SizeLimits> limits,
       ClusterStats stats,
       Farewell farewell,
+      boolean splitsTransactions,
       @Nullable DoubleConsumer fanOutWidths) {}
 
   private final Shared shared;
@@ -76,7 +77,9 @@ public final class RouterWorker implements Worker {
       case RESP -> {
         RespCodec codec = new RespCodec(context);
         yield new Pipeline<>(
-            codec, new RespDispatcher(codec, queue, connection, shared.leaseIsValid()));
+            codec,
+            new RespDispatcher(
+                codec, queue, connection, shared.leaseIsValid(), shared.splitsTransactions()));
       }
     };
   }

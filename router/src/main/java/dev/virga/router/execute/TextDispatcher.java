@@ -11,6 +11,7 @@ import dev.virga.protocol.io.Names;
 import dev.virga.protocol.meta.MetaLine;
 import dev.virga.protocol.text.PipeState;
 import dev.virga.protocol.text.TextCodec;
+import dev.virga.protocol.text.TextSmget;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.request.FanOutRequests;
@@ -27,7 +28,6 @@ import dev.virga.router.fanout.LocalReply;
 import dev.virga.router.fanout.MultiGet;
 import dev.virga.router.fanout.PipeRun;
 import dev.virga.router.fanout.ReplyQueue;
-import dev.virga.router.fanout.SmgetQuotas;
 import dev.virga.router.fanout.SortMerge;
 import dev.virga.router.fanout.SplitKeys;
 import dev.virga.router.status.ClusterStats;
@@ -48,7 +48,6 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
   private final PipeState pipe;
   private final ClusterStats stats;
   private final MemcachedRoute metaRoute;
-  private final SmgetQuotas quotas = new SmgetQuotas();
 
   /** Where a long get goes on. */
   private int nextKey;
@@ -169,7 +168,8 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     }
     TextRequest.Head head = request.head();
     if (command instanceof BatchCommand.Smget smget) {
-      return new SortMerge(queue, pipe, quotas, head, smget);
+      return new SortMerge(
+          queue, quotas, new TextSmget(smget.query(), smget.mode(), pipe, head), smget);
     }
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return new MultiGet(

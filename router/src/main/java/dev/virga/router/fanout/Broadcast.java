@@ -2,6 +2,7 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
+import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.backend.Backend;
@@ -31,6 +32,14 @@ public class Broadcast extends Exchange {
   public record Question(String line, ReplyShape shape, boolean required) {
     public Question(String line, ReplyShape shape) {
       this(line, shape, true);
+    }
+
+    /** One whose reply need not come. */
+    public static Question inResp(String word) {
+      return new Question(
+          RespWriter.request(List.of(Slice.of(word))).toString().stripTrailing(),
+          ReplyShape.RESP,
+          false);
     }
   }
 

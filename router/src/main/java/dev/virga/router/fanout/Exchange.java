@@ -4,6 +4,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.MalformedReply;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.Spliced;
+import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
@@ -20,6 +21,10 @@ public abstract class Exchange {
   final int keys;
 
   final ReplyQueue queue;
+
+  /** Whether its client spoke RESP3 when it asked. */
+  final boolean resp3;
+
   public long heldBytes;
   RequestCounts.@Nullable Stopwatch stopwatch;
 
@@ -37,6 +42,7 @@ public abstract class Exchange {
 
   Exchange(ReplyQueue queue, int keys, long requestBytes) {
     this.queue = queue;
+    this.resp3 = queue.resp3;
     this.keys = keys;
     this.heldBytes = requestBytes;
   }
@@ -112,7 +118,11 @@ public abstract class Exchange {
   /** Returns where the part's request is to be written, at once. */
   final Output ask(Part part) {
     pending++;
-    return part.node.link.send(part);
+    if (queue.gathering != null) {
+      return queue.gathering.take(part);
+    }
+    Output out = part.node.link.send(part);
+    return resp3 && part.inResp ? out.put(RespWriter.ASK_FOR_RESP3) : out;
   }
 
   private void endOne() {
@@ -138,6 +148,7 @@ public abstract class Exchange {
   /** The call to one node. */
   public final class Part extends Call {
     final Backend node;
+    private final boolean inResp;
 
     private Slice reply = Slice.EMPTY;
     private @Nullable Failure failure;
@@ -149,6 +160,7 @@ public abstract class Exchange {
     Part(Backend node, ReplyShape shape) {
       super(shape);
       this.node = node;
+      this.inResp = shape == ReplyShape.RESP;
     }
 
     /** The node's reply; or if there is none, an error that names the node. */

@@ -10,8 +10,8 @@ import dev.virga.engine.api.SmgetResult.Missed;
 import dev.virga.engine.api.SmgetResult.Trimmed;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.SmgetAnswer;
+import dev.virga.protocol.text.reply.SmgetFormat;
 import dev.virga.protocol.text.reply.SmgetLine;
-import dev.virga.protocol.text.reply.SmgetText;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -80,13 +80,13 @@ final class LineMerge {
   }
 
   /** There must be no {@link #failure}. */
-  void write(Output out, List<Missed> missed) {
+  void write(Output out, SmgetFormat format, List<Missed> missed) {
     int end = best.size();
     while (end > 0 && isPastStop(best.get(end - 1))) {
       end--;
     }
     int start = Math.min(query.offset(), end);
-    SmgetText.writeHead(out, end - start, mode);
+    format.writeHead(out, end - start);
     boolean duplicated = false;
     for (int i = start; i < end; i++) {
       out.put(best.get(i).text());
@@ -94,10 +94,10 @@ final class LineMerge {
     }
     boolean full = end == capacity;
     if (!cut.isEmpty()) {
-      orderCutTrees(full ? best.get(end - 1).decode().bkey() : null);
+      orderCutTrees(full ? best.get(end - 1).bkey() : null);
     }
     Outcome outcome = stop != null && !full ? Outcome.TRIMMED : Outcome.OK;
-    SmgetText.writeTail(out, new SmgetResult(outcome, List.of(), missed, cut, duplicated), mode);
+    format.writeTail(out, new SmgetResult(outcome, List.of(), missed, cut, duplicated));
   }
 
   /** A tree cut at or after the end of a full page has cost that page nothing. */

@@ -2,12 +2,12 @@ package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.KeyShare;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.ElementText;
 import dev.virga.protocol.text.reply.KeyedEntries;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
-import dev.virga.protocol.text.request.FanOutRequests;
 import java.util.function.BiConsumer;
 
 /**
@@ -16,14 +16,14 @@ import java.util.function.BiConsumer;
  */
 public final class MultiGet extends FanOut {
   private final ReplyShape shape;
-  private final BiConsumer<Output, FanOutRequests.Share> requestWriter;
+  private final BiConsumer<Output, KeyShare> requestWriter;
   private final boolean endsReply;
 
   public MultiGet(
       ReplyQueue queue,
       SplitKeys keys,
       ReplyShape shape,
-      BiConsumer<Output, FanOutRequests.Share> requestWriter,
+      BiConsumer<Output, KeyShare> requestWriter,
       boolean endsReply) {
     super(queue, keys, shape);
     this.shape = shape;

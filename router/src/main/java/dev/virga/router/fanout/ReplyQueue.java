@@ -42,6 +42,12 @@ public final class ReplyQueue {
   public final Backends backends;
   final @Nullable DoubleConsumer fanOutWidths;
 
+  /** Whether the client speaks RESP3 just now. */
+  public boolean resp3;
+
+  /** While one is set, it gets the calls that would go to the links. */
+  @Nullable SplitTransaction gathering;
+
   private final ClientConnection connection;
   private final ArrayDeque<Exchange> exchanges = new ArrayDeque<>();
   private int window = INITIAL_WINDOW;

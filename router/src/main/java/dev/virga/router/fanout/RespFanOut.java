@@ -1,55 +1,66 @@
 package dev.virga.router.fanout;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.Protocol;
+import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.io.Literals;
 import dev.virga.protocol.io.MalformedReply;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.resp.RespRequest;
+import dev.virga.protocol.resp.RespShare;
 import dev.virga.protocol.resp.RespVerb;
 import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.ReplyShape;
-import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** MGET, MSET, DEL, UNLINK or EXISTS: atomic on each node, but not across them. */
+/**
+ * MGET, BOP.MGET, MSET, or a command that counts keys, such as DEL: atomic on each node, but not
+ * across them.
+ */
 public final class RespFanOut extends FanOut {
   private final RespVerb verb;
-  private final boolean resp3;
+  private final boolean listsValues;
 
   /** Only until it is sent, since it points into the client's input. */
-  private List<Slice> arguments;
+  private @Nullable RespRequest request;
 
-  public RespFanOut(ReplyQueue queue, RespRequest request, boolean resp3) {
-    super(queue, SplitKeys.of(queue.backends, request.command().keys()), ReplyShape.RESP);
+  public RespFanOut(ReplyQueue queue, RespRequest request) {
+    super(
+        queue,
+        SplitKeys.of(queue.backends, request.command().keys(), ReplyShape.RESP),
+        ReplyShape.RESP);
     this.verb = request.verb();
-    this.arguments = request.arguments().words();
-    this.resp3 = resp3;
+    this.listsValues = verb == RespVerb.MGET || verb == RespVerb.BOP_MGET;
+    this.request = request;
     heldBytes = Math.max(heldBytes, request.arguments().raw().length());
   }
 
   @Override
   void writeRequest(Output out, int node) {
-    int wordsPerKey = verb == RespVerb.MSET ? 2 : 1;
-    RespWriter request =
-        new RespWriter(out, false)
-            .array(1 + wordsPerKey * split.countOf(node))
-            .bulk(arguments.get(0));
-    for (int i = 1; i < arguments.size(); i++) {
-      if (split.owners[(i - 1) / wordsPerKey] == node) {
-        request.bulk(arguments.get(i));
+    if (!(requireNonNull(request).command() instanceof BatchCommand.PutAll pairs)) {
+      new RespShare(request).write(out, split.shareOf(node), 0);
+      return;
+    }
+    RespWriter writer =
+        new RespWriter(out, false).array(1 + 2 * split.countOf(node)).text(verb.capitals());
+    for (int i = 0; i < split.size(); i++) {
+      if (split.owners[i] == node) {
+        writer.bulk(pairs.keys().get(i)).bulk(pairs.values().get(i));
       }
     }
   }
 
   @Override
   void followUp() {
-    arguments = List.of();
+    request = null;
   }
 
   @Override
   void inspect(Part part, Slice reply) {
-    byte expected = (byte) (verb == RespVerb.MGET ? '*' : verb == RespVerb.MSET ? '+' : ':');
+    byte expected = (byte) (listsValues ? '*' : verb == RespVerb.MSET ? '+' : ':');
     if (reply.at(0) != expected && reply.at(0) != '-') {
       throw new MalformedReply();
     }
@@ -58,7 +69,7 @@ public final class RespFanOut extends FanOut {
   @Override
   void writeReply(Output out) {
     RespWriter reply = new RespWriter(out, resp3);
-    if (verb == RespVerb.MGET) {
+    if (listsValues) {
       mergeValues(reply);
       return;
     }
@@ -113,7 +124,7 @@ public final class RespFanOut extends FanOut {
       if (in.isAtEnd()) {
         reply.bulk(null);
       } else {
-        in.skipRespHead();
+        in.skipRespValues(1);
         reply.forward(in.since(start));
       }
     }

@@ -11,22 +11,16 @@ import java.util.function.BiConsumer;
 /** A Redis request to one node. */
 public final class RespForward extends Exchange {
   private final Part part;
-  private final boolean resp3;
   private final BiConsumer<Part, RespWriter> replyWriter;
 
   /** Only until it is sent, since it may point into the client's input. */
   private Payload request;
 
   public RespForward(
-      ReplyQueue queue,
-      Backend node,
-      Payload request,
-      boolean resp3,
-      BiConsumer<Part, RespWriter> replyWriter) {
+      ReplyQueue queue, Backend node, Payload request, BiConsumer<Part, RespWriter> replyWriter) {
     super(queue, 1, request.length());
     this.part = new Part(node, ReplyShape.RESP);
     this.request = request;
-    this.resp3 = resp3;
     this.replyWriter = replyWriter;
   }
 

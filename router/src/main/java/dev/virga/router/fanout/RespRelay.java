@@ -9,7 +9,7 @@ import dev.virga.protocol.resp.RespWriter;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyPiece;
 
-/** Passes RESP2 values on as they arrive, from one node or several, in the client's version. */
+/** Passes RESP values on as they arrive, from one node or several, in the client's version. */
 final class RespRelay implements Relay {
   private static final Slice NULL_BULK = Replies.line("$-1");
 
@@ -26,6 +26,9 @@ final class RespRelay implements Relay {
   private int nextSource;
   private ReplyStream current;
   private int valuesLeft;
+
+  /** Whether the next value is all of a key's, so that a null can stand for it. */
+  private boolean mayBeMissing;
 
   /** Of one node's whole reply. */
   RespRelay(ReplyStream reply, boolean resp3) {
@@ -62,18 +65,20 @@ final class RespRelay implements Relay {
         }
         current = streams[sources[nextSource++]];
         valuesLeft = 1;
+        mayBeMissing = merges;
       }
       if (!beginValue(new RespWriter(out, resp3))) {
         return false;
       }
       valuesLeft--;
+      mayBeMissing = false;
     }
     return false;
   }
 
   private boolean beginValue(RespWriter out) {
     ReplyPiece piece = current.peek(ReplyPiece::ofResp);
-    if (merges && (current.isBroken() || (piece == null && !current.awaitsMore()))) {
+    if (mayBeMissing && (current.isBroken() || (piece == null && !current.awaitsMore()))) {
       out.bulk(null);
     } else if (piece == null) {
       current.requireMore();

@@ -3,11 +3,10 @@ package dev.virga.router.fanout;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.ReplyRoom;
 import dev.virga.engine.api.Slice;
-import dev.virga.engine.api.SmgetMode;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.io.ReplyReader;
 import dev.virga.protocol.text.reply.SmgetAnswer;
-import dev.virga.protocol.text.reply.SmgetIndex;
+import dev.virga.protocol.text.reply.SmgetFormat;
 import dev.virga.protocol.text.reply.SmgetLine;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SmgetReader {
   private final ReplyStream in;
-  private final SmgetMode mode;
+  private final SmgetFormat format;
   private final LineMerge merge;
   private final ReplyRoom room;
   private final List<SmgetLine> kept = new ArrayList<>();
@@ -27,9 +26,9 @@ final class SmgetReader {
   private int elementsLeft = -1;
   private boolean outOfRoom;
 
-  SmgetReader(ReplyStream in, SmgetMode mode, LineMerge merge, ReplyRoom room) {
+  SmgetReader(ReplyStream in, SmgetFormat format, LineMerge merge, ReplyRoom room) {
     this.in = in;
-    this.mode = mode;
+    this.format = format;
     this.merge = merge;
     this.room = room;
   }
@@ -49,22 +48,17 @@ final class SmgetReader {
     if (outOfRoom) {
       return SmgetAnswer.failure(Outcome.REPLY_REFUSED);
     }
-    return in.isBroken() ? null : SmgetAnswer.readTail(new ReplyReader(tail.written()), kept, mode);
+    return in.isBroken() ? null : format.readTail(new ReplyReader(tail.written()), kept);
   }
 
   private boolean readHead() {
-    Integer count =
-        in.take(
-            reader -> {
-              SmgetIndex.skip(reader);
-              return SmgetAnswer.readHead(reader, mode);
-            });
+    Integer count = in.take(format::readHead);
     elementsLeft = count == null ? -1 : count;
     return count != null;
   }
 
   private boolean readElement() {
-    SmgetLine line = in.take(SmgetLine::read);
+    SmgetLine line = in.take(format::readLine);
     if (line == null) {
       return false;
     }

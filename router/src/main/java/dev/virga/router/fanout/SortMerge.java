@@ -8,12 +8,8 @@ import dev.virga.engine.api.SmgetMode;
 import dev.virga.engine.api.SmgetResult.Missed;
 import dev.virga.protocol.command.BatchCommand;
 import dev.virga.protocol.io.Output;
-import dev.virga.protocol.text.PipeState;
-import dev.virga.protocol.text.reply.Replies;
-import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.protocol.text.reply.SmgetAnswer;
-import dev.virga.protocol.text.request.FanOutRequests;
-import dev.virga.protocol.text.request.TextRequest;
+import dev.virga.protocol.text.reply.SmgetFormat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,10 +19,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@code bop smget}. Each node merges its own trees, up to its {@linkplain SmgetQuotas quota},
- * and a {@link LineMerge} makes one answer of theirs. A node that may have more to add is asked
- * again for all that could be in the answer. Its second reply replaces the first, so that a tree is
- * still read at one moment.
+ * An smget, in either protocol. Each node merges its own trees, up to its {@linkplain SmgetQuotas
+ * quota}, and a {@link LineMerge} makes one answer of theirs. A node that may have more to add is
+ * asked again for all that could be in the answer. Its second reply replaces the first, so that a
+ * tree is still read at one moment.
  *
  * <p>A node that fails has its keys reported as missed, so the application reads just those from
  * its database.
@@ -34,8 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class SortMerge extends FanOut {
   private final BTreeQuery query;
   private final SmgetMode mode;
-  private final TextRequest.Head head;
-  private final PipeState pipe;
+  private final SmgetFormat format;
   private final SmgetQuotas quotas;
   private final int writesBefore;
   private final Ring firstRing;
@@ -57,16 +52,11 @@ public final class SortMerge extends FanOut {
   private boolean hasRoom;
 
   public SortMerge(
-      ReplyQueue queue,
-      PipeState pipe,
-      SmgetQuotas quotas,
-      TextRequest.Head head,
-      BatchCommand.Smget smget) {
-    super(queue, SplitKeys.of(queue.backends, smget.keys()), ReplyShape.SMGET);
+      ReplyQueue queue, SmgetQuotas quotas, SmgetFormat format, BatchCommand.Smget smget) {
+    super(queue, SplitKeys.of(queue.backends, smget.keys(), format.shape()), format.shape());
     this.query = smget.query();
     this.mode = smget.mode();
-    this.head = head;
-    this.pipe = pipe;
+    this.format = format;
     this.quotas = quotas;
     writesBefore = quotas.writes();
     firstRing = queue.backends.ring();
@@ -79,7 +69,7 @@ public final class SortMerge extends FanOut {
   @Override
   void send() {
     for (int node = 0; node < asked.length; node++) {
-      asked[node] = quotas.pay() ? quotaOf(node) : wanted;
+      asked[node] = quotas.pay() && queue.gathering == null ? quotaOf(node) : wanted;
       mayAskAgain |= asked[node] < wanted;
     }
     if (mayAskAgain) {
@@ -90,12 +80,12 @@ public final class SortMerge extends FanOut {
 
   @Override
   void writeRequest(Output out, int node) {
-    FanOutRequests.smget(out, query, mode, asked[node], split.shareOf(node));
+    format.writeRequest(out, asked[node], split.shareOf(node));
   }
 
   @Override
   void inspect(Part part, Slice reply) {
-    answers[Arrays.asList(parts).indexOf(part)] = SmgetAnswer.read(reply, mode);
+    answers[Arrays.asList(parts).indexOf(part)] = format.read(reply);
   }
 
   @Override
@@ -122,9 +112,9 @@ public final class SortMerge extends FanOut {
     countIfDegraded();
     Outcome failure = merge.failure();
     if (failure != null) {
-      pipe.reply(head, Replies.of(failure), out);
+      format.writeFailure(out, failure);
     } else {
-      merge.write(out, missedKeys());
+      merge.write(out, format, missedKeys());
     }
   }
 
@@ -135,7 +125,7 @@ public final class SortMerge extends FanOut {
     for (int node = 0; node < parts.length; node++) {
       Part part = parts[node];
       if (part != null && part.isParked()) {
-        unread.add(Map.entry(node, new SmgetReader(part.stream(), mode, merge, this::reserve)));
+        unread.add(Map.entry(node, new SmgetReader(part.stream(), format, merge, this::reserve)));
       }
     }
     long sinceNanos = System.nanoTime();

@@ -1,8 +1,10 @@
 package dev.virga.router.fanout;
 
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.io.KeyShare;
 import dev.virga.protocol.io.Names;
-import dev.virga.protocol.text.request.FanOutRequests;
+import dev.virga.protocol.io.Output;
+import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.router.backend.Backends;
 import java.util.Arrays;
 import java.util.List;
@@ -13,11 +15,15 @@ import java.util.List;
  */
 public final class SplitKeys {
   private static final int USUAL_KEYS = 128;
+  private static final int BULK_MARKS_BYTES = "$\r\n\r\n".length();
 
   /** For each key, in the order of the request, its node's place in the ring. */
   final int[] owners;
 
-  /** The nodes' lists, one after the other, with a space after each key. */
+  /** Whether each key is a RESP bulk string, or else has a space after it. */
+  private final boolean inResp;
+
+  /** The nodes' lists, one after the other. */
   private final byte[] lists;
 
   private final int[] offsets;
@@ -27,7 +33,9 @@ public final class SplitKeys {
   private int nextName;
 
   /** Takes the offsets and lengths over. */
-  private SplitKeys(Backends backends, byte[] source, int[] offsets, int[] lengths) {
+  private SplitKeys(
+      Backends backends, byte[] source, int[] offsets, int[] lengths, boolean inResp) {
+    this.inResp = inResp;
     this.offsets = offsets;
     this.lengths = lengths;
     owners = backends.ownerIndexesOf(source, offsets, lengths);
@@ -35,7 +43,8 @@ public final class SplitKeys {
     listEnds = new int[counts.length];
     for (int key = 0; key < owners.length; key++) {
       counts[owners[key]]++;
-      listEnds[owners[key]] += lengths[key] + 1;
+      listEnds[owners[key]] +=
+          lengths[key] + (inResp ? Output.lengthOf(lengths[key]) + BULK_MARKS_BYTES : 1);
     }
     int bytes = 0;
     for (int node = 0; node < counts.length; node++) {
@@ -45,16 +54,15 @@ public final class SplitKeys {
     }
     lists = new byte[bytes];
     for (int key = 0; key < owners.length; key++) {
-      int at = listEnds[owners[key]];
+      int at = inResp ? putBulkHead(listEnds[owners[key]], lengths[key]) : listEnds[owners[key]];
       System.arraycopy(source, offsets[key], lists, at, lengths[key]);
-      lists[at + lengths[key]] = ' ';
       offsets[key] = at;
-      listEnds[owners[key]] = at + lengths[key] + 1;
+      listEnds[owners[key]] = endKey(at + lengths[key]);
     }
   }
 
   /** The keys must lie in one array, which is not needed afterwards. */
-  static SplitKeys of(Backends backends, List<Slice> keys) {
+  static SplitKeys of(Backends backends, List<Slice> keys, ReplyShape shape) {
     int[] offsets = new int[keys.size()];
     int[] lengths = new int[keys.size()];
     for (int i = 0; i < offsets.length; i++) {
@@ -62,7 +70,7 @@ public final class SplitKeys {
       offsets[i] = key.offset();
       lengths[i] = key.length();
     }
-    return new SplitKeys(backends, keys.get(0).array(), offsets, lengths);
+    return new SplitKeys(backends, keys.get(0).array(), offsets, lengths, shape == ReplyShape.RESP);
   }
 
   /** Up to {@code most} names from a start on, of which there must be one. */
@@ -83,7 +91,11 @@ public final class SplitKeys {
     }
     SplitKeys split =
         new SplitKeys(
-            backends, text.array(), Arrays.copyOf(offsets, count), Arrays.copyOf(lengths, count));
+            backends,
+            text.array(),
+            Arrays.copyOf(offsets, count),
+            Arrays.copyOf(lengths, count),
+            false);
     split.nextName = start;
     return split;
   }
@@ -95,7 +107,7 @@ public final class SplitKeys {
 
   /** The same keys, by the ring as it is now. */
   SplitKeys splitAnew(Backends backends) {
-    return new SplitKeys(backends, lists, offsets.clone(), lengths);
+    return new SplitKeys(backends, lists, offsets.clone(), lengths, inResp);
   }
 
   int size() {
@@ -115,9 +127,29 @@ public final class SplitKeys {
   }
 
   /** Of a node that has keys. */
-  FanOutRequests.Share shareOf(int node) {
+  KeyShare shareOf(int node) {
     int start = node == 0 ? 0 : listEnds[node - 1];
-    return new FanOutRequests.Share(
-        new Slice(lists, start, listEnds[node] - 1 - start), counts[node]);
+    return new KeyShare(
+        new Slice(lists, start, listEnds[node] - (inResp ? 0 : 1) - start), counts[node]);
+  }
+
+  /** Returns where it ends, as {@link #endKey} does. */
+  private int putBulkHead(int start, int length) {
+    int end = start + 1 + Output.lengthOf(length);
+    lists[start] = '$';
+    for (int at = end - 1, rest = length; at > start; at--, rest /= 10) {
+      lists[at] = (byte) ('0' + rest % 10);
+    }
+    return endKey(end);
+  }
+
+  private int endKey(int at) {
+    if (!inResp) {
+      lists[at] = ' ';
+      return at + 1;
+    }
+    lists[at] = '\r';
+    lists[at + 1] = '\n';
+    return at + 2;
   }
 }

@@ -1,16 +1,12 @@
 package dev.virga.system.memcached;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Packet;
-import dev.virga.system.rig.Ports;
+import dev.virga.system.rig.RealServer;
 import dev.virga.system.rig.Servers;
-import dev.virga.system.rig.Timeouts;
-import dev.virga.system.rig.Tool;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -30,30 +26,19 @@ class DifferentialTest {
       Pattern.compile("(?<= c)\\d+|(?<=VALUE [^ ]{1,30} \\d{1,10} \\d{1,9} )\\d+");
   private static final Pattern SECONDS_LEFT = Pattern.compile("(?<= t)\\d+");
 
-  private static int memcachedPort;
-  private static Process memcached;
+  private static RealServer memcached;
   private static Servers servers;
 
   @BeforeAll
-  static void start() throws IOException {
-    Tool.need("command -v memcached");
-    memcachedPort = Ports.free();
-    // Its background threads would now and then hold an item, which changes how it counts.
-    String command =
-        "memcached -u %s -l 127.0.0.1 -p %d -U 0 -o no_lru_maintainer,no_lru_crawler"
-            .formatted(System.getProperty("user.name"), memcachedPort);
-    memcached = new ProcessBuilder(command.split(" ", -1)).start();
+  static void start() {
+    memcached = RealServer.memcached();
     servers = new Servers(EngineConfig.ofMegabytes(64), 3);
-    await()
-        .atMost(Timeouts.PATIENCE)
-        .ignoreExceptions()
-        .untilAsserted(() -> new Client(memcachedPort).close());
   }
 
   @AfterAll
   static void stop() {
     if (memcached != null) {
-      memcached.destroyForcibly();
+      memcached.close();
       servers.close();
     }
   }
@@ -65,7 +50,7 @@ class DifferentialTest {
   @ParameterizedTest
   @MethodSource("seeds")
   void aNodeAndARouterAnswerAsMemcachedDoes(long seed) {
-    try (Side real = new Side(memcachedPort, seed);
+    try (Side real = new Side(memcached.port, seed);
         Side node = new Side(servers.node.address().getPort(), seed);
         Side router = new Side(servers.cluster.routers.get(0).address().getPort(), seed)) {
       for (int batch = 0; batch < BATCHES; batch++) {

@@ -1,4 +1,4 @@
-package dev.virga.system.commands;
+package dev.virga.system.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -153,7 +153,8 @@ class RedisTest {
             "APPEND k " + "x".repeat(1 << 20))) {
       assertThat(redis.ask(command)).startsWith("-ERR").contains("1048576");
     }
-    assertThat(redis.ask("LPUSH k v|GET k")).matches("-ERR unknown command 'LPUSH'.*\\|v");
+    assertThat(redis.ask("ZADD k 1 v|GET k"))
+        .matches("-ERR unknown command 'ZADD'.*BOP.INSERT.*\\|v");
   }
 
   @ParameterizedTest
@@ -211,7 +212,7 @@ class RedisTest {
     RespClient redis = redis(cluster.routers.get(0).address());
 
     assertThat(redis.ask("MULTI|SET " + first + " v|SET " + second + " v|EXEC"))
-        .contains("-CROSSSLOT", "shard key");
+        .contains("-CROSSSLOT", "shard key", "--split-transactions");
     assertThat(redis.ask("EXISTS " + first + " " + second)).isEqualTo(":0");
   }
 

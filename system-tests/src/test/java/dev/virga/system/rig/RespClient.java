@@ -1,9 +1,10 @@
 package dev.virga.system.rig;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.google.common.base.Splitter;
 import java.util.List;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** Speaks RESP over a {@link Client}, and gives each reply as its lines joined by spaces. */
 public record RespClient(Client client) {
@@ -20,25 +21,35 @@ public record RespClient(Client client) {
         each.stream()
             .map(command -> encode(Splitter.on(' ').splitToList(command)))
             .collect(Collectors.joining()));
-    return each.stream().map(unused -> reply()).collect(Collectors.joining("|"));
+    return each.stream().map(unused -> Resp.read(client).plain()).collect(Collectors.joining("|"));
   }
 
   public String call(String... words) {
-    client.sendRaw(encode(List.of(words)));
-    return reply();
+    return send(List.of(words)).plain();
   }
 
-  private String reply() {
-    String head = client.line();
-    if ("$*%".indexOf(head.charAt(0)) < 0 || head.endsWith("-1")) {
-      return head;
+  public Resp send(List<String> words) {
+    client.sendRaw(encode(words));
+    return Resp.read(client);
+  }
+
+  /** Of a command whose words have no spaces. */
+  public Resp send(String command) {
+    return send(Splitter.on(' ').splitToList(command));
+  }
+
+  /**
+   * Each line is a command, {@code =>}, and its reply; or how that begins, and then {@code ...}.
+   */
+  public void check(String script) {
+    for (String line : script.lines().toList()) {
+      String[] sides = line.split(" +=> ", 2);
+      String reply = ask(sides[0]);
+      if (sides[1].endsWith("...")) {
+        assertThat(reply).as(sides[0]).startsWith(sides[1].substring(0, sides[1].length() - 3));
+      } else {
+        assertThat(reply).as(sides[0]).isEqualTo(sides[1]);
+      }
     }
-    int size = Integer.parseInt(head.substring(1));
-    if (head.startsWith("$")) {
-      return client.read(size + 2).substring(0, size);
-    }
-    return IntStream.range(0, head.startsWith("%") ? 2 * size : size)
-        .mapToObj(unused -> reply())
-        .collect(Collectors.joining(" ", "[", "]"));
   }
 }

@@ -1,8 +1,11 @@
 package dev.virga.system.rig;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
+import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
@@ -29,6 +32,19 @@ public final class Servers implements AutoCloseable {
         List.of(Named.of("node", new Client(node.address())), Named.of("router", cluster.client()));
     clients.forEach(client -> client.getPayload().ask("flush_all|stats reset"));
     return clients.stream();
+  }
+
+  /** The node's and the router's. */
+  public Stream<Named<InetSocketAddress>> addresses() {
+    return Stream.of(
+        Named.of("node", node.address()), Named.of("router", cluster.routers.get(0).address()));
+  }
+
+  /** Of a server that it has just emptied. */
+  public RespClient redis(InetSocketAddress server) {
+    RespClient redis = new RespClient(cluster.client(server));
+    assertThat(redis.ask("FLUSHALL")).isEqualTo("+OK");
+    return redis;
   }
 
   @Override

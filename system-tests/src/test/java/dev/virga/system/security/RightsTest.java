@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.google.common.base.Splitter;
 import dev.virga.node.NodeConfig;
 import dev.virga.protocol.command.Right;
 import dev.virga.protocol.resp.RespVerb;
@@ -246,17 +247,29 @@ class RightsTest {
   @MethodSource("servers")
   void everyRedisCommandNeedsALoginAndItsRight(InetSocketAddress server) {
     Map<String, String> needs =
-        Map.of(
-            "kv,read",
-                "GET k|MGET k|STRLEN k|GETRANGE k 0 1|SUBSTR k 0 1|GETBIT k 0|BITCOUNT k|EXISTS k|TYPE k|TTL k|PTTL k|WATCH k",
-            "kv",
-                "GETDEL k|GETEX k|SET k 1|SETNX k 1|SETEX k 9 1|PSETEX k 9 1|GETSET k 1|MSET k 1|APPEND k 1|SETRANGE k 0 1|INCR k|DECR k|INCRBY k 1|DECRBY k 1|SETBIT k 0 0|EXPIRE k 9|PEXPIRE k 9|PERSIST k",
-            "kv,list,set,map,btree,attr,scan,flush,admin,read,cluster",
-                "PING|ECHO x|SELECT 0|HELLO 2|CLIENT ID|COMMAND COUNT|INFO cluster|UNWATCH|MULTI|DISCARD|EXEC",
-            "kv,list,set,map,btree", "DEL k|UNLINK k",
-            "scan", "SCAN 0|DBSIZE",
-            "flush", "FLUSHALL|FLUSHDB",
-            "cluster", "VIRGA_WATCH 1 k|VIRGA_UNWATCH 1|VIRGA_EXEC 1 0");
+        Splitter.on('\n')
+            .omitEmptyStrings()
+            .withKeyValueSeparator(": ")
+            .split(
+                """
+            kv,read: GET k|MGET k|STRLEN k|GETRANGE k 0 1|SUBSTR k 0 1|GETBIT k 0|BITCOUNT k|BITPOS k 1|BITFIELD_RO k|EXISTS k|TOUCH k|TYPE k|TTL k|PTTL k|EXPIRETIME k|PEXPIRETIME k|WATCH k
+            kv: GETDEL k|GETEX k|SET k 1|SETNX k 1|SETEX k 9 1|PSETEX k 9 1|GETSET k 1|MSET k 1|MSETNX k 1|APPEND k 1|SETRANGE k 0 1|INCR k|DECR k|INCRBY k 1|DECRBY k 1|INCRBYFLOAT k 1|SETBIT k 0 0|BITOP NOT k k|BITFIELD k|RENAME k k|RENAMENX k k|EXPIRE k 9|PEXPIRE k 9|EXPIREAT k 9|PEXPIREAT k 9|PERSIST k
+            kv,list,set,map,btree,attr,scan,flush,admin,read,cluster: PING|ECHO x|TIME|SELECT 0|HELLO 2|CLIENT ID|COMMAND COUNT|INFO cluster|UNWATCH|MULTI|DISCARD|EXEC
+            kv,list,set,map,btree: DEL k|UNLINK k|DELEX k IFEQ v
+            map,read: HGET h f|HMGET h f|HGETALL h|HKEYS h|HVALS h|HLEN h|HEXISTS h f|HSTRLEN h f|HRANDFIELD h|HSCAN h 0
+            map: HSET h f 1|HMSET h f 1|HSETNX h f 1|HINCRBY h f 1|HINCRBYFLOAT h f 1|HDEL h f
+            list,read: LRANGE l 0 1|LINDEX l 0|LPOS l v|LLEN l
+            list: LPUSH l v|RPUSH l v|LPUSHX l v|RPUSHX l v|LINSERT l AFTER v w|LSET l 0 v|LPOP l|RPOP l|LREM l 0 v|LTRIM l 1 0
+            set,read: SRANDMEMBER s|SMEMBERS s|SCARD s|SISMEMBER s m|SMISMEMBER s m|SSCAN s 0
+            set: SADD s m|SREM s m|SPOP s
+            btree,read: BOP.GET t 1|BOP.COUNT t 1|BOP.POSITION t 1|BOP.GBP t 0|BOP.PWG t 1|BOP.MGET 1 t 1|BOP.SMGET 1 t 1 2
+            btree: BOP.CREATE t|BOP.INSERT t 1 1|BOP.UPSERT t 1 1|BOP.UPDATE t 1 VALUE 1|BOP.INCR t 1 1|BOP.DECR t 1 1|BOP.GET t 1 DELETE|BOP.DELETE t 1
+            attr,read: GETATTR t
+            attr: SETATTR t READABLE
+            scan: SCAN 0|DBSIZE|KEYS none
+            flush: FLUSHALL|FLUSHDB
+            cluster: VIRGA_WATCH 1 k|VIRGA_UNWATCH 1|VIRGA_EXEC 1 0
+            """);
     assertThat(EnumSet.allOf(RespVerb.class))
         .filteredOn(verb -> !Set.of(RespVerb.AUTH, RespVerb.QUIT, RespVerb.UNKNOWN).contains(verb))
         .allMatch(
@@ -264,7 +277,8 @@ class RightsTest {
                 needs.values().stream()
                     .anyMatch(
                         commands ->
-                            ("|" + commands.replace("|", " |") + " ").contains("|" + verb + " ")));
+                            ("|" + commands.replace("|", " |") + " ")
+                                .contains("|" + verb.capitals() + " ")));
     RespClient stranger = new RespClient(cluster.client(server));
     assertThat(stranger.call("AUTH", "member", "guess")).startsWith("-WRONGPASS");
     needs

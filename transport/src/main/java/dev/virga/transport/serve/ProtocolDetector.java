@@ -26,13 +26,17 @@ final class ProtocolDetector implements Session {
 
   @Override
   public Pause serve(Input input) {
-    if (current == null && input.remaining() == 0) {
-      return Pause.NEEDS_INPUT;
+    ServeLoop<?> loop = current;
+    if (loop == null) {
+      Protocol first = Protocol.ofFirst(input);
+      if (first == null) {
+        return Pause.NEEDS_INPUT;
+      }
+      loop = switchTo(first);
     }
-    ServeLoop<?> loop = current == null ? switchAt(input) : current;
     Pause pause = loop.serve(input);
     while (pause == Pause.NEEDS_INPUT && loop.meetsOtherProtocol(input)) {
-      loop = switchAt(input);
+      loop = switchTo(Protocol.at(input));
       pause = loop.serve(input);
     }
     return pause;
@@ -58,8 +62,8 @@ final class ProtocolDetector implements Session {
     loops.values().forEach(Session::closed);
   }
 
-  private ServeLoop<?> switchAt(Input input) {
-    current = loops.computeIfAbsent(Protocol.at(input), this::newLoop);
+  private ServeLoop<?> switchTo(Protocol protocol) {
+    current = loops.computeIfAbsent(protocol, this::newLoop);
     return current;
   }
 

@@ -8,6 +8,7 @@ import dev.virga.protocol.io.Output;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** The reply to {@code getattr}. */
 public final class AttributeText {
@@ -15,12 +16,17 @@ public final class AttributeText {
 
   public static void write(Output out, Attributes item, List<Attribute> names) {
     for (Attribute name : names) {
-      out.line("ATTR " + spelling(name) + "=" + valueOf(name, item));
+      out.line(
+          "ATTR "
+              + spelling(name)
+              + "="
+              + Objects.toString(valueOf(name, item), name == Attribute.MAXBKEYRANGE ? "0" : "-1"));
     }
     out.put(Replies.END);
   }
 
-  private static Object valueOf(Attribute name, Attributes item) {
+  /** Null for a bkey that is not there. */
+  public static @Nullable Object valueOf(Attribute name, Attributes item) {
     return switch (name) {
       case TYPE -> Replies.typeName(item.type());
       case FLAGS -> Integer.toUnsignedLong(item.flags());
@@ -29,9 +35,9 @@ public final class AttributeText {
       case MAXCOUNT -> requireNonNull(item.collection()).maxCount();
       case OVERFLOWACTION -> spelling(requireNonNull(item.collection()).overflowAction());
       case READABLE -> requireNonNull(item.collection()).readable() ? "on" : "off";
-      case MAXBKEYRANGE -> Objects.toString(requireNonNull(item.btree()).maxBkeyRange(), "0");
-      case MINBKEY -> Objects.toString(requireNonNull(item.btree()).minBkey(), "-1");
-      case MAXBKEY -> Objects.toString(requireNonNull(item.btree()).maxBkey(), "-1");
+      case MAXBKEYRANGE -> requireNonNull(item.btree()).maxBkeyRange();
+      case MINBKEY -> requireNonNull(item.btree()).minBkey();
+      case MAXBKEY -> requireNonNull(item.btree()).maxBkey();
       case TRIMMED -> requireNonNull(item.btree()).trimmed() ? 1 : 0;
     };
   }

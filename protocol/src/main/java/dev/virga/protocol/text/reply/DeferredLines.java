@@ -3,10 +3,11 @@ package dev.virga.protocol.text.reply;
 import dev.virga.engine.api.ByteSink;
 import dev.virga.engine.api.DeferredElements;
 import dev.virga.engine.api.Element;
-import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Loan;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
+import java.nio.ByteBuffer;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /**
@@ -15,35 +16,49 @@ import java.util.function.Consumer;
  */
 public final class DeferredLines implements Consumer<Element> {
   private static final int PAGE_BYTES = 16 << 10;
-  private static final int LINE_END_BYTES = 2;
 
   /** An {@link Output} wants more room for a number than it may take. */
   private static final int SLACK_BYTES = 64;
 
   private final DeferredElements elements;
-  private final ItemType type;
+  private final BiConsumer<Output, Element> wording;
   private final Output reply;
-  private final Output scratch = new Output();
+  private final Output scratch = new Output(2 * SLACK_BYTES);
   private int measured;
   private int pageStart;
   private int pageBytes;
   private int openPages;
 
-  public DeferredLines(DeferredElements elements, ItemType type, Output reply) {
+  public DeferredLines(
+      DeferredElements elements, BiConsumer<Output, Element> wording, Output reply) {
     this.elements = elements;
-    this.type = type;
+    this.wording = wording;
+    scratch.drainTo(new Counter());
     this.reply = reply;
   }
 
   @Override
   public void accept(Element element) {
-    pageBytes += ElementText.writeUpToValue(scratch.clear(), type, element).length();
-    pageBytes += element.value().length() + LINE_END_BYTES;
+    wording.accept(scratch, element);
+    scratch.flush();
     measured++;
     if (pageBytes >= PAGE_BYTES || measured == elements.count()) {
       reply.put(new Page(pageStart, measured - pageStart, pageBytes).share());
       pageStart = measured;
       pageBytes = 0;
+    }
+  }
+
+  /** Values pass an {@link Output} by, so they are measured without a copy. */
+  private final class Counter implements ByteSink {
+    @Override
+    public void put(byte[] source, int offset, int length) {
+      pageBytes += length;
+    }
+
+    @Override
+    public void put(ByteBuffer source, int offset, int length) {
+      pageBytes += length;
     }
   }
 
@@ -76,10 +91,7 @@ public final class DeferredLines implements Consumer<Element> {
     @Override
     public void copyTo(ByteSink sink, int from, int bytes) {
       Output lines = new Output(length + SLACK_BYTES);
-      Consumer<Element> writer =
-          element ->
-              ElementText.writeUpToValue(lines, type, element).put(element.value()).endLine();
-      if (!elements.read(first, count, writer)) {
+      if (!elements.read(first, count, element -> wording.accept(lines, element))) {
         throw new Lost();
       }
       Slice text = lines.written();

@@ -4,6 +4,7 @@ import dev.virga.engine.api.Bkey;
 import dev.virga.engine.api.Element;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
+import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
 
@@ -11,13 +12,14 @@ import dev.virga.protocol.io.Output;
 public final class ElementText {
   private ElementText() {}
 
-  public static Output writeUpToValue(Output out, ItemType type, Element element) {
+  public static void write(Output out, ItemType type, Element element) {
     if (type == ItemType.BTREE) {
       writeBkeyAndEflag(out, element.bkey(), element.eflag());
     } else if (type == ItemType.MAP) {
       out.put(element.field()).space();
     }
-    return out.unsigned(element.value().length()).space();
+    Payload value = element.value();
+    out.unsigned(value.length()).space().put(value).endLine();
   }
 
   public static void writeBkeyAndEflag(Output out, Bkey bkey, Slice eflag) {

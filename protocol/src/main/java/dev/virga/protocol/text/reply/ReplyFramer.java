@@ -68,7 +68,8 @@ public final class ReplyFramer {
   private boolean readPart(ReplyReader in, ReplyShape shape) {
     if (elementsLeft == 0
         && linesLeft == 0
-        && (in.sees(ParkedReply.MARK) || in.sees(LinkGreeting.SILENCE))) {
+        && (in.sees(ParkedReply.MARK)
+            || (shape != ReplyShape.RESP && in.sees(LinkGreeting.SILENCE)))) {
       in.restOfLine();
       return true;
     }

@@ -41,14 +41,12 @@ public record ReplyPiece(Slice key, int length, int nested) {
     return new ReplyPiece(Slice.EMPTY, in.position(), 0);
   }
 
-  /** A RESP2 value, or the head of an array. */
+  /** A RESP value, or the head of one that has others in it. */
   public static ReplyPiece ofResp(ReplyReader in) {
-    Slice line = in.restOfLine();
-    byte type = line.length() < 2 || line.at(1) == '-' ? 0 : line.at(0);
-    int size = type == '$' || type == '*' ? ReplyReader.number(line.slice(1, line.length())) : 0;
-    return type == '$'
-        ? new ReplyPiece(Slice.EMPTY, in.position() + size + LINE_END_BYTES, 0)
-        : new ReplyPiece(Slice.EMPTY, in.position(), size);
+    int size = in.respSize();
+    byte type = in.since(0).at(0);
+    int data = type == '$' && size >= 0 ? size + LINE_END_BYTES : 0;
+    return new ReplyPiece(Slice.EMPTY, in.position() + data, ReplyReader.nestedIn(type, size));
   }
 
   private static boolean isEntry(List<Slice> words, int leastWords) {

@@ -18,6 +18,6 @@ public enum ReplyShape {
   META,
   /** One packet. */
   BINARY,
-  /** Any reply in RESP2. */
+  /** Any reply in RESP2 or RESP3. */
   RESP
 }

@@ -45,11 +45,12 @@ public final class SmgetIndex {
     for (Hit hit : hits) {
       Bkey bkey = hit.bkey();
       int key = hit.key().length();
-      int flags = digitsOf(Integer.toUnsignedLong(hit.flags()));
-      int bkeyText = bkey.isHex() ? hexLengthOf(bkey.hex()) : digitsOf(bkey.head());
+      int flags = Output.lengthOf(Integer.toUnsignedLong(hit.flags()));
+      int bkeyText = bkey.isHex() ? hexLengthOf(bkey.hex()) : Output.lengthOf(bkey.head());
       int eflag = hit.eflag().isEmpty() ? 0 : hexLengthOf(hit.eflag()) + 1;
       int value = answer.valueOf(hit).length();
-      int line = key + flags + bkeyText + eflag + digitsOf(value) + value + SPACES_AND_LINE_END;
+      int line =
+          key + flags + bkeyText + eflag + Output.lengthOf(value) + value + SPACES_AND_LINE_END;
       entries.putLong(bkey.head()).putInt(line);
       entries.putShort((short) key).put((byte) flags).put((byte) bkeyText);
       linesBytes += line;
@@ -106,7 +107,7 @@ public final class SmgetIndex {
           || text.at(at + length - 1) != '\n') {
         throw new MalformedReply();
       }
-      lines.add(new SmgetLine(head, text.slice(at, at + length), key, bkeyAt, bkeyText));
+      lines.add(new SmgetLine(head, text.slice(at, at + length), 0, key, bkeyAt, bkeyText));
       at += length;
     }
     if (at != linesBytes) {
@@ -125,16 +126,5 @@ public final class SmgetIndex {
 
   private static int hexLengthOf(Slice bytes) {
     return 2 + 2 * bytes.length();
-  }
-
-  private static int digitsOf(long unsigned) {
-    if (unsigned < 0) {
-      return 1 + digitsOf(Long.divideUnsigned(unsigned, 10));
-    }
-    int digits = 1;
-    for (long power = 1, tenth = unsigned / 10; power <= tenth; power *= 10) {
-      digits++;
-    }
-    return digits;
   }
 }

@@ -17,6 +17,7 @@ public final class SmgetLine implements Comparable<SmgetLine> {
   private final byte[] array;
   private final int start;
   private final int length;
+  private final int keyAt;
   private final int keyLength;
 
   /** Where the bkey's text is, from the start of the line. */
@@ -24,11 +25,12 @@ public final class SmgetLine implements Comparable<SmgetLine> {
 
   private final int bkeyLength;
 
-  SmgetLine(long head, Slice line, int keyLength, int bkeyAt, int bkeyLength) {
+  public SmgetLine(long head, Slice line, int keyAt, int keyLength, int bkeyAt, int bkeyLength) {
     this.head = head;
     this.array = line.array();
     this.start = line.offset();
     this.length = line.length();
+    this.keyAt = keyAt;
     this.keyLength = keyLength;
     this.bkeyAt = bkeyAt;
     this.bkeyLength = bkeyLength;
@@ -44,7 +46,7 @@ public final class SmgetLine implements Comparable<SmgetLine> {
     long head = in.bkey(bkey).head();
     in.optionalEflag();
     in.sizedData();
-    return new SmgetLine(head, in.since(start), keyLength, bkeyAt, bkey.length());
+    return new SmgetLine(head, in.since(start), 0, keyLength, bkeyAt, bkey.length());
   }
 
   /** With its value and line end. */
@@ -52,13 +54,18 @@ public final class SmgetLine implements Comparable<SmgetLine> {
     return new Slice(array, start, length);
   }
 
+  public Bkey bkey() {
+    return new ReplyReader(text()).bkey(new Slice(array, start + bkeyAt, bkeyLength));
+  }
+
+  /** Of a line in the text protocol. */
   public Hit decode() {
     ReplyReader in = new ReplyReader(text());
     return new Hit(in.word(), in.flags(), in.bkey(in.word()), in.optionalEflag(), in.sizedData());
   }
 
   public SmgetLine copy() {
-    return new SmgetLine(head, text().copy(), keyLength, bkeyAt, bkeyLength);
+    return new SmgetLine(head, text().copy(), keyAt, keyLength, bkeyAt, bkeyLength);
   }
 
   /** Nodes write hex bkeys in capitals, so their text orders as their bytes do. */
@@ -71,7 +78,7 @@ public final class SmgetLine implements Comparable<SmgetLine> {
   @Override
   public int compareTo(SmgetLine other) {
     int byBkey = compareBkeyTo(other);
-    return byBkey != 0 ? byBkey : compare(0, keyLength, other, 0, other.keyLength);
+    return byBkey != 0 ? byBkey : compare(keyAt, keyLength, other, other.keyAt, other.keyLength);
   }
 
   private int compare(int at, int bytes, SmgetLine other, int otherAt, int otherBytes) {

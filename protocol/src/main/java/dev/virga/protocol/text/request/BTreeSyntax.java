@@ -1,5 +1,11 @@
 package dev.virga.protocol.text.request;
 
+import static dev.virga.protocol.command.BTreeCommand.MAX_MGET_ELEMENTS;
+import static dev.virga.protocol.command.BTreeCommand.MAX_MGET_KEYS;
+import static dev.virga.protocol.command.BTreeCommand.MAX_NEIGHBOURS;
+import static dev.virga.protocol.command.BTreeCommand.MAX_SMGET_ELEMENTS;
+import static dev.virga.protocol.command.BTreeCommand.MAX_SMGET_KEYS;
+
 import dev.virga.engine.api.BTreeQuery;
 import dev.virga.engine.api.BTrees;
 import dev.virga.engine.api.Bkey;
@@ -23,12 +29,6 @@ import java.util.Arrays;
 
 /** Parses the commands on b+trees. */
 final class BTreeSyntax {
-  private static final int MAX_NEIGHBOURS = 100;
-  private static final int MAX_MGET_KEYS = 200;
-  private static final int MAX_MGET_ELEMENTS = 50;
-  private static final int MAX_SMGET_KEYS = 10_000;
-  private static final int MAX_SMGET_ELEMENTS = 2000;
-
   private static final byte[] ASCENDING = Words.keyword("asc");
   private static final byte[] DESCENDING = Words.keyword("desc");
   private static final byte[] DUPLICATE = Words.keyword("duplicate");
@@ -139,7 +139,7 @@ final class BTreeSyntax {
     checkKeys(in, length, count, MAX_SMGET_KEYS, sized);
     Slice[] keys = new Slice[(int) count];
     echoable(in.names(length, count, Store.MAX_KEY_BYTES, true, keys));
-    return new BatchCommand.Smget(Arrays.asList(keys), query, mode);
+    return new BatchCommand.Smget(Arrays.asList(keys), query, mode, null);
   }
 
   private static void checkKeys(

@@ -16,7 +16,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Parses and writes eflag filters, and parses eflag updates. */
-final class EflagSyntax {
+public final class EflagSyntax {
   private static final byte[] ZERO = Words.keyword("0");
   private static final Map<BitwiseOp, String> SYMBOLS =
       Map.of(BitwiseOp.AND, "&", BitwiseOp.OR, "|", BitwiseOp.XOR, "^");
@@ -44,14 +44,22 @@ final class EflagSyntax {
     Comparison comparison = required(in, COMPARISONS);
     List<Slice> values = new Names(in.word(), ',').toList();
     values.replaceAll(value -> Slice.of(Literals.hex(value, Refusal.BAD_FORMAT)));
-    int length = values.get(0).length();
-    boolean takesList = comparison == Comparison.EQ || comparison == Comparison.NE;
-    Words.require(
-        offset <= EflagFilter.MAX_EFLAG_BYTES - length
-            && (!masked || mask.length() == length)
-            && values.size() <= (takesList ? EflagFilter.MAX_VALUES : 1)
-            && values.stream().allMatch(value -> value.length() == length));
-    return new EflagFilter(offset, op, mask, comparison, values);
+    EflagFilter filter = new EflagFilter(offset, op, mask, comparison, values);
+    Words.require(isWellFormed(filter));
+    return filter;
+  }
+
+  /** The rules for a filter, in any protocol. */
+  public static boolean isWellFormed(EflagFilter filter) {
+    List<Slice> values = filter.values();
+    int length = values.isEmpty() ? 0 : values.get(0).length();
+    boolean takesList =
+        filter.comparison() == Comparison.EQ || filter.comparison() == Comparison.NE;
+    return length > 0
+        && filter.offset() <= EflagFilter.MAX_EFLAG_BYTES - length
+        && (filter.op() == null || filter.mask().length() == length)
+        && values.size() <= (takesList ? EflagFilter.MAX_VALUES : 1)
+        && values.stream().allMatch(value -> value.length() == length);
   }
 
   static void write(Output out, EflagFilter filter) {

@@ -5,26 +5,17 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.SmgetMode;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.command.StreamedCommand;
+import dev.virga.protocol.io.KeyShare;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.ElementText;
 import dev.virga.protocol.text.reply.Replies;
-import java.util.List;
 
 /** Writes the share of a multi-key request that one node is to answer. */
 public final class FanOutRequests {
-  /** One node's keys, with a space between each two. */
-  public record Share(Slice list, int count) {
-    public static Share of(List<Slice> keys) {
-      Output list = new Output().put(keys.get(0));
-      keys.subList(1, keys.size()).forEach(key -> list.space().put(key));
-      return new Share(list.written(), keys.size());
-    }
-  }
-
   private FanOutRequests() {}
 
   /** As {@code mget} where it can, since keys in a block may hold any byte but a space. */
-  public static void get(Output out, TextRequest request, Share keys) {
+  public static void get(Output out, TextRequest request, KeyShare keys) {
     StreamedCommand.Get get = (StreamedCommand.Get) request.command();
     if (get.touch() == null) {
       announce(out.put(get.withCas() ? "mgets " : "mget "), keys);
@@ -35,7 +26,7 @@ public final class FanOutRequests {
     }
   }
 
-  public static void btreeMget(Output out, BTreeQuery query, Share keys) {
+  public static void btreeMget(Output out, BTreeQuery query, KeyShare keys) {
     announce(out.put("bop mget "), keys);
     rangeAndFilter(out, query).unsigned(query.offset()).space().unsigned(query.count());
     list(out.endLine(), keys);
@@ -45,7 +36,7 @@ public final class FanOutRequests {
    * For the first {@code count} elements: without the offset, which can only be applied once the
    * nodes' elements are merged.
    */
-  public static void smget(Output out, BTreeQuery query, SmgetMode mode, int count, Share keys) {
+  public static void smget(Output out, BTreeQuery query, SmgetMode mode, int count, KeyShare keys) {
     announce(out.put("bop smget "), keys);
     rangeAndFilter(out, query).unsigned(count);
     if (mode != SmgetMode.LEGACY) {
@@ -68,7 +59,7 @@ public final class FanOutRequests {
     out.endLine();
   }
 
-  private static void announce(Output out, Share keys) {
+  private static void announce(Output out, KeyShare keys) {
     out.unsigned(keys.list().length()).space().unsigned(keys.count());
   }
 
@@ -82,7 +73,7 @@ public final class FanOutRequests {
     return out;
   }
 
-  private static void list(Output out, Share keys) {
+  private static void list(Output out, KeyShare keys) {
     out.put(keys.list()).endLine();
   }
 }
