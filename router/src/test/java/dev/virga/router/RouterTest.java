@@ -304,7 +304,7 @@ class RouterTest {
         "scrub",
         "shutdown",
         "lqdetect show",
-        "stats zookeeper",
+        "stats handover",
         "zkensemble rejoin",
         "dump stop",
         "cmdlog stop"
@@ -314,6 +314,15 @@ class RouterTest {
     assertThat(ask(command)).matches("CLIENT_ERROR .* use: virga admin [a-z]+.*");
     assertThat(first.requests).isEmpty();
     assertThat(second.requests).isEmpty();
+  }
+
+  @Test
+  void aDumpRunsWhileAnyNodesDoesAndSucceedsOnceAllHave() throws IOException {
+    first.answer("STAT dumper:status stopped|STAT dumper:success true|STAT dumper:prefix 7|END");
+    second.answer("STAT dumper:status running|STAT dumper:prefix 7|END");
+
+    assertThat(ask("stats dump"))
+        .contains("dumper:status running", "dumper:success false", "dumper:prefix 7");
   }
 
   private static long degradedReplies() throws IOException {

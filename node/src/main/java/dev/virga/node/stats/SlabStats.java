@@ -17,7 +17,7 @@ import java.util.Map;
 
 /**
  * The statistics of a slab allocator, in their shape. Virga has one pool, which is class 0 as in
- * ARCUS. memcached's tools list classes from 1, so {@code stats slabs} describes it there.
+ * ARCUS. memcached's tools list classes from 1, so {@code stats slabs} repeats it there.
  */
 public final class SlabStats {
   private static final int LAST_CLASS = 200;
@@ -69,23 +69,32 @@ public final class SlabStats {
 
   public static StatLines slabs(Engine engine) {
     EngineStats stats = engine.stats();
+    StatLines lines =
+        new StatLines()
+            .put("SM:used_total_space", stats.usedBytes())
+            .put("SM:free_avail_space", stats.takenBytes() - stats.usedBytes())
+            .put("SM:free_chunk_space", engine.limits().memoryBytes() - stats.takenBytes());
     String pool = ItemDescription.SLAB_CLASS + ":";
-    return new StatLines()
-        .put("SM:used_total_space", stats.usedBytes())
-        .put("SM:free_avail_space", stats.takenBytes() - stats.usedBytes())
-        .put("SM:free_chunk_space", engine.limits().memoryBytes() - stats.takenBytes())
+    return lines
+        .add(chunks("0:", stats))
         .put("0:mem_requested", stats.itemBytes())
-        .put(pool + "chunk_size", CHUNK_BYTES)
-        .put(pool + "total_pages", (stats.takenBytes() + PAGE_BYTES - 1) / PAGE_BYTES)
-        .put(pool + "total_chunks", stats.takenBytes() / CHUNK_BYTES)
-        .put(pool + "used_chunks", stats.usedBytes() / CHUNK_BYTES)
-        .put(pool + "free_chunks", (stats.takenBytes() - stats.usedBytes()) / CHUNK_BYTES)
+        .add(chunks(pool, stats))
         .put(pool + "number", stats.items())
         .put(pool + "evicted", stats.evictions())
         .put(pool + "outofmemory", stats.refusals())
         .put("active_slabs", 1)
         .put("memory_limit", engine.limits().memoryBytes())
         .put("total_malloced", stats.takenBytes());
+  }
+
+  private static StatLines chunks(String slabClass, EngineStats stats) {
+    return new StatLines()
+        .put(slabClass + "chunk_size", CHUNK_BYTES)
+        .put(slabClass + "chunks_per_page", PAGE_BYTES / CHUNK_BYTES)
+        .put(slabClass + "total_pages", (stats.takenBytes() + PAGE_BYTES - 1) / PAGE_BYTES)
+        .put(slabClass + "total_chunks", stats.takenBytes() / CHUNK_BYTES)
+        .put(slabClass + "used_chunks", stats.usedBytes() / CHUNK_BYTES)
+        .put(slabClass + "free_chunks", (stats.takenBytes() - stats.usedBytes()) / CHUNK_BYTES);
   }
 
   /** Lists some keys, in no order. */

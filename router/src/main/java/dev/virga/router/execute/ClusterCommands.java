@@ -26,8 +26,7 @@ import java.util.function.Function;
 
 /** The commands that concern the cluster as a whole, rather than some keys. */
 final class ClusterCommands {
-  private static final Set<String> STATS_OF_ONE_NODE =
-      Set.of("scrub", "dump", "zookeeper", "hotkeys", "handover");
+  private static final Set<String> STATS_OF_ONE_NODE = Set.of("hotkeys", "handover");
 
   private ClusterCommands() {}
 
@@ -100,7 +99,7 @@ final class ClusterCommands {
     Function<List<Slice>, Slice> combine =
         switch (arguments.get(0)) {
           case "settings" -> totals::settings;
-          case "items", "slabs" -> ClusterStats::slabs;
+          case "items", "slabs", "scrub", "dump", "zookeeper" -> ClusterStats::group;
           case "cachedump" -> replies -> ClusterStats.cacheDump(replies, arguments);
           default -> ClusterCommands::addUp;
         };

@@ -14,7 +14,10 @@ import dev.virga.transport.security.Users;
 import dev.virga.transport.serve.Listener;
 import dev.virga.transport.serve.ProcessStats;
 import dev.virga.transport.serve.TrafficStats;
+import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
+import java.util.TreeSet;
 
 /** The router's {@code stats}: the nodes' added up, under the router's own process and clients. */
 public final class ClusterStats {
@@ -92,17 +95,26 @@ public final class ClusterStats {
         .toReply();
   }
 
-  /** Of {@code stats items} or {@code stats slabs}. */
-  public static Slice slabs(List<Slice> replies) {
+  /** Of {@code stats items}, {@code slabs}, {@code scrub}, {@code dump} or {@code zookeeper}. */
+  public static Slice group(List<Slice> replies) {
     List<StatLines> nodes = replies.stream().map(StatLines::read).toList();
-    StatLines sum = new StatLines();
-    nodes.forEach(sum::add);
-    for (String name : List.copyOf(sum.asMap().keySet())) {
-      if (name.equals("active_slabs") || name.endsWith(":chunk_size")) {
-        sum.put(name, largest(nodes, name));
+    StatLines all = new StatLines();
+    nodes.forEach(all::add);
+    for (String name : List.copyOf(all.asMap().keySet())) {
+      List<String> values =
+          nodes.stream().map(node -> node.asMap().get(name)).filter(Objects::nonNull).toList();
+      switch (name.substring(name.lastIndexOf(':') + 1)) {
+        case "active_slabs", "chunk_size", "chunks_per_page", "last_run", "zk_timeout" ->
+            all.put(name, largest(nodes, name));
+        case "status" -> all.put(name, values.contains("running") ? "running" : "stopped");
+        case "success", "zk_connected", "zk_ready" ->
+            all.put(name, Collections.frequency(values, "true") == nodes.size());
+        case "run_mode", "prefix", "filepath", "zk_libversion", "zk_failstop" ->
+            all.put(name, String.join(",", new TreeSet<>(values)));
+        default -> {}
       }
     }
-    return sum.toReply();
+    return all.toReply();
   }
 
   /** The nodes' lines of {@code stats cachedump CLASS LIMIT}, up to that limit. */

@@ -6,8 +6,10 @@ import dev.virga.system.rig.TestCluster;
 import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -119,5 +121,64 @@ class OfficialClientTest {
     assertThat(merged.getTrimmedKeys())
         .singleElement()
         .satisfies(trimmed -> assertThat(trimmed.getKey()).isEqualTo(prefix + 0));
+  }
+
+  @ParameterizedTest
+  @MethodSource("clients")
+  void slabStatsDescribeTheClassThatHoldsTheItems(ArcusClient client) throws Exception {
+    for (int i = 0; i < 100; i++) {
+      assertThat(client.set("slabs:" + i, 0, "v".repeat(1000)).get()).isTrue();
+    }
+
+    assertThat(total(client.getStats("items").values(), "items:0:number")).isEqualTo(100);
+    Collection<Map<String, String>> servers = client.getStats("slabs").values();
+    assertThat(total(servers, "0:mem_requested")).isGreaterThan(100 * 1000);
+    assertThat(total(servers, "memory_limit")).isEqualTo(3 * TestCluster.ENGINE.memoryBytes());
+    for (Map<String, String> slabs : servers) {
+      ToLongFunction<String> of = name -> total(List.of(slabs), "0:" + name);
+      long chunks = of.applyAsLong("total_chunks");
+      assertThat(of.applyAsLong("total_pages") * of.applyAsLong("chunks_per_page"))
+          .isEqualTo(chunks);
+      assertThat(of.applyAsLong("used_chunks") + of.applyAsLong("free_chunks")).isEqualTo(chunks);
+      assertThat(of.applyAsLong("used_chunks") * of.applyAsLong("chunk_size"))
+          .isBetween(of.applyAsLong("mem_requested"), total(List.of(slabs), "total_malloced"));
+    }
+  }
+
+  /**
+   * At an error, the client gives an empty map, and drops its connection with all that is on it.
+   */
+  @ParameterizedTest
+  @MethodSource("clients")
+  void everyGroupOfStatsIsAnswered(ArcusClient client) throws Exception {
+    cluster.client().ask("stats detail on");
+    for (int i = 0; i < 100; i++) {
+      assertThat(client.set("groups:" + i, 0, "v").get()).isTrue();
+    }
+
+    Map.of(
+            "", "curr_items",
+            "settings", "maxbytes",
+            "prefixes", "groups",
+            "prefixlist item groups", "groups",
+            "detail dump", "groups",
+            "scrub", "scrubber:status",
+            "dump", "dumper:status",
+            "zookeeper", "zk_ready")
+        .forEach(
+            (group, name) ->
+                assertThat(client.getStats(group).values())
+                    .as("stats " + group)
+                    .isNotEmpty()
+                    .allSatisfy(stats -> assertThat(stats).containsKey(name)));
+    assertThat(client.getStats("cachedump 0 5").values())
+        .allSatisfy(keys -> assertThat(keys).hasSize(5));
+    assertThat(client.getStats("zookeeper").values())
+        .containsOnly(viaZooKeeper.getStats("zookeeper").values().iterator().next());
+  }
+
+  private static long total(Collection<Map<String, String>> servers, String name) {
+    assertThat(servers).isNotEmpty().allSatisfy(stats -> assertThat(stats).containsKey(name));
+    return servers.stream().mapToLong(stats -> Long.parseLong(stats.get(name))).sum();
   }
 }
