@@ -14,6 +14,8 @@ public interface Contents {
     READ,
     /** That it is there. */
     CHANGE,
+    /** The same, and it stays even if it is emptied. */
+    RESTORE,
     /** Nothing: an absent one is created, with the store's limit, and never trims. */
     CREATE
   }

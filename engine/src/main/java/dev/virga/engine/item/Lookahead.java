@@ -4,8 +4,10 @@ import static dev.virga.engine.memory.Block.NIL;
 
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.Prefetcher;
+import dev.virga.engine.tree.TreeCursor;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,8 @@ public final class Lookahead {
 
   /** The processor fetches the rest of a longer value by itself, once the copy is under way. */
   private static final int MAX_FETCHED_BYTES = 320;
+
+  private static final int MAX_FETCHED_ROOT_BYTES = 512;
 
   /** Most keys end within this many bytes of their item's start. */
   private static final int USUAL_KEY_END = 55;
@@ -45,11 +49,22 @@ public final class Lookahead {
     this.memory = shards.memory;
   }
 
-  /** Brings the items of the first batch of keys into the processor's cache. */
+  /**
+   * Brings the items of the first batch of keys, and the roots of those that are collections, into
+   * the processor's cache.
+   */
   public void prefetch(List<Slice> keys) {
     int count = find(keys, 0);
+    int roots = 0;
     for (int place = 0; place < count; place++) {
-      if (refs[place] != NIL) {
+      if (refs[place] == NIL) {
+        continue;
+      }
+      Item item = new Item(memory, refs[place]);
+      if (!item.isValue()) {
+        candidates[roots] = rootOf(item);
+        prefetcher.add(candidates[roots++], 0);
+      } else {
         prefetcher.addRange(
             refs[place],
             Prefetcher.LINE_BYTES,
@@ -57,6 +72,7 @@ public final class Lookahead {
       }
     }
     prefetcher.fetch();
+    fetchRoots(roots);
     prefetched = new WeakReference<>(keys);
   }
 
@@ -102,6 +118,26 @@ public final class Lookahead {
 
   public long versionAt(int place) {
     return versions[place];
+  }
+
+  private static int rootOf(Item collection) {
+    int body = collection.bodyOffset();
+    return body < 0 || body + Integer.BYTES > collection.page.limit()
+        ? NIL
+        : TreeCursor.rootAt(collection.page, body);
+  }
+
+  /** Their first lines are here, and tell how large they are. */
+  private void fetchRoots(int count) {
+    for (int i = 0; i < count; i++) {
+      if (memory.holds(candidates[i], Block.HEADER_BYTES)) {
+        prefetcher.addRange(
+            candidates[i],
+            Prefetcher.LINE_BYTES,
+            Math.min(memory.sizeOf(candidates[i]), MAX_FETCHED_ROOT_BYTES));
+      }
+    }
+    prefetcher.fetch();
   }
 
   private void fetchCandidates(int count) {

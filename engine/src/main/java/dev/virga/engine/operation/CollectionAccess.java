@@ -95,7 +95,9 @@ public final class CollectionAccess {
           if (!collection.open(item).isReadable() && use == Contents.Use.READ) {
             return Outcome.UNREADABLE;
           }
-          return collection.size() == 0 ? run(item, operation) : runAndDropIfEmpty(item, operation);
+          return collection.size() == 0 || use == Contents.Use.RESTORE
+              ? run(item, operation)
+              : runAndDropIfEmpty(item, operation);
         });
   }
 

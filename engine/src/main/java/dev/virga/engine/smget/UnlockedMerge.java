@@ -276,7 +276,7 @@ public final class UnlockedMerge {
       } else if (found == wanted) {
         break;
       } else if (cursors.matches(tree)
-          && (found > 0 || !start.passes(tournament.bkeyOf(tree), keys.get(tree)))) {
+          && (start.after() == null || !start.passes(tournament.bkeyOf(tree), keys.get(tree)))) {
         take(found++, tree);
         if (unique) {
           tournament.copyPosition(tree, lastPosition);

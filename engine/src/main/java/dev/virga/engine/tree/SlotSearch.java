@@ -1,5 +1,7 @@
 package dev.virga.engine.tree;
 
+import dev.virga.engine.api.Bkey;
+import dev.virga.engine.api.KeyHasher;
 import dev.virga.engine.api.Slice;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -16,6 +18,16 @@ final class SlotSearch {
    */
   static long wordAt(ByteBuffer page, int at) {
     return SWAPS ? Long.reverseBytes(page.getLong(at)) : page.getLong(at);
+  }
+
+  /** The same from an index within some bytes. What follows their end may be anything. */
+  static long wordAt(Slice bytes, int from) {
+    int at = bytes.offset() + from;
+    if (at + Long.BYTES > bytes.array().length) {
+      return Bkey.headOf(bytes.slice(from, bytes.length()));
+    }
+    long word = KeyHasher.longAt(bytes.array(), at);
+    return SWAPS ? Long.reverseBytes(word) : word;
   }
 
   /** Keeps this many of a word's first bytes: none for 0 or less, and all from 8 on. */
@@ -65,10 +77,12 @@ final class SlotSearch {
   /** Compares stored bytes with others, unsigned and a prefix first. */
   static int compare(ByteBuffer page, int at, int length, Slice other) {
     int shared = Math.min(length, other.length());
-    for (int i = 0; i < shared; i++) {
-      int order = Byte.compareUnsigned(page.get(at + i), other.at(i));
-      if (order != 0) {
-        return order;
+    for (int i = 0; i < shared; i += Long.BYTES) {
+      long mask = maskOf(shared - i);
+      long stored = wordAt(page, at + i) & mask;
+      long wanted = wordAt(other, i) & mask;
+      if (stored != wanted) {
+        return Long.compareUnsigned(stored, wanted);
       }
     }
     return length - other.length();

@@ -42,10 +42,6 @@ public record SortKey(long first, long second, long third, long fourth, int leng
   }
 
   private static long wordAt(Slice bytes, int from, int end) {
-    long word = 0;
-    for (int i = from; i < Math.min(end, from + Long.BYTES); i++) {
-      word |= (bytes.at(i) & 0xFFL) << (Long.SIZE - Byte.SIZE * (i - from + 1));
-    }
-    return word;
+    return from >= end ? 0 : SlotSearch.wordAt(bytes, from) & SlotSearch.maskOf(end - from);
   }
 }

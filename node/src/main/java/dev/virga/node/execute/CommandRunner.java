@@ -141,12 +141,20 @@ final class CommandRunner {
     return outcome;
   }
 
-  /** As in Redis, a step that fails does not stop the others. */
+  /**
+   * As in Redis, a step that fails does not stop the others. But after a reply that had no room, no
+   * write runs: it may delete what that was to bring.
+   */
   private Outcome applySteps(List<? extends Request> steps, Results results) {
     results.beginList(steps.size());
+    boolean lostReply = false;
     for (int i = 0; i < steps.size(); i++) {
       Results ofStep = results.forStep(i);
-      ofStep.end(apply(steps.get(i), ofStep));
+      Request step = steps.get(i);
+      Outcome outcome =
+          lostReply && step.command().writes() ? Outcome.REPLY_REFUSED : apply(step, ofStep);
+      lostReply |= outcome == Outcome.REPLY_REFUSED;
+      ofStep.end(outcome);
     }
     return Outcome.OK;
   }

@@ -7,7 +7,10 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import java.util.List;
 
-/** Adds several elements to a collection as one step: all of them, or else none. */
+/**
+ * Adds several elements to a collection as one step: all of them, or else none. Only a lack of
+ * memory can keep it from undoing a replacement or a trim.
+ */
 abstract class Additions implements Contents.Work {
   private final Slice key;
   private final ItemType type;
@@ -50,6 +53,10 @@ abstract class Additions implements Contents.Work {
 
   @Override
   public final Outcome apply(Contents contents) {
+    if (contents.size() == 0) {
+      done = 0; // It may have expired, with what was added, while room was made.
+      added = 0;
+    }
     for (; done < count; done++) {
       Outcome outcome = add(contents, done);
       if (outcome == Outcome.OVERFLOWED || outcome == Outcome.TOO_LARGE) {
@@ -62,12 +69,14 @@ abstract class Additions implements Contents.Work {
   }
 
   private Outcome addAllOrNone(Store store, Contents.Use use) {
-    Outcome outcome = store.edit(key, type, use, this);
+    Outcome outcome = store.edit(key, type, Contents.Use.CHANGE, this);
+    boolean isNew = outcome == Outcome.NOT_FOUND && use == Contents.Use.CREATE;
+    outcome = isNew ? store.edit(key, type, use, this) : outcome;
     while (outcome != Outcome.STORED && done-- > 0) {
       store.edit(
           key,
           type,
-          Contents.Use.CHANGE,
+          isNew ? Contents.Use.CHANGE : Contents.Use.RESTORE,
           contents -> {
             takeBack(contents, done);
             return Outcome.OK;

@@ -155,13 +155,46 @@ public final class ReplyReader {
 
   /** Passes so many whole RESP values. */
   public void skipRespValues(int count) {
-    for (long left = count; left > 0; left--) {
-      left += skipRespHead();
+    for (int left = skipPlainValues(count);
+        left > 0;
+        left = skipPlainValues(left - 1 + skipRespHead())) {
+      if (left > MAX_DATA_BYTES) {
+        throw MALFORMED;
+      }
     }
+  }
+
+  /**
+   * The same in a tight loop, for as long as they are short arrays and strings, and whole. Returns
+   * how many values are then left.
+   */
+  public int skipPlainValues(int count) {
+    int left = count;
+    int next = at;
+    while (left > 0 && asideAt < 0) {
+      int size = ShortHeads.sizeAt(array, next, limit);
+      int end = ShortHeads.endOf(next, size);
+      if (size >= 0 && array[next] == '$' && ShortHeads.isLineEnd(array, end + size, limit)) {
+        next = end + size + 2;
+        left--;
+      } else if (size >= 0 && array[next] == '*') {
+        next = end;
+        left += size - 1;
+      } else {
+        break;
+      }
+    }
+    at = next;
+    return left;
   }
 
   /** Reads a bulk string that is no null. */
   public Slice bulk() {
+    int plain = ShortHeads.sizeAt(array, at, limit);
+    if (plain >= 0 && array[at] == '$') {
+      at = ShortHeads.endOf(at, plain);
+      return data(plain);
+    }
     boolean isBulk = sees('$');
     int size = respSize();
     if (!isBulk || size < 0) {
@@ -212,6 +245,18 @@ public final class ReplyReader {
 
   public Bkey bkey(Slice word) {
     return Literals.bkey(word, MALFORMED);
+  }
+
+  /** See {@link Bkey#head}. A node writes nothing but digits in an integer. */
+  public long headOfBkey(Slice word) {
+    if (Literals.isHex(word)) {
+      return bkey(word).head();
+    }
+    long number = 0;
+    for (int i = word.offset(), end = i + word.length(); i < end; i++) {
+      number = 10 * number + array[i] - '0';
+    }
+    return number;
   }
 
   public Slice optionalEflag() {

@@ -6,6 +6,7 @@ import dev.virga.protocol.command.StringCommand;
 import dev.virga.protocol.io.Input;
 import dev.virga.protocol.io.Names;
 import dev.virga.protocol.io.Printable;
+import dev.virga.protocol.io.ShortHeads;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
@@ -67,6 +68,9 @@ public final class RespDecoder {
         return null;
       }
     }
+    if (refusal == null && input.aside() == null) {
+      readPlainArguments(input);
+    }
     while (argumentsLeft > 0 || bytesToSkip > 0) {
       if (protocolError != null || !(bytesToSkip > 0 ? skip(input) : readArgument(input))) {
         return null;
@@ -110,6 +114,25 @@ public final class RespDecoder {
       bytesRead = 0;
     }
     return count > INCOMPLETE;
+  }
+
+  /** The common case, in a tight loop: it reads for as long as arguments are short and whole. */
+  private void readPlainArguments(Input input) {
+    byte[] array = input.array();
+    int first = input.position();
+    int limit = Math.min(input.limit() - first, MAX_REQUEST_BYTES) + first;
+    int at = first + bytesRead;
+    for (; argumentsLeft > 0; argumentsLeft--) {
+      int length = ShortHeads.sizeAt(array, at, limit);
+      int start = ShortHeads.endOf(at, length);
+      int end = start + length;
+      if (length < 0 || array[at] != '$' || !ShortHeads.isLineEnd(array, end, limit)) {
+        break;
+      }
+      noteArgument(start - first, length);
+      at = end + 2;
+    }
+    bytesRead = at - first;
   }
 
   private boolean readArgument(Input input) {

@@ -43,6 +43,7 @@ public final class RespResults extends Results {
   private @Nullable Consumer<RespWriter> result;
   private Wording wording = Wording.PLAIN;
   private boolean wroteValues;
+  private boolean isStep;
   private boolean inElements;
   private @Nullable String limitReached;
 
@@ -120,6 +121,7 @@ public final class RespResults extends Results {
   @Override
   public Results forStep(int index) {
     ofStep = ofStep == null ? new RespResults(context, client, transaction) : ofStep;
+    ofStep.isStep = true;
     return ofStep.start(request().steps().get(index), out);
   }
 
@@ -229,6 +231,12 @@ public final class RespResults extends Results {
   @Override
   public void element(Element element) {
     RespElements.write(writer(), wording, element);
+  }
+
+  /** A later step could change the collection before it is read. */
+  @Override
+  public boolean defers(long bytes) {
+    return !isStep && super.defers(bytes);
   }
 
   @Override

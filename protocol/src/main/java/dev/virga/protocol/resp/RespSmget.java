@@ -112,7 +112,7 @@ public final class RespSmget implements SmgetFormat {
     in.skipRespValues(parts - 2);
     Slice line = in.since(start);
     return new SmgetLine(
-        in.bkey(bkey).head(),
+        in.headOfBkey(bkey),
         line,
         key.offset() - line.offset(),
         key.length(),

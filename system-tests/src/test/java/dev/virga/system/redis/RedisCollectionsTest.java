@@ -12,6 +12,7 @@ import dev.virga.system.rig.Servers;
 import java.net.InetSocketAddress;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
@@ -67,6 +68,7 @@ class RedisCollectionsTest {
         RPUSH capped a b c|LRANGE capped 0 -1 => :2|[b c]
         SREM few a|EXISTS few => :0|:1
         SADD few a b => -ERR this set may have up to 1 elements; raise that with: SETATTR key MAXCOUNT N
+        GETATTR few count maxcount => [count :0 maxcount :1]
         SADD shut a|SCARD shut => :1|-UNREADABLE...
         """);
   }
@@ -153,6 +155,20 @@ class RedisCollectionsTest {
     Resp all = redis.send("HGETALL h");
     assertThat(all.type()).isEqualTo('%');
     assertThat(Set.copyOf(all.texts())).hasSize(50_001);
+  }
+
+  @ParameterizedTest
+  @MethodSource("servers")
+  void aTransactionDoesNotDeleteWhatItHadNoRoomToRead(InetSocketAddress server) {
+    RespClient redis = servers.redis(server);
+    List<String> push =
+        Stream.concat(
+                Stream.of("RPUSH", "l"), Collections.nCopies(10_000, "v".repeat(400)).stream())
+            .toList();
+    redis.send(push);
+    redis.ask("MULTI" + "|LRANGE l 0 -1".repeat(20) + "|DEL l");
+    assertThat(redis.send("EXEC").parts()).map(Resp::type).startsWith('*').endsWith('-', '-');
+    assertThat(redis.ask("LLEN l")).isEqualTo(":10000");
   }
 
   @ParameterizedTest

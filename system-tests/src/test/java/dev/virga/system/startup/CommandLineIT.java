@@ -83,19 +83,16 @@ class CommandLineIT {
   @Test
   void theReadmesExampleRunsOnDevWhichLeavesNothingBehind() throws IOException {
     String readme = Files.readString(VirgaProcess.CHECKOUT.resolve("README.md"));
-    String script = readme.replaceFirst("(?s).*?```bash\n(exec 3<>.*?)```.*", "$1");
-    String printed =
-        readme.replaceFirst("(?s).*?```bash\nexec 3<>.*?```.*?```text\n(.*?)```.*", "$1");
+    Tool.need("command -v redis-cli");
+    String script = readme.replaceFirst("(?s).*?```bash\n(redis-cli.*?)```.*", "$1");
+    String printed = readme.replaceFirst("(?s).*?```json\n(.*?)```.*", "$1").replaceAll("\\s", "");
     try (VirgaProcess dev =
         VirgaProcess.start("-Djava.io.tmpdir=" + scratch, "dev -p 0 --zk-port 0")) {
       int port = dev.awaitReady();
 
-      assertThat(
-              Tool.run("bash", "-c", script.replace("11211", Integer.toString(port)))
-                  .output()
-                  .replace("\r", ""))
-          .isEqualTo(printed);
-      assertThat(printed).contains("MISSED_KEYS 1", "TRIMMED_KEYS 1");
+      assertThat(Tool.run("bash", "-c", script.replace("11211", Integer.toString(port))).output())
+          .isEqualTo("1\n".repeat(4) + printed + "\n");
+      assertThat(printed).contains("NOT_FOUND", "\"trimmed\":[[");
 
       dev.signal("TERM");
       assertThat(dev.awaitExit()).isZero();

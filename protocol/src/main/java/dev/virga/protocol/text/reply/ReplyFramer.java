@@ -83,7 +83,7 @@ public final class ReplyFramer {
     }
     if (shape == ReplyShape.RESP) {
       int nested = in.skipRespHead();
-      elementsLeft = Math.max(elementsLeft, 1) - 1 + nested;
+      elementsLeft = in.skipPlainValues(Math.max(elementsLeft, 1) - 1 + nested);
       return elementsLeft == 0;
     }
     if (elementsLeft > 0) {
