@@ -69,7 +69,7 @@ class RespDecoderTest {
     for (int round = 0; round < 2000; round++) {
       Output requests = new Output();
       for (int i = 0; i < 20; i++) {
-        String verb = RespVerb.values()[random.nextInt(RespVerb.values().length)].name();
+        String verb = RespVerb.values()[random.nextInt(RespVerb.values().length)].capitals();
         requests.put(
             RespWriter.request(
                 Stream.concat(

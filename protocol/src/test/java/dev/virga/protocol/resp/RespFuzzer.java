@@ -75,9 +75,17 @@ public final class RespFuzzer {
           new ReplyFramer().frame(Input.of(reply), ReplyShape.RESP) == reply.length(),
           "a reply is framed whole");
       require(
-          request.command().writes() == request.verb().kind.writes(),
+          request.command().writes() == request.verb().kind.writes()
+              || (mayOnlyRead(request) && request.verb().kind.writes()),
           "COMMAND tells whether a command writes");
     }
+  }
+
+  /** A write that its options, or a fault in them, have made a read. */
+  private static boolean mayOnlyRead(RespRequest request) {
+    return request.errorOnSuccess() != null
+        || request.verb() == RespVerb.BOP_GET
+        || request.verb() == RespVerb.BITFIELD;
   }
 
   private static void require(boolean condition, String what) {
