@@ -41,6 +41,11 @@ public interface Store {
     throw new UnsupportedOperationException();
   }
 
+  /** Internal to Virga: whether reads also find the items that are kept for other nodes. */
+  default void readCopies(boolean reads) {
+    throw new UnsupportedOperationException();
+  }
+
   Lists lists();
 
   Sets sets();

@@ -25,7 +25,7 @@ public final class Invalidations {
 
   private static final int PREFIX_SLOTS = 256;
 
-  private record Filter(long stamp, Predicate<Slice> keep) {}
+  private record Filter(long stamp, boolean ofCopies, Predicate<Slice> keep) {}
 
   private final PrefixTable prefixes;
   private final KeyHasher hasher;
@@ -68,15 +68,16 @@ public final class Invalidations {
         && (stamp <= allSuspectUpTo || stamp <= prefixFlushStamps[slotOf(Prefixes.of(key))]);
   }
 
-  boolean kills(Slice key, long stamp) {
+  /** Copies are flushed when their owner says, and so by filters alone. */
+  boolean kills(Slice key, long stamp, boolean isCopy) {
     if (!mayKill(key, stamp)) {
       return false;
     }
-    if (prefixes.isFlushed(key, stamp)) {
+    if (!isCopy && prefixes.isFlushed(key, stamp)) {
       return true;
     }
     for (Filter filter : filters) {
-      if (stamp <= filter.stamp() && !filter.keep().test(key)) {
+      if (stamp <= filter.stamp() && filter.ofCopies() == isCopy && !filter.keep().test(key)) {
         return true;
       }
     }
@@ -104,8 +105,8 @@ public final class Invalidations {
     return filters.size() < MAX_FILTERS;
   }
 
-  public void retainOnly(Predicate<Slice> keep, long stamp) {
-    filters.add(new Filter(stamp, keep));
+  public void retainOnly(Predicate<Slice> keep, boolean ofCopies, long stamp) {
+    filters.add(new Filter(stamp, ofCopies, keep));
     suspectAll(stamp);
   }
 
@@ -160,7 +161,7 @@ public final class Invalidations {
 
   public void flushAll(long stamp) {
     prefixes.flushAll(stamp);
-    filters.clear();
+    filters.removeIf(filter -> !filter.ofCopies());
     suspectAll(stamp);
   }
 

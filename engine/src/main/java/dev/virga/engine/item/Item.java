@@ -51,6 +51,9 @@ public final class Item {
   public static final int TOKEN_TAKEN = 4;
   public static final int ALL_MARKS = READ | STALE | TOKEN_TAKEN;
 
+  /** In the key's length, which never needs this bit. */
+  private static final int COPY = 1 << 14;
+
   private static final int MAX_HITS = 3;
   private static final int QUEUE_SHIFT = 2;
   private static final int TYPE_SHIFT = QUEUE_SHIFT + 2;
@@ -227,7 +230,16 @@ public final class Item {
   }
 
   int keyLength() {
-    return page.getShort(base + KEY_LENGTH_OFFSET);
+    return page.getShort(base + KEY_LENGTH_OFFSET) & ~COPY;
+  }
+
+  /** Whether it is kept for another store, or was, and has yet to be counted as this one's. */
+  public boolean isCopy() {
+    return (page.getShort(base + KEY_LENGTH_OFFSET) & COPY) != 0;
+  }
+
+  public void setCopy(boolean copy) {
+    page.putShort(base + KEY_LENGTH_OFFSET, (short) (keyLength() | (copy ? COPY : 0)));
   }
 
   public boolean hasKey(Slice key) {

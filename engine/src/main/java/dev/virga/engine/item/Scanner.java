@@ -74,7 +74,7 @@ public final class Scanner {
   }
 
   private void list(Shard shard, Item item, List<KeyInfo> page) {
-    if (!shard.isDead(item)) {
+    if (shard.isOwn(item) && !shard.isDead(item)) {
       page.add(new KeyInfo(item.key(), item.type(), item.expiry(shards.deadlines), item.bytes()));
     }
   }

@@ -55,6 +55,14 @@ public final class Shard {
   /** Keys that are to read as absent, although their items are still here. */
   public @Nullable Predicate<Slice> hidden;
 
+  /** The keys whose copies are this store's own items by now. */
+  public @Nullable Predicate<Slice> inherited;
+
+  public @Nullable Journal journal;
+
+  public long copyItems;
+  public long copyBytes;
+  public long evictedCopies;
   public long stickyItems;
   long stickyBytes;
   public long stores;
@@ -134,7 +142,10 @@ public final class Shard {
   }
 
   private boolean isSettled(Item item, Slice key) {
-    return item.isHot() && hidden == null && !invalidations.mayKill(key, item.stamp());
+    return item.isHot()
+        && !item.isCopy()
+        && hidden == null
+        && !invalidations.mayKill(key, item.stamp());
   }
 
   private long firstDeadlineOf(Item item) {
@@ -175,24 +186,49 @@ public final class Shard {
   public @Nullable Item find(Slice key, long hash) {
     Item item = index.find(key, hash);
     if (item != null && isDead(item)) {
-      reclaimed++;
-      remove(item, key, hash);
+      reclaim(item);
       return null;
     }
     return item;
   }
 
+  /** Whether clients are to see it. */
+  public boolean isOwn(Item item) {
+    return !item.isCopy() || (inherited != null && inherited.test(item.key(keyScratch)));
+  }
+
+  /** Counts an inherited copy as an own item, or throws {@link NoRoom} having changed nothing. */
+  public void adopt(Item copy, Slice key, Allocator allocator) {
+    int marks = copy.marks();
+    copy.setStamp(nextStamp(copy.stamp())); // Or an earlier flush of the own items would take it.
+    copy.addMarks(marks);
+    prefixes.add(key, copy, allocator);
+    countCopies(-1, -copy.bytes());
+    copy.setCopy(false);
+  }
+
+  /** Tells the journal of an own item. */
+  public void note(Item item, Slice change) {
+    if (journal != null && isOwn(item)) {
+      journal.record(item.key(keyScratch), change);
+    }
+  }
+
   public boolean isDead(Item item) {
     return deadlines.hasPassed(item.deadline())
         || (item.stamp() <= invalidations.suspectUpTo()
-            && invalidations.kills(item.key(keyScratch), item.stamp()));
+            && invalidations.kills(item.key(keyScratch), item.stamp(), item.isCopy()));
   }
 
   /** Links a new, stamped item in. On {@link NoRoom} it is freed instead. */
   public void add(Item item, Slice key, long hash, Allocator allocator) {
     try {
       index.prepareInsert(allocator);
-      prefixes.add(key, item, allocator);
+      if (item.isCopy()) {
+        countCopies(1, item.bytes());
+      } else {
+        prefixes.add(key, item, allocator);
+      }
     } catch (NoRoom e) {
       memory.free(item.ref);
       throw e;
@@ -219,7 +255,12 @@ public final class Shard {
       successor.setHits(old.hits());
       queueOf(old).replace(old, successor);
     }
-    prefixes.replace(key, old, successor);
+    successor.setCopy(old.isCopy());
+    if (old.isCopy()) {
+      countCopies(0, successor.bytes() - old.bytes());
+    } else {
+      prefixes.replace(key, old, successor);
+    }
     free(old);
     changed(key);
     stores++;
@@ -227,7 +268,9 @@ public final class Shard {
 
   /** Notes that an item, which the index has followed already, lies at a new ref. */
   public void moved(int from, Item item, Slice key) {
-    prefixes.moved(key, from, item.ref);
+    if (!item.isCopy()) {
+      prefixes.moved(key, from, item.ref);
+    }
     if (!item.isSticky()) {
       queueOf(item).moved(item);
     }
@@ -243,7 +286,11 @@ public final class Shard {
 
   public void remove(Item item, Slice key, long hash) {
     index.remove(item, hash);
-    prefixes.remove(key, item);
+    if (item.isCopy()) {
+      countCopies(-1, -item.bytes());
+    } else {
+      prefixes.remove(key, item);
+    }
     dequeue(item);
     free(item);
     changed(key);
@@ -257,6 +304,9 @@ public final class Shard {
 
   /** Removes a dead item. */
   public void reclaim(Item item) {
+    if (journal != null && deadlines.hasPassed(item.deadline())) {
+      note(item, Journal.REMOVED); // Its copies' clocks are not this one.
+    }
     reclaimed++;
     remove(item);
   }
@@ -266,6 +316,8 @@ public final class Shard {
     queueOf(item).countEviction(item);
     sweeper.noteEviction(item.bytes());
     evictions++;
+    evictedCopies += item.isCopy() ? 1 : 0;
+    note(item, Journal.REMOVED);
     long hash = remove(item);
     if (wasInMain) {
       sizer.evictedFromMain(hash);
@@ -276,7 +328,12 @@ public final class Shard {
 
   /** Of the items that are flushed and still here. A hint, without the lock. */
   long flushedBytes() {
-    return written.bytes() + filled.bytes() + main.bytes() + stickyBytes - prefixes.liveBytes();
+    return written.bytes()
+        + filled.bytes()
+        + main.bytes()
+        + stickyBytes
+        - prefixes.liveBytes()
+        - copyBytes;
   }
 
   public void setDeadline(Item item, long hash, long deadline) {
@@ -287,7 +344,11 @@ public final class Shard {
 
   /** Notes that what hangs from a live item grew or shrank. */
   public void resized(Item item, Slice key, long change) {
-    prefixes.resize(key, item.type(), change);
+    if (item.isCopy()) {
+      countCopies(0, change);
+    } else {
+      prefixes.resize(key, item.type(), change);
+    }
     if (item.isSticky()) {
       addStickyBytes(change);
     } else {
@@ -314,6 +375,11 @@ public final class Shard {
     item.setPlace(cameBack && !sizer.isSqueezingMain() ? Place.MAIN : place);
     queueOf(item).countInflow(item.bytes());
     sizer.entered(item.place(), hash);
+  }
+
+  private void countCopies(int items, long bytes) {
+    copyItems += items;
+    copyBytes += bytes;
   }
 
   private void addStickyBytes(long change) {

@@ -1,10 +1,12 @@
 package dev.virga.engine.item;
 
 import dev.virga.engine.api.KeyHasher;
+import dev.virga.engine.api.Slice;
 import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.memory.SpinningLock;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 
 /** All the shards of an engine, and what they share. The top bits of a hash's low half pick one. */
@@ -78,6 +80,18 @@ public final class Shards {
   /** The memory that the shards take when they are empty. */
   public long fixedBytes() {
     return 2L * HashIndex.SEGMENT_BYTES * all.length;
+  }
+
+  /**
+   * Removes, in constant time, the own items or the copies stored so far whose keys fail a test.
+   */
+  public void retainOnly(Predicate<Slice> keep, boolean ofCopies) {
+    for (Shard shard : all) {
+      while (!shard.call(locked -> locked.invalidations.hasRoomForFilter())) {
+        shard.run(locked -> locked.sweeper.step(Sweeper.Effort.THOROUGH));
+      }
+      shard.run(locked -> locked.invalidations.retainOnly(keep, ofCopies, locked.nextStamp(0)));
+    }
   }
 
   public void forEach(Consumer<Shard> action) {

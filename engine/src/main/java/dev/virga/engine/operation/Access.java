@@ -11,6 +11,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.engine.item.Deadlines;
 import dev.virga.engine.item.Item;
+import dev.virga.engine.item.Journal;
 import dev.virga.engine.item.Shard;
 import dev.virga.engine.item.Shards;
 import dev.virga.engine.memory.Allocator;
@@ -37,6 +38,15 @@ public final class Access {
     Outcome apply(@Nullable Item item);
   }
 
+  /** Which items a thread sees. */
+  public enum View {
+    OWN,
+    /** Copies too, for reads that stand in for their owner's. */
+    ALL,
+    /** What it stores is a copy, and takes the place of any item. */
+    COPIES
+  }
+
   /** What eviction can learn from a lookup. */
   private enum Lookup {
     NOTHING_NEW,
@@ -55,6 +65,13 @@ public final class Access {
   private long hash;
   private long lastStamp;
   private Dialect dialect = Dialect.ARCUS;
+  private View view = View.OWN;
+  private @Nullable ChangeRecorder recorder;
+
+  /** What has become of the current item under the present lock. */
+  private boolean touched;
+
+  private boolean isNew;
 
   /** What the lookup under the present lock found, unless a write has followed. */
   private Lookup lookup = Lookup.NOTHING_NEW;
@@ -78,12 +95,38 @@ public final class Access {
   }
 
   public void leave() {
+    if (shard.journal != null && recorder != null) {
+      tell(shard.journal, recorder);
+    }
+    touched = false;
+    isNew = false;
     if (lookup != Lookup.NOTHING_NEW) {
       shard.noteColdRead(hash, lookup == Lookup.MISS);
       lookup = Lookup.NOTHING_NEW;
     }
     shard.unlock();
     key = Slice.EMPTY; // It may point into a large network buffer.
+  }
+
+  public void see(View view) {
+    this.view = view;
+  }
+
+  public void recordWith(ChangeRecorder recorder) {
+    this.recorder = recorder;
+  }
+
+  /** Null unless changes are being recorded. */
+  @Nullable ChangeRecorder recorder() {
+    return shard.journal == null ? null : recorder;
+  }
+
+  private void tell(Journal journal, ChangeRecorder recorder) {
+    if (touched) {
+      recorder.finish(journal, key, shard.index.find(key, hash), isNew);
+    } else if (lookup == Lookup.FIRST_HIT && view == View.OWN) {
+      journal.record(key, Journal.USED);
+    }
   }
 
   long hashOf(Slice bytes) {
@@ -116,7 +159,7 @@ public final class Access {
   /** As {@link #find}, but eviction learns nothing from it. */
   @Nullable Item peek() {
     Predicate<Slice> hidden = shard.hidden;
-    return hidden != null && hidden.test(key) ? null : shard.find(key, hash);
+    return hidden != null && hidden.test(key) && view == View.OWN ? null : findEvenIfHidden();
   }
 
   /** The item that has just been stored, even if it has expired by now. */
@@ -142,7 +185,12 @@ public final class Access {
   }
 
   public @Nullable Item findEvenIfHidden() {
-    return shard.find(key, hash);
+    Item item = shard.find(key, hash);
+    if (item != null && view == View.COPIES && !item.isCopy()) {
+      shard.remove(item, key, hash); // Left from a time when its key was this store's.
+      return null;
+    }
+    return item == null || view != View.OWN || shard.isOwn(item) ? item : null;
   }
 
   /** See {@link Store#atomically}. */
@@ -155,9 +203,17 @@ public final class Access {
       shards.roaming.lock();
     }
     shards.lockAll(bits);
+    Journal journal =
+        stores && bits != 0 ? shards.all[Long.numberOfTrailingZeros(bits)].journal : null;
+    if (journal != null) {
+      journal.beginGroup();
+    }
     try {
       return work.get();
     } finally {
+      if (journal != null) {
+        journal.endGroup();
+      }
       shards.unlockAll(bits);
       if (stores) {
         shards.roaming.unlock();
@@ -175,24 +231,38 @@ public final class Access {
     if (!its.equals(shard)) {
       its.run(flushed -> {});
     }
-    return its.hidden != null && its.hidden.test(other) ? null : its.find(other, otherHash);
+    Item item = its.hidden != null && its.hidden.test(other) ? null : its.find(other, otherHash);
+    return item != null && its.isOwn(item) ? item : null;
   }
 
   void removeAside(Item item, Slice other) {
     long otherHash = hashOf(other);
+    shards.of(otherHash).note(item, Journal.REMOVED);
     shards.of(otherHash).remove(item, other, otherHash);
   }
 
   /** Notes that the current item was changed where it lies. */
   void changed() {
+    touch();
     shard.changed(key);
   }
 
-  Slice key() {
+  /** The same, for a change that breaks no watch. */
+  public void touch() {
+    touched = true;
+  }
+
+  /** Notes that the current item has none of the history of its key. */
+  void renewed() {
+    touched = true;
+    isNew = true;
+  }
+
+  public Slice key() {
     return key;
   }
 
-  Shard shard() {
+  public Shard shard() {
     return shard;
   }
 
@@ -293,11 +363,16 @@ public final class Access {
   }
 
   public void add(Item item) {
+    if (view == View.COPIES) {
+      item.setCopy(true);
+    }
     shard.add(item, key, hash, allocator);
+    renewed();
   }
 
   void replace(Item old, Item successor) {
     shard.replace(old, successor, key, hash);
+    touch();
   }
 
   /** Notes that an item was given a new value where it lies. */
@@ -315,6 +390,7 @@ public final class Access {
   }
 
   public void remove(Item item) {
+    touch();
     shard.remove(item, key, hash);
   }
 
@@ -334,7 +410,7 @@ public final class Access {
     return true;
   }
 
-  private void setDeadline(Item item, long deadline) {
+  public void setDeadline(Item item, long deadline) {
     if (deadline != item.deadline()) {
       shard.setDeadline(item, hash, deadline);
     }

@@ -104,6 +104,7 @@ public final class OpenCollection {
     body = item.bodyOffset();
     tree.open(item.page, body);
     tree.setOwner(access.owner());
+    tree.setListener(access.recorder());
     return this;
   }
 
@@ -218,7 +219,7 @@ public final class OpenCollection {
     return ACTIONS[getByte(ACTION_OFFSET)];
   }
 
-  void setOverflowAction(OverflowAction action) {
+  public void setOverflowAction(OverflowAction action) {
     putByte(ACTION_OFFSET, action.ordinal());
   }
 
@@ -226,7 +227,7 @@ public final class OpenCollection {
     return (getByte(MARKS_OFFSET) & UNREADABLE) == 0;
   }
 
-  void makeReadable() {
+  public void makeReadable() {
     setMarks(UNREADABLE, 0);
   }
 
@@ -240,6 +241,7 @@ public final class OpenCollection {
   }
 
   public void setTrimmed(boolean trimmed) {
+    access.touch();
     setMarks(TRIMMED, trimmed ? TRIMMED : 0);
   }
 
@@ -267,7 +269,7 @@ public final class OpenCollection {
   }
 
   /** Moves the item to a block that has room for a max bkey range, if need be, and returns it. */
-  Item makeRoomForRange() {
+  public Item makeRoomForRange() {
     if (hasRoomForRange()) {
       return item;
     }

@@ -28,6 +28,7 @@ final class Renaming {
             return replaces ? Outcome.OK : Outcome.EXISTS;
           }
           takeOver(access, source, target, newKey.length() - key.length());
+          access.renewed();
           access.removeAside(source, key);
           return Outcome.OK;
         };

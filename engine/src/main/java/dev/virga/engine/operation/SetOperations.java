@@ -67,7 +67,7 @@ public final class SetOperations implements Sets {
   }
 
   /** Moves to the member, or else to where it belongs. */
-  static boolean seek(Tree tree, Entry entry) {
+  public static boolean seek(Tree tree, Entry entry) {
     for (tree.seek(entry.sortKey());
         !tree.atEnd() && tree.sortKey() == entry.sortKey();
         tree.next()) {

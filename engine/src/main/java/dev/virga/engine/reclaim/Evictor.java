@@ -6,6 +6,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.item.Item;
 import dev.virga.engine.item.Item.Place;
 import dev.virga.engine.item.ItemQueue;
+import dev.virga.engine.item.Journal;
 import dev.virga.engine.item.QueueSizer;
 import dev.virga.engine.item.Shard;
 import dev.virga.engine.memory.Memory;
@@ -163,7 +164,9 @@ final class Evictor {
       return true;
     }
     if (item.hits() > 0 && !despiteHits) {
-      requeue(shard, item, item.place() == Place.MAIN ? item.hits() - 1 : 0);
+      shard.note(item, Journal.USED);
+      // A copy hears of its uses late, so it keeps those that it has heard of.
+      requeue(shard, item, item.place() == Place.MAIN || item.isCopy() ? item.hits() - 1 : 0);
       return false;
     }
     shard.evict(item);

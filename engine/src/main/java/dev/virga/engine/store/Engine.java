@@ -15,13 +15,13 @@ import dev.virga.engine.item.Scanner;
 import dev.virga.engine.item.Shard;
 import dev.virga.engine.item.Shards;
 import dev.virga.engine.item.StickyAllowance;
-import dev.virga.engine.item.Sweeper;
 import dev.virga.engine.memory.Memory;
 import dev.virga.engine.operation.Access;
 import dev.virga.engine.operation.Bookmarks;
 import dev.virga.engine.operation.ItemLimits;
 import dev.virga.engine.reclaim.Maintenance;
 import dev.virga.engine.reclaim.Reclaimer;
+import dev.virga.engine.transfer.Copies;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,6 +56,7 @@ public final class Engine implements AutoCloseable {
   private final Limits limits;
   private final Reclaimer reclaimer;
   private final Scanner scanner;
+  private final Copies copies;
   private final Bookmarks bookmarks = new Bookmarks();
   private final AtomicInteger storesOpened = new AtomicInteger();
   private final long firstStamp;
@@ -73,6 +74,7 @@ public final class Engine implements AutoCloseable {
     shards = new Shards(memory, new KeyHasher(seeds), deadlines, sticky);
     reclaimer = new Reclaimer(shards, config.evict());
     scanner = new Scanner(shards);
+    copies = new Copies(shards, this::newAccess);
     // So that a cas value from before a restart matches nothing after it.
     firstStamp = clock.unixMillis() * Shard.STAMPS_PER_MILLI;
     tick();
@@ -89,8 +91,16 @@ public final class Engine implements AutoCloseable {
   }
 
   public Store openStore() {
-    int homeArena = storesOpened.getAndIncrement() % MAX_ARENAS;
-    return new EngineStore(shards, new Access(shards, reclaimer, itemLimits, homeArena), bookmarks);
+    return new EngineStore(shards, newAccess(), bookmarks, copies);
+  }
+
+  /** Internal to Virga. */
+  public Copies copies() {
+    return copies;
+  }
+
+  private Access newAccess() {
+    return new Access(shards, reclaimer, itemLimits, storesOpened.getAndIncrement() % MAX_ARENAS);
   }
 
   public Limits limits() {
@@ -140,12 +150,7 @@ public final class Engine implements AutoCloseable {
    * test is run later, from any thread, and must always give the same answer.
    */
   public void retainOnly(Predicate<Slice> keep) {
-    for (Shard shard : shards.all) {
-      while (!shard.call(locked -> locked.invalidations.hasRoomForFilter())) {
-        shard.run(locked -> locked.sweeper.step(Sweeper.Effort.THOROUGH));
-      }
-      shard.run(locked -> locked.invalidations.retainOnly(keep, locked.nextStamp(0)));
-    }
+    shards.retainOnly(keep, false);
   }
 
   /**

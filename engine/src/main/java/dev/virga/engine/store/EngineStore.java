@@ -35,6 +35,8 @@ import dev.virga.engine.operation.UnlockedValues;
 import dev.virga.engine.operation.ValueOperations;
 import dev.virga.engine.smget.Smget;
 import dev.virga.engine.smget.UnlockedMerge;
+import dev.virga.engine.transfer.ChangeWriter;
+import dev.virga.engine.transfer.Copies;
 import dev.virga.engine.transfer.ItemTransfers;
 import java.util.List;
 import java.util.function.Supplier;
@@ -55,11 +57,12 @@ final class EngineStore implements Store {
   private final BTrees btrees;
   private final ContentOperations contents;
 
-  EngineStore(Shards shards, Access access, Bookmarks bookmarks) {
+  EngineStore(Shards shards, Access access, Bookmarks bookmarks, Copies copies) {
     Prefetcher prefetcher = new Prefetcher(shards.memory);
     lookahead = new Lookahead(shards, prefetcher);
     unlocked = new UnlockedValues(shards);
     collection = new OpenCollection(access);
+    access.recordWith(new ChangeWriter(access, collection, copies));
     CollectionAccess collections = new CollectionAccess(access, collection);
     items = new ItemOperations(access, collections, collection);
     this.access = access;
@@ -109,6 +112,11 @@ final class EngineStore implements Store {
   @Override
   public void follow(Dialect dialect) {
     access.follow(dialect);
+  }
+
+  @Override
+  public void readCopies(boolean reads) {
+    access.see(reads ? Access.View.ALL : Access.View.OWN);
   }
 
   @Override

@@ -1,15 +1,11 @@
 package dev.virga.engine.transfer;
 
-import dev.virga.engine.api.Bkey;
-import dev.virga.engine.api.CollectionSpec;
 import dev.virga.engine.api.Expiry;
 import dev.virga.engine.api.ItemType;
 import dev.virga.engine.api.Outcome;
-import dev.virga.engine.api.OverflowAction;
 import dev.virga.engine.api.Payload;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Transfers;
-import dev.virga.engine.item.Deadlines;
 import dev.virga.engine.item.Item;
 import dev.virga.engine.item.Shard;
 import dev.virga.engine.memory.StoredBytes;
@@ -21,7 +17,6 @@ import dev.virga.engine.tree.Entry;
 import dev.virga.engine.tree.EntryView;
 import dev.virga.engine.tree.Tree;
 import java.nio.ByteBuffer;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,30 +35,8 @@ import org.jspecify.annotations.Nullable;
  * tell which. A reader that knows of no marks loses them, and sets the new cas by its clock alone.
  */
 public final class ItemTransfers implements Transfers {
-  /** The codes of the format, which must not follow any reordering of the enums. */
-  private static final List<ItemType> TYPES =
-      List.of(ItemType.VALUE, ItemType.LIST, ItemType.SET, ItemType.MAP, ItemType.BTREE);
-
-  private static final List<OverflowAction> ACTIONS =
-      List.of(
-          OverflowAction.ERROR,
-          OverflowAction.HEAD_TRIM,
-          OverflowAction.TAIL_TRIM,
-          OverflowAction.SMALLEST_TRIM,
-          OverflowAction.LARGEST_TRIM,
-          OverflowAction.SMALLEST_SILENT_TRIM,
-          OverflowAction.LARGEST_SILENT_TRIM);
-
-  private static final long MARKED = Long.MIN_VALUE;
-  private static final int MOVED_MARKS = Item.STALE | Item.TOKEN_TAKEN;
-
-  private static final int MAX_HEADER_BYTES = 96;
-  private static final int ELEMENT_OVERHEAD_BYTES = Long.BYTES + 3 * Character.BYTES;
-
   /** Parts up to this size are made in one buffer, or garbage would be most of a move's cost. */
   private static final int REUSED_BYTES = 16 << 10;
-
-  private record Header(ItemType type, boolean sticky, int flags, long deadline, long cas) {}
 
   private final Access access;
   private final ValueOperations values;
@@ -110,27 +83,17 @@ public final class ItemTransfers implements Transfers {
   @Override
   public Progress put(Slice key, Slice part, Expiry atLatest) {
     ByteBuffer in = ByteBuffer.wrap(part.array(), part.offset(), part.length());
-    ItemType type = TYPES.get(in.get());
-    boolean sticky = in.get() != 0;
-    int flags = in.getInt();
-    long millisLeft = in.getLong();
-    long deadline =
-        Math.min(
-            access.deadlines.deadlineOf(
-                millisLeft < 0 ? Expiry.NEVER : Expiry.afterMillis(millisLeft)),
-            access.deadlines.deadlineOf(atLatest));
-    Header header = new Header(type, sticky, flags, deadline, in.getLong());
-    access.stampAbove(header.cas() & ~MARKED);
-    Slice body = new Slice(in.array(), in.position(), in.remaining());
+    ItemHead head = ItemHead.read(in, access.deadlines, atLatest);
+    Slice body = Runs.rest(in);
     Outcome outcome =
         !access.couldFit(body.length())
             ? Outcome.OUT_OF_MEMORY
             : access.run(
                 key,
                 item ->
-                    type == ItemType.VALUE
-                        ? putValue(item, key, header, body)
-                        : putElements(item, key, header, in.duplicate()));
+                    head.type() == ItemType.VALUE
+                        ? head.putValue(access, values, item, key, body)
+                        : putElements(item, key, head, in.duplicate()));
     if (outcome == Outcome.STORED || outcome == Outcome.OK) {
       return outcome == Outcome.STORED ? Progress.COMPLETE : Progress.NEEDS_MORE;
     }
@@ -138,20 +101,11 @@ public final class ItemTransfers implements Transfers {
     return Progress.DROPPED;
   }
 
-  private Outcome putValue(@Nullable Item present, Slice key, Header header, Slice value) {
-    Outcome outcome =
-        values.write(present, key, header.flags(), header.deadline(), header.sticky(), value);
-    if ((header.cas() & MARKED) != 0) {
-      access.written().addMarks((int) header.cas() & MOVED_MARKS);
-    }
-    return outcome;
-  }
-
   private Part takeValue(Item item, long deadline) {
     Payload value = item.value(view);
     ByteBuffer out = header(item, deadline, value.length());
-    putBytes(out, value);
-    return new Part(written(out), -1);
+    Runs.putBare(out, value);
+    return new Part(Runs.written(out), -1);
   }
 
   private Part takeElements(Item item, long deadline, int fromRank, int aboutBytes) {
@@ -161,68 +115,27 @@ public final class ItemTransfers implements Transfers {
     for (tree.seekRank(fromRank);
         !tree.atEnd() && (end == fromRank || bytes < aboutBytes);
         tree.next(), end++) {
-      bytes += ELEMENT_OVERHEAD_BYTES + tree.entry().contentBytes();
+      bytes += Runs.ELEMENT_OVERHEAD_BYTES + tree.entry().contentBytes();
     }
     ByteBuffer out = header(item, deadline, bytes);
-    boolean isBTree = item.type() == ItemType.BTREE;
-    Bkey range = isBTree ? collection.maxBkeyRange() : null;
-    out.putInt(collection.askedMaxCount()).put((byte) ACTIONS.indexOf(collection.overflowAction()));
-    out.put(flag(collection.isReadable())).put(flag(collection.isTrimmed()));
-    out.put(
-        (byte)
-            (!isBTree
-                ? 0
-                : collection.hasOtherBkeyKind(true)
-                    ? 1
-                    : collection.hasOtherBkeyKind(false) ? 2 : 0));
-    putRun(
-        out.putLong(range == null ? 0 : range.head()), range == null ? Slice.EMPTY : range.hex());
     out.putInt(tree.size()).putInt(fromRank);
     tree.seekRank(fromRank);
     for (int rank = fromRank; rank < end; rank++, tree.next()) {
       EntryView entry = tree.entry();
-      putRun(out.putLong(entry.sortKey()), entry.storedName());
-      putRun(out, entry.eflag());
-      putRun(out, entry.storedValue());
+      Runs.putElement(out, entry.sortKey(), entry.storedName(), entry.eflag(), entry.storedValue());
     }
-    return new Part(written(out), end < tree.size() ? end : -1);
+    return new Part(Runs.written(out), end < tree.size() ? end : -1);
   }
 
   /** Run again after a {@link NoRoom}, it goes on from the elements that the tree has by then. */
-  private Outcome putElements(@Nullable Item present, Slice key, Header header, ByteBuffer in) {
-    int maxCount = in.getInt();
-    CollectionSpec spec =
-        new CollectionSpec(header.flags(), Expiry.NEVER, 0, ACTIONS.get(in.get()), in.get() != 0);
-    boolean trimmed = in.get() != 0;
-    int bkeyKind = in.get();
-    long rangeHead = in.getLong();
-    Slice rangeHex = run(in);
+  private Outcome putElements(@Nullable Item present, Slice key, ItemHead head, ByteBuffer in) {
     int total = in.getInt();
     int firstRank = in.getInt();
-    int bodyBytes = OpenCollection.bodyBytes(header.type(), rangeHead != 0 || !rangeHex.isEmpty());
-    Item item = present;
-    if (item == null && firstRank == 0) {
-      if (header.sticky()) {
-        access.requireStickyRoom(Item.blockBytes(key.length(), header.flags(), bodyBytes));
-      }
-      item =
-          access.allocate(
-              header.type(), header.flags(), header.deadline(), header.sticky(), bodyBytes);
-      collection.format(item, spec);
-      collection.restoreMaxCount(maxCount);
-      collection.setTrimmed(trimmed);
-      if (bkeyKind != 0) {
-        collection.setMaxBkeyRange(
-            !rangeHex.isEmpty()
-                ? Bkey.ofHex(rangeHex.toArray())
-                : rangeHead == 0 ? null : Bkey.of(rangeHead));
-        collection.setBkeyKind(bkeyKind == 2);
-      }
-      access.add(item);
-    }
-    if (item == null || item.type() != header.type() || collection.open(item).size() < firstRank) {
+    Item item = present == null && firstRank == 0 ? head.create(access, collection, key) : present;
+    if (item == null || item.type() != head.type() || collection.open(item).size() < firstRank) {
       return Outcome.NOT_FOUND;
     }
+    access.touch();
     long bytesBefore = collection.tree.bytes();
     try {
       append(firstRank, in);
@@ -234,7 +147,7 @@ public final class ItemTransfers implements Transfers {
 
   private void append(int firstRank, ByteBuffer in) {
     for (int rank = firstRank; in.hasRemaining(); rank++) {
-      Entry entry = new Entry(in.getLong(), run(in), run(in), run(in));
+      Entry entry = Runs.getElement(in);
       if (rank == collection.size()) {
         appendOne(entry);
       }
@@ -253,13 +166,9 @@ public final class ItemTransfers implements Transfers {
   }
 
   private ByteBuffer header(Item item, long deadline, int moreBytes) {
-    int marks = item.marks() & MOVED_MARKS;
-    return bufferFor(MAX_HEADER_BYTES + moreBytes)
-        .put((byte) TYPES.indexOf(item.type()))
-        .put(flag(item.isSticky()))
-        .putInt(item.flags())
-        .putLong(deadline == Deadlines.NEVER ? -1 : Math.max(0, deadline - access.deadlines.now()))
-        .putLong(marks == 0 ? item.stamp() : item.stamp() | MARKED | marks);
+    ByteBuffer out = bufferFor(ItemHead.MAX_BYTES + moreBytes);
+    ItemHead.write(out, item, deadline, collection, access.deadlines);
+    return out;
   }
 
   private ByteBuffer bufferFor(int bytes) {
@@ -268,31 +177,5 @@ public final class ItemTransfers implements Transfers {
     }
     reused = reused == null ? ByteBuffer.allocate(REUSED_BYTES) : reused.clear();
     return reused;
-  }
-
-  private static void putRun(ByteBuffer out, Payload bytes) {
-    putBytes(out.putChar((char) bytes.length()), bytes);
-  }
-
-  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
-  private static void putBytes(ByteBuffer out, Payload bytes) {
-    bytes.copyInto(out.array(), out.position());
-    out.position(out.position() + bytes.length());
-  }
-
-  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
-  private static Slice run(ByteBuffer in) {
-    int length = in.getChar();
-    in.position(in.position() + length);
-    return new Slice(in.array(), in.position() - length, length);
-  }
-
-  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
-  private static Slice written(ByteBuffer out) {
-    return new Slice(out.array(), 0, out.position());
-  }
-
-  private static byte flag(boolean set) {
-    return (byte) (set ? 1 : 0);
   }
 }

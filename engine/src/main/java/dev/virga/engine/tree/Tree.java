@@ -6,6 +6,7 @@ import dev.virga.engine.memory.Allocator;
 import dev.virga.engine.memory.Block;
 import dev.virga.engine.memory.Chain;
 import dev.virga.engine.memory.Memory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link TreeCursor} that also writes.
@@ -18,6 +19,15 @@ import dev.virga.engine.memory.Memory;
  * <p>After a write the cursor is nowhere.
  */
 public final class Tree extends TreeCursor {
+  /** Hears of each write, while the tree is as it was before. */
+  public interface Listener {
+    /** Once nothing can keep it from being made. */
+    void inserting(int rank, Entry entry);
+
+    /** It may move the cursor. */
+    void removing(int rank, int count);
+  }
+
   /** The most that one insert adds to a tree, apart from a chain. */
   public static final int MAX_GROWTH_BYTES = 4096;
 
@@ -26,6 +36,7 @@ public final class Tree extends TreeCursor {
   private final TreeNode fresh;
   private final TreeNode sibling;
 
+  private @Nullable Listener listener;
   private int owner;
   private int edits;
 
@@ -47,6 +58,10 @@ public final class Tree extends TreeCursor {
     this.owner = owner;
   }
 
+  public void setListener(@Nullable Listener listener) {
+    this.listener = listener;
+  }
+
   /** Inserts before the cursor, which must be where the entry belongs. */
   public void insert(Entry entry, Keying keying) {
     if (entry.isChained()) {
@@ -61,6 +76,9 @@ public final class Tree extends TreeCursor {
     while (!path[depth].hasRoomFor(entryBytes) || !isWideEnough(needs)) {
       makeRoom(needs, entryBytes, entry.key());
       widenBranches(Shape.keyBytesOf(keying, entry));
+    }
+    if (listener != null) {
+      listener.inserting(rankOfSlot(), entry);
     }
     int chain = NIL;
     if (entry.isChained()) {
@@ -78,7 +96,8 @@ public final class Tree extends TreeCursor {
   /** Replaces the element at the cursor with one of the same key. */
   public void replace(Entry entry) {
     TreeNode leaf = path[depth];
-    if (!entry.isChained()
+    if (listener == null // Which knows only of inserts and removals.
+        && !entry.isChained()
         && entry().storedValue().length() == entry.value().length()
         && isWideEnough(Shape.ofLeaf(leaf.keying(), entry))) {
       leaf.overwrite(slots[depth], entry, NIL);
@@ -92,6 +111,9 @@ public final class Tree extends TreeCursor {
 
   /** Removes {@code count} elements, from {@code rank} upwards. */
   public void remove(int rank, int count) {
+    if (listener != null && count > 0) {
+      listener.removing(rank, count);
+    }
     for (int left = count; left > 0; ) {
       seekRank(rank);
       TreeNode leaf = path[depth];

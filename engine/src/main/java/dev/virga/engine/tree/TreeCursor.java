@@ -103,9 +103,11 @@ public class TreeCursor {
 
   /** The number of elements before the cursor. */
   public final int rank() {
-    if (atEnd()) {
-      return size();
-    }
+    return atEnd() ? size() : rankOfSlot();
+  }
+
+  /** The same for a slot that is about to be filled, which may be the first of an empty leaf. */
+  final int rankOfSlot() {
     int rank = 0;
     for (int level = 0; level <= depth; level++) {
       rank += path[level].weightBefore(slots[level]);

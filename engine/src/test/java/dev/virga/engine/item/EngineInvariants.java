@@ -47,6 +47,9 @@ public final class EngineInvariants {
     Map<Slice, Integer> users = new HashMap<>();
     for (Item item : items) {
       checkItem(shard, item);
+      if (item.isCopy()) {
+        continue;
+      }
       Slice prefix = Prefixes.of(item.key());
       users.merge(prefix, 1, Integer::sum);
       if (!shard.prefixes.isFlushed(item.key(), item.stamp())) {
@@ -59,8 +62,11 @@ public final class EngineInvariants {
     checkQueue(shard, Item.Place.MAIN, items);
     require(shard.stickyItems == items.stream().filter(Item::isSticky).count(), "sticky items");
     checkPrefixes(shard, prefixes, users);
+    List<Item> copies = items.stream().filter(Item::isCopy).toList();
+    require(shard.copyItems == copies.size(), "a shard's copies");
+    require(shard.copyBytes == copies.stream().mapToLong(Item::bytes).sum(), "the copies' bytes");
     require(
-        shard.flushedBytes() + shard.prefixes.liveBytes()
+        shard.flushedBytes() + shard.prefixes.liveBytes() + shard.copyBytes
             == items.stream().mapToLong(Item::bytes).sum(),
         "a shard's flushed bytes");
   }

@@ -172,7 +172,7 @@ public interface ContentsCommand extends KeyCommand {
     }
 
     private Outcome read(Contents contents, Results results) {
-      Copies page = new Copies(results);
+      ReplyCopies page = new ReplyCopies(results);
       boolean isSmall = contents.size() <= SMALL;
       long next =
           contents.scan(
@@ -181,7 +181,7 @@ public interface ContentsCommand extends KeyCommand {
       return page.outcome();
     }
 
-    private void list(Element element, Copies page) {
+    private void list(Element element, ReplyCopies page) {
       Slice name = type == ItemType.MAP ? element.field() : element.value().toSlice();
       if (pattern == null || pattern.matches(name)) {
         page.add(name);

@@ -47,7 +47,7 @@ public interface FieldCommand extends ContentsCommand {
           MAP,
           READ,
           map -> {
-            Copies copies = new Copies(results);
+            ReplyCopies copies = new ReplyCopies(results);
             fields.forEach(field -> copies.add(map.get(field)));
             results.bytesOfEach(copies.values);
             return copies.outcome();

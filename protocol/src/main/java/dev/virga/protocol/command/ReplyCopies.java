@@ -9,7 +9,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Values that are copied out of the store for a reply, for as long as that has room. */
-final class Copies {
+final class ReplyCopies {
   /** About what a copy takes of the heap, and then of the reply, beside its bytes. */
   private static final int OVERHEAD_BYTES = 48;
 
@@ -17,7 +17,7 @@ final class Copies {
   private final ReplyRoom room;
   private boolean refused;
 
-  Copies(ReplyRoom room) {
+  ReplyCopies(ReplyRoom room) {
     this.room = room;
   }
 
