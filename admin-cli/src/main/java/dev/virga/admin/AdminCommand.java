@@ -11,6 +11,7 @@ import dev.virga.admin.command.KeysCommand;
 import dev.virga.admin.command.LocateCommand;
 import dev.virga.admin.command.PrefixesCommand;
 import dev.virga.admin.command.RejoinCommand;
+import dev.virga.admin.command.ReplicasCommand;
 import dev.virga.admin.command.ScrubCommand;
 import dev.virga.admin.command.ServicesCommand;
 import dev.virga.admin.command.ShardKeysCommand;
@@ -57,6 +58,7 @@ import picocli.CommandLine.Command;
       DrainCommand.class,
       RejoinCommand.class,
       ShardKeysCommand.class,
+      ReplicasCommand.class,
       UserCommand.class,
       ZkAuthCommand.class,
       ShellCommand.class

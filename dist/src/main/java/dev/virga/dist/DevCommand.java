@@ -2,6 +2,8 @@ package dev.virga.dist;
 
 import dev.virga.admin.option.Units;
 import dev.virga.cluster.ClusterConfig;
+import dev.virga.cluster.replication.Replicas;
+import dev.virga.cluster.znode.Directory;
 import dev.virga.engine.store.EngineConfig;
 import dev.virga.node.Node;
 import dev.virga.node.NodeConfig;
@@ -29,6 +31,12 @@ final class DevCommand implements Callable<Integer> {
   @Option(names = "--nodes", paramLabel = "N", description = "How many nodes (default: 3).")
   int nodeCount = 3;
 
+  @Option(
+      names = "--replicas",
+      paramLabel = "N",
+      description = "How many more copies of each item other nodes keep (default: 0).")
+  int replicas;
+
   @Mixin ListenOptions listen = new ListenOptions();
 
   @Option(
@@ -46,6 +54,7 @@ final class DevCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Units.within("--nodes", nodeCount, 1, MAX_NODES);
+    Units.within("--replicas", replicas, 0, Replicas.MAX);
     ListenConfig routerPort =
         listen
             .toConfig()
@@ -95,6 +104,11 @@ final class DevCommand implements Callable<Integer> {
     List<Node> nodes = Stream.generate(() -> Node.start(config)).limit(nodeCount).toList();
     stops.push(() -> Node.closeAll(nodes));
     nodes.forEach(node -> zooKeeper.await(node.ready()));
+    if (replicas > 0) {
+      try (Directory directory = new Directory(cluster, cluster.sessionTimeout())) {
+        directory.setReplicas(replicas);
+      }
+    }
     Router router =
         Router.start(
             new RouterConfig(

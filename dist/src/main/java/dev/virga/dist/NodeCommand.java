@@ -63,6 +63,12 @@ final class NodeCommand implements Callable<Integer> {
   boolean cold;
 
   @Option(
+      names = "--zone",
+      paramLabel = "NAME",
+      description = "The rack or site: with replicas, each item gets a copy outside its owner's.")
+  String zone = "";
+
+  @Option(
       names = "--drain-timeout",
       paramLabel = "TIME",
       description =
@@ -127,7 +133,8 @@ final class NodeCommand implements Callable<Integer> {
         fenced,
         cold,
         drainTimeout,
-        Units.within("--handover-rate, in MB,", handOverRate, 0, 1_000_000));
+        Units.within("--handover-rate, in MB,", handOverRate, 0, 1_000_000),
+        zone);
   }
 
   private String mappedService(

@@ -150,7 +150,8 @@ public final class Node implements AutoCloseable {
         joining.fenced(),
         joining.cold(),
         joining.drainTimeout(),
-        joining.megabytesPerSecond());
+        joining.megabytesPerSecond(),
+        joining.zone());
   }
 
   private void leaveCluster() {

@@ -27,6 +27,7 @@ public record NodeConfig(
    * @param cold whether it joins without taking its keys' items over
    * @param drainTimeout how long it may hand its items over when it is stopped
    * @param megabytesPerSecond the pace at which it takes items over; 0 for no limit
+   * @param zone a name for the nodes that may fail together; empty for none
    */
   public record Joining(
       ClusterConfig cluster,
@@ -34,9 +35,27 @@ public record NodeConfig(
       boolean fenced,
       boolean cold,
       Duration drainTimeout,
-      long megabytesPerSecond) {
+      long megabytesPerSecond,
+      String zone) {
     public static final Duration DEFAULT_DRAIN_TIMEOUT = Duration.ofSeconds(20);
     public static final long DEFAULT_MEGABYTES_PER_SECOND = 32;
+
+    public Joining {
+      if (!zone.matches("[\\w.-]{0,64}")) {
+        throw new IllegalArgumentException(
+            "a zone has up to 64 letters, digits, dots, dashes and underscores");
+      }
+    }
+
+    public Joining(
+        ClusterConfig cluster,
+        @Nullable HostAndPort advertised,
+        boolean fenced,
+        boolean cold,
+        Duration drainTimeout,
+        long megabytesPerSecond) {
+      this(cluster, advertised, fenced, cold, drainTimeout, megabytesPerSecond, "");
+    }
 
     public Joining(ClusterConfig cluster, @Nullable HostAndPort advertised, boolean fenced) {
       this(cluster, advertised, fenced, false, DEFAULT_DRAIN_TIMEOUT, DEFAULT_MEGABYTES_PER_SECOND);

@@ -24,7 +24,8 @@ record Status(
     boolean shardKeys,
     List<NodeStatus> nodes,
     List<RouterStatus> routers,
-    Totals totals) {
+    Totals totals,
+    Safety replication) {
   private static final String UP = "up";
   private static final String UNREACHABLE = "unreachable";
 
@@ -93,7 +94,8 @@ record Status(
             sum.number("bytes"),
             sum.number("limit_maxbytes"),
             hitRatio(sum),
-            sum.number("evictions")));
+            sum.number("evictions")),
+        Safety.of(state));
   }
 
   boolean allAnswer() {

@@ -16,6 +16,9 @@ public final class StatusCommand extends ClusterCommand {
         status,
         () -> {
           screen.print(status.toTable());
+          if (status.replication().replicas() > 0) {
+            screen.out.println(status.replication().describe());
+          }
           // A node that only wants a login must not be taken for a dead one.
           status.nodes().stream()
               .filter(node -> node.error() != null)

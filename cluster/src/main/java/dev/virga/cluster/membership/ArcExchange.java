@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out in ZooKeeper what a {@link Claim} has worked out: it offers arcs, and takes them. */
 record ArcExchange(
@@ -16,7 +17,8 @@ record ArcExchange(
     Claim claim,
     Registration registration,
     MembershipListener listener,
-    Reconciler reconciler) {
+    Reconciler reconciler,
+    @Nullable CopyExchange copies) {
   /** Publishes the record with its offers, and tells whether the state showed it already. */
   boolean showClaim(ZooKeeper handle, ClusterState state, Fields record)
       throws KeeperException, InterruptedException {
@@ -36,6 +38,9 @@ record ArcExchange(
       throws KeeperException, InterruptedException {
     Arcs gained = claim.obtainable(state);
     if (!gained.isEmpty()) {
+      if (copies != null) {
+        copies.takeOver(handle, state, gained, offeredIn(state));
+      }
       List<Offer> accepted = new ArrayList<>();
       for (Offer offer : Offer.allIn(state)) {
         boolean comparable = offer.shardKeys() == claim.ownership().ring().usesShardKeys();
@@ -53,5 +58,12 @@ record ArcExchange(
     } else if (!state.complete() && claim.ownership().awaitsArcs()) {
       reconciler.pokeAt(System.nanoTime() + claim.nanosUntilOverdue());
     }
+  }
+
+  private Arcs offeredIn(ClusterState state) {
+    return Offer.allIn(state).stream()
+        .filter(offer -> offer.to().equals(name))
+        .map(Offer::arcs)
+        .reduce(Arcs.NONE, Arcs::or);
   }
 }

@@ -230,7 +230,7 @@ final class Claim {
                         Offer.idOf(batch, member),
                         name,
                         member,
-                        lost.and(ring.arcsOf(member)),
+                        lost.and(ring.arcsOf(member)).without(listener.inSyncAt(member)),
                         ring.usesShardKeys()))
             .filter(offer -> !offer.arcs().isEmpty())
             .toList();

@@ -4,6 +4,7 @@ import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.znode.Fields;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The node whose membership is being kept, as far as the membership needs to know it.
@@ -30,6 +31,16 @@ public interface MembershipListener {
    * Of the arcs that it served, lets go of all but these: it holds the offered, and drops the rest.
    */
   void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys);
+
+  /** What this node need not offer to that one, which has copies. */
+  default Arcs inSyncAt(String backup) {
+    return Arcs.NONE;
+  }
+
+  /** Null if it takes no part in replication. */
+  default @Nullable Replicator replicator() {
+    return null;
+  }
 
   /** Removes every item, and ends every transfer. */
   void dropAll();

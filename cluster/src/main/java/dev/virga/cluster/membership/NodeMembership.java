@@ -19,6 +19,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -58,6 +59,7 @@ public final class NodeMembership implements AutoCloseable {
   private final Registration registration;
   private final Claim claim;
   private final ArcExchange exchange;
+  private final @Nullable CopyExchange copies;
   private final AtomicReference<Phase> phase = new AtomicReference<>(Phase.JOINING);
   private final CompletableFuture<Boolean> firstRegistered = new CompletableFuture<>();
   private final AtomicReference<CompletableFuture<Drain>> lastDrain =
@@ -97,13 +99,19 @@ public final class NodeMembership implements AutoCloseable {
     registration = new Registration(reconciler.client, name, OwnAddress.hostname());
     lock = new RingChangeLock(reconciler, name);
     claim = new Claim(name, listener, System::nanoTime);
-    exchange = new ArcExchange(name, claim, registration, listener, reconciler);
+    Replicator replicator = listener.replicator();
+    copies =
+        replicator == null ? null : new CopyExchange(name, reconciler.client, claim, replicator);
+    exchange = new ArcExchange(name, claim, registration, listener, reconciler, copies);
     reconciler.client.protection.onRefusal(firstRegistered::completeExceptionally);
     NodeScope scope = new NodeScope(name, claim, reconciler.client.znodes);
     reconciler.start(
         new Reconciler.Member() {
           @Override
           public Scope scope(ClusterState state) {
+            if (copies != null && copies.isConcernedWith(state)) {
+              return Scope.EVERYTHING;
+            }
             return scope.in(
                 state,
                 phase() == Phase.JOINING,
@@ -303,6 +311,11 @@ public final class NodeMembership implements AutoCloseable {
         registration.register(handle, state, record(), listener.memoryBytes());
       }
     }
+    if (copies != null && standing != Standing.SURVIVED) {
+      boolean isRegistered = standing == Standing.HELD || standing == Standing.REMOVED;
+      boolean atRest = phase() == Phase.REGISTERED && ownership().isSettled() && listener.isIdle();
+      copies.step(handle, state, readAtNanos, isRegistered, atRest);
+    }
     Clerk.keepSummary(reconciler.client, handle, state, name, ownership().ring());
     return standing != Standing.SURVIVED;
   }
@@ -417,8 +430,11 @@ public final class NodeMembership implements AutoCloseable {
     }
     warnedOfRival = hasRival;
     boolean readsAllClaims = claim.observe(state);
+    if (hasRival || (copies != null && !copies.letsHeirsGoFirst(handle, state, addressIsTaken))) {
+      return;
+    }
     // Replacing a predecessor leaves the ring as it is, and then no items move.
-    if (!hasRival && (addressIsTaken || (mayEnter(handle, state) && readsAllClaims))) {
+    if (addressIsTaken || (mayEnter(handle, state) && readsAllClaims)) {
       Arcs arcs = claim.expectToJoin(state);
       log.info("Joining, to serve {}", arcs);
       registration.register(handle, state, record(), listener.memoryBytes());

@@ -83,20 +83,7 @@ final class Registration {
    */
   void register(ZooKeeper handle, ClusterState state, Fields record, long memoryBytes)
       throws KeeperException, InterruptedException {
-    Znodes znodes = client.znodes;
-    List<Op> steps = new ArrayList<>();
-    state
-        .cacheList()
-        .forEach(
-            (other, znode) -> {
-              if (name.equals(Znodes.ringName(other))) {
-                steps.add(Op.delete(znodes.cacheList() + "/" + other, znode.version()));
-              }
-            });
-    Znode old = state.nodes().get(name);
-    if (old != null) {
-      steps.add(Op.delete(recordPath(), old.version()));
-    }
+    List<Op> steps = removalOf(name, state, client.znodes);
     steps.add(
         client.create(
             listedPath(), ((memoryBytes >> 20) + "MB").getBytes(UTF_8), CreateMode.EPHEMERAL));
@@ -174,5 +161,23 @@ final class Registration {
 
   private String recordPath() {
     return client.znodes.nodes() + "/" + name;
+  }
+
+  /** The steps that delete whatever stands under an address. The list can be added to. */
+  static List<Op> removalOf(String name, ClusterState state, Znodes znodes) {
+    List<Op> steps = new ArrayList<>();
+    state
+        .cacheList()
+        .forEach(
+            (child, znode) -> {
+              if (name.equals(Znodes.ringName(child))) {
+                steps.add(Op.delete(znodes.cacheList() + "/" + child, znode.version()));
+              }
+            });
+    Znode record = state.nodes().get(name);
+    if (record != null) {
+      steps.add(Op.delete(znodes.node(name), record.version()));
+    }
+    return steps;
   }
 }

@@ -102,6 +102,10 @@ public final class Arcs {
     return bounds.length == 0;
   }
 
+  public boolean covers(Arcs other) {
+    return other.without(this).isEmpty();
+  }
+
   /** Start, end, start, end and so on. A start is in the set, and an end is not. */
   public LongStream bounds() {
     return LongStream.of(bounds);

@@ -2,13 +2,20 @@ package dev.virga.cluster.ring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.collect.Maps;
 import com.google.common.hash.Hashing;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Which node owns which keys: ARCUS's ketama ring, with 160 points for each node. Immutable. */
@@ -95,7 +102,7 @@ public final class Ring {
     Arcs.Builder arcs = new Arcs.Builder();
     for (int point = 0; index >= 0 && point < points.length; point++) {
       if (owners[point] == index) {
-        arcs.add(point == 0 ? 0 : points[point - 1] + 1, Math.min(points[point] + 1, POSITIONS));
+        addArcOf(point, arcs);
       }
     }
     return arcs.build();
@@ -160,5 +167,42 @@ public final class Ring {
       }
     }
     return Arrays.copyOf(circle, kept);
+  }
+
+  /**
+   * Who backs up which of a member's positions: the next {@code count} other members on the ring,
+   * and the first outside the member's zone if none of those is. The first of them is the heir.
+   *
+   * @param zones by member; those that are absent share a zone
+   */
+  public Map<String, Arcs> backupsOf(String member, int count, Map<String, String> zones) {
+    int self = members.indexOf(member);
+    String zone = zones.getOrDefault(member, "");
+    IntPredicate isOutside = other -> !zones.getOrDefault(members.get(other), "").equals(zone);
+    boolean anyIsOutside = count > 0 && IntStream.range(0, members.size()).anyMatch(isOutside);
+    int wanted = Math.min(count, members.size() - 1);
+    Map<String, Arcs.Builder> arcs = new TreeMap<>();
+    for (int point = 0; self >= 0 && point < points.length; point++) {
+      if (owners[point] != self) {
+        continue;
+      }
+      Set<Integer> backups = new HashSet<>();
+      boolean needsOutsider = anyIsOutside;
+      for (int next = point; backups.size() < wanted || needsOutsider; next++) {
+        int other = owners[next % points.length];
+        if (other != self && (backups.size() < wanted || isOutside.test(other))) {
+          backups.add(other);
+          needsOutsider &= !isOutside.test(other);
+        }
+      }
+      for (int backup : backups) {
+        addArcOf(point, arcs.computeIfAbsent(members.get(backup), name -> new Arcs.Builder()));
+      }
+    }
+    return Map.copyOf(Maps.transformValues(arcs, Arcs.Builder::build));
+  }
+
+  private void addArcOf(int point, Arcs.Builder arcs) {
+    arcs.add(point == 0 ? 0 : points[point - 1] + 1, Math.min(points[point] + 1, POSITIONS));
   }
 }

@@ -65,6 +65,20 @@ public record ClusterState(
   public static final String DRAINING = "draining";
   public static final String LEAVING = "leaving";
 
+  /**
+   * In the settings: how many more copies each item has, and a name that is new each time that they
+   * are switched on.
+   */
+  public static final String REPLICAS = "replicas";
+
+  public static final String REPLICATION = "replication";
+
+  /** In a node's record: that its release keeps copies; its zone; that it runs with a fence. */
+  public static final String REPLICATES = "replicates";
+
+  public static final String ZONE = "zone";
+  public static final String FENCED = "fenced";
+
   /** In a node's record: the sizes that it accepts. */
   public static final String ITEM_BYTES = "itemBytes";
 

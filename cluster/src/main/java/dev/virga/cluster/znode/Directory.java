@@ -9,6 +9,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.ZooKeeper;
 import org.jspecify.annotations.Nullable;
@@ -70,11 +72,23 @@ public final class Directory implements AutoCloseable {
 
   /** Changing this empties the cache, since nearly every key moves. */
   public void setShardKeys(boolean enabled) {
+    changeSettings(settings -> settings.with(ClusterState.SHARD_KEYS, enabled));
+  }
+
+  public void setReplicas(int count) {
+    changeSettings(
+        settings ->
+            (settings.number(ClusterState.REPLICAS, 0) == 0
+                    ? settings.with(ClusterState.REPLICATION, UUID.randomUUID())
+                    : settings)
+                .with(ClusterState.REPLICAS, count));
+  }
+
+  private void changeSettings(UnaryOperator<Fields> change) {
     take(
         handle -> {
           String path = client.znodes.settings();
-          byte[] settings =
-              client.read(handle).settings().with(ClusterState.SHARD_KEYS, enabled).toBytes();
+          byte[] settings = change.apply(client.read(handle).settings()).toBytes();
           client.createParents(handle, client.znodes.parents());
           client.createParents(handle, List.of(path));
           return handle.setData(path, settings, -1);

@@ -6,6 +6,8 @@ import dev.virga.engine.store.Engine;
 import dev.virga.engine.store.EngineStats;
 import dev.virga.engine.store.Limits;
 import dev.virga.node.handover.HandOverProgress;
+import dev.virga.node.replication.Figures;
+import dev.virga.node.replication.Replication;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.node.stats.NodeCounts;
 import dev.virga.transport.metrics.Metrics;
@@ -59,10 +61,48 @@ public final class NodeMetrics {
           "handover.failures", "Hand-overs that left items behind", moved.failures::sum);
       metrics.gauge(
           "handover.items.left", "Items still to be moved, about", role.handOver::itemsLeft);
+      registerReplication(metrics, role.replication);
       metrics.zooKeeper(
           membership::isConnected,
           () -> membership.ownership().ring().members().size(),
           membership::ringChanges);
     }
+  }
+
+  private static void registerReplication(Metrics metrics, Replication replication) {
+    Supplier<Figures> now =
+        Suppliers.memoizeWithExpiration(replication::figures, Duration.ofMillis(20));
+    metrics.gauge(
+        "replication.missing.backups",
+        "Nodes that should have copies of this one's items, and lack some",
+        () -> now.get().missingBackups());
+    metrics.gauge(
+        "replication.stalled.backups",
+        "Backups that are silent, so that writes to their keys are refused",
+        () -> now.get().stalledBackups());
+    metrics.gauge(
+        "replication.filling.backups",
+        "Backups that are being filled",
+        () -> now.get().fillingBackups());
+    metrics.gauge(
+        "replication.lag.bytes",
+        "Changes that backups have yet to confirm",
+        () -> now.get().lagBytes());
+    metrics.counter(
+        "replication.sent.bytes", "Changes and items sent to backups", () -> now.get().sentBytes());
+    metrics.counter(
+        "replication.fills", "Fills of a backup that have begun", () -> now.get().fills());
+    metrics.counter(
+        "replication.broken.streams",
+        "Streams to a backup that have broken",
+        () -> now.get().brokenStreams());
+    metrics.gauge("copy.items", "Copies of other nodes' items", () -> now.get().copyItems());
+    metrics.gauge("copy.bytes", "Their size", () -> now.get().copyBytes());
+    metrics.counter(
+        "copy.evictions", "Copies removed to make room", () -> now.get().evictedCopies());
+    metrics.counter(
+        "copy.refusals",
+        "Copies that were not kept for lack of memory",
+        () -> now.get().refusedCopies());
   }
 }

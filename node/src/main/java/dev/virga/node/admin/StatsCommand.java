@@ -98,6 +98,8 @@ public final class StatsCommand {
       case "cachedump" -> SlabStats.cacheDump(engine, rest, process.uptimeSeconds());
       case "hotkeys" -> counts.hotKeys().toReply();
       case "handover" -> role == null ? ClusterRole.NO_CLUSTER : role.handOverStats().toReply();
+      case "replication" ->
+          role == null ? ClusterRole.NO_CLUSTER : role.replication.figures().toStats().toReply();
       case "sizes" -> Replies.END;
       case "topkeys" -> Replies.NOT_SUPPORTED;
       default -> Replies.NO_MATCHING_STAT;

@@ -7,6 +7,7 @@ import dev.virga.cluster.membership.NodeMembership.Phase;
 import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
+import dev.virga.node.replication.ChangeLog;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.protocol.codec.KeyHints;
 import dev.virga.protocol.io.Input;
@@ -36,6 +37,7 @@ final class Admission {
   private final Positions positions;
   private final ClientConnection connection;
   private final Fetches fetches;
+  private @Nullable ChangeLog changes;
   private boolean leaseIsValid;
   private String reason = "";
 
@@ -56,7 +58,15 @@ final class Admission {
     fetches.readFrom(input);
     leaseIsValid = role == null || role.membership.lease().isValid();
     if (role != null) {
+      changes = role.replication.changes();
       role.handOver.flushes.runDue();
+    }
+  }
+
+  /** Has the next request's reply wait until the node's backups have what it shows. */
+  void gateReply() {
+    if (changes != null) {
+      connection.gateReply(changes);
     }
   }
 
@@ -71,7 +81,7 @@ final class Admission {
 
   /** Whether any read, or any write, may run without asking. */
   boolean admitsAll(boolean writes) {
-    return role == null || (!writes && leaseIsValid && role.isAtRest());
+    return role == null || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled());
   }
 
   Verdict admit(Slice key, boolean writes) {
@@ -92,6 +102,13 @@ final class Admission {
         Verdict verdict = waitForKey(role.membership, ownership, position);
         if (writes || verdict == Verdict.WAIT) {
           return verdict;
+        }
+      } else if (changes != null && changes.isTroubled()) {
+        ChangeLog.Standing standing = changes.standingOf(position, writes);
+        if (standing != ChangeLog.Standing.FINE) {
+          return standing == ChangeLog.Standing.CROWDED && connection.waitUpTo(REQUEST_NANOS)
+              ? Verdict.WAIT
+              : refuse("node " + role.membership.name() + " is waiting for this key's backup");
         }
       }
     }
@@ -145,6 +162,10 @@ final class Admission {
             && waitsWithBatch(patience)
         ? Verdict.WAIT
         : Verdict.REFUSE;
+  }
+
+  private boolean backupsAreTroubled() {
+    return changes != null && changes.isTroubled();
   }
 
   private Verdict waitForLease(ClusterRole self) {

@@ -102,7 +102,10 @@ final class CommandRunner {
   private Outcome applyToServer(Request request, Results results) {
     Command command = request.command();
     if (command instanceof ServerCommand.Transaction transaction) {
-      return applyAll(transaction, results);
+      return transaction.steps().stream()
+              .anyMatch(step -> step.command() instanceof ServerCommand.Flush)
+          ? keyspace.aheadOfFlushes(() -> applyAll(transaction, results))
+          : applyAll(transaction, results);
     }
     if (command instanceof ServerCommand.Flush flush) {
       Outcome outcome = keyspace.flush(flush);

@@ -9,6 +9,7 @@ import dev.virga.engine.store.Engine;
 import dev.virga.node.diagnostics.PrefixOperations;
 import dev.virga.node.handover.Flushes;
 import dev.virga.protocol.command.ServerCommand;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What commands may do with all of a node's items. Thread-safe. */
@@ -40,6 +41,11 @@ public final class Keyspace {
   ScanPage<KeyInfo> scan(ServerCommand.Scan scan) {
     ScanPage<KeyInfo> page = engine.scanKeys(scan.cursor(), scan.count());
     return new ScanPage<>(page.entries().stream().filter(scan::lists).toList(), page.nextCursor());
+  }
+
+  /** For a transaction that flushes, whose locks would otherwise come in the wrong order. */
+  Outcome aheadOfFlushes(Supplier<Outcome> transaction) {
+    return clusterFlushes == null ? transaction.get() : clusterFlushes.aheadOf(transaction);
   }
 
   Outcome flush(ServerCommand.Flush flush) {

@@ -12,6 +12,7 @@ import dev.virga.protocol.command.Results;
 import dev.virga.protocol.command.ServerCommand;
 import dev.virga.protocol.command.StreamedCommand;
 import dev.virga.protocol.io.Input;
+import dev.virga.protocol.text.request.TextCommand;
 import dev.virga.transport.serve.ClientConnection;
 import dev.virga.transport.serve.CommandExecutor;
 import dev.virga.transport.serve.RequestCounts;
@@ -111,11 +112,15 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
   @Override
   public void closed() {
     watches.endAll();
+    textCommands.close();
   }
 
   /** Tells whether the request is over. */
   private boolean run(R request, Results results) {
     Command command = request.command();
+    if (!(command instanceof TextCommand)) {
+      admission.gateReply();
+    }
     if (command.touchesItems()) {
       prefetch.advance(input);
     }

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.virga.engine.api.Outcome;
 import dev.virga.engine.api.Slice;
 import dev.virga.node.admin.AdminCommands;
+import dev.virga.node.replication.Intake;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.protocol.command.Command;
 import dev.virga.protocol.command.Results;
@@ -32,6 +33,7 @@ final class TextCommands {
   private final KeyDump keyDump;
   private final ClientConnection connection;
   private @Nullable CompletableFuture<Slice> pending;
+  private @Nullable Intake intake;
 
   TextCommands(
       AdminCommands admin,
@@ -72,6 +74,12 @@ final class TextCommands {
     return pending == null;
   }
 
+  void close() {
+    if (intake != null) {
+      intake.close();
+    }
+  }
+
   /** Null if it is to be started again later. The reply is empty if it has been written already. */
   private @Nullable CompletableFuture<Slice> start(Command command) {
     if (command instanceof ServerCommand.Scan scan) {
@@ -79,6 +87,9 @@ final class TextCommands {
     }
     if (command instanceof TextCommand.Pull pull) {
       return completedFuture(pull(pull));
+    }
+    if (command instanceof TextCommand.Copy copy) {
+      return completedFuture(copy(copy.piece()));
     }
     TextCommand.Admin words = (TextCommand.Admin) command;
     return switch (words.verb()) {
@@ -95,6 +106,15 @@ final class TextCommands {
     }
     role.handOver.answer(pull, connection);
     return Slice.EMPTY;
+  }
+
+  private Slice copy(Slice piece) {
+    if (role == null) {
+      return ClusterRole.NO_CLUSTER;
+    }
+    intake = intake == null ? role.replication.openIntake() : intake;
+    connection.expectLongWork();
+    return intake.take(piece);
   }
 
   private Slice fetch(List<String> arguments) {

@@ -62,11 +62,17 @@ public final class Flushes {
   /** No later than the first order. */
   private volatile long nextDueMillis = NEVER;
 
+  private @Nullable Backups backups;
+
   Flushes(Engine engine, Clock clock, Supplier<Ownership> ownership, BooleanSupplier expectsItems) {
     this.engine = engine;
     this.clock = clock;
     this.ownership = ownership;
     this.expectsItems = expectsItems;
+  }
+
+  synchronized void keepInformed(Backups backups) {
+    this.backups = backups;
   }
 
   /** As {@link Engine#flushAll} and {@link Engine#flushPrefix}. */
@@ -85,13 +91,16 @@ public final class Flushes {
     if (!holds) {
       return Outcome.NOT_FOUND;
     }
-    schedule.cancel(prefix);
     Order order = new Order(prefix, Arcs.ALL, due, now);
-    if (due > now) {
-      add(order);
-    } else {
-      run(Arcs.ALL, List.of(order));
-    }
+    withBackups(
+        () -> {
+          schedule.cancel(prefix);
+          if (due > now) {
+            add(order);
+          } else {
+            run(Arcs.ALL, List.of(order));
+          }
+        });
     return Outcome.OK;
   }
 
@@ -100,7 +109,7 @@ public final class Flushes {
     if (nextDueMillis != NEVER && nextDueMillis <= clock.monotonicMillis()) {
       synchronized (this) {
         List<Order> due = schedule.removeDue(clock.monotonicMillis());
-        due.stream().collect(groupingBy(Order::arcs)).forEach(this::run);
+        withBackups(() -> due.stream().collect(groupingBy(Order::arcs)).forEach(this::run));
         lastRun.addAll(due);
         nextDueMillis = schedule.orders().mapToLong(Order::dueMillis).min().orElse(NEVER);
       }
@@ -138,6 +147,7 @@ public final class Flushes {
     }
     notes.put(prefix, new Note(note.flushed(), note.orderedMillis(), NEVER));
     add(new Order(prefix.copy(), Arcs.ALL, due, note.orderedMillis()));
+    tellBackups();
     return store.apply(Expiry.NEVER);
   }
 
@@ -173,6 +183,47 @@ public final class Flushes {
         add(new Order(order.prefix(), widens ? Arcs.ALL : arcs, due, ordered));
       }
     }
+    tellBackups();
+  }
+
+  /** Takes over what a dead owner had told its backup at this time, and runs what is due. */
+  public synchronized void inherit(Slice orders, long toldAtMillis, Arcs arcs) {
+    long now = clock.monotonicMillis();
+    long since = now - toldAtMillis;
+    inherit(
+        FlushOrders.fromReply(orders, now, clock).stream()
+            .map(
+                order ->
+                    new FlushOrders.Passed(
+                        order.prefix(), order.millisLeft() - since, order.ageMillis() + since))
+            .toList(),
+        arcs,
+        Long.MIN_VALUE);
+    runDue();
+  }
+
+  /** Passes the delayed flushes on to the backups. */
+  public synchronized void tellBackups() {
+    if (backups != null) {
+      backups.delayed(() -> FlushOrders.toReply(passOn(schedule.orders()), clock.unixMillis()));
+    }
+  }
+
+  /** For work that holds the engine's locks when it flushes. This lock must come before those. */
+  public synchronized <T> T aheadOf(Supplier<T> work) {
+    return backups == null ? work.get() : backups.aheadOf(work);
+  }
+
+  private void withBackups(Runnable change) {
+    if (backups == null) {
+      change.run();
+      return;
+    }
+    backups.together(
+        () -> {
+          change.run();
+          tellBackups();
+        });
   }
 
   /**
@@ -194,6 +245,7 @@ public final class Flushes {
     return prefix == null
         || prefix.isEmpty()
         || schedule.has(prefix)
+        || (backups != null && backups.isInheriting())
         || engine.prefix(prefix) != null;
   }
 
@@ -222,6 +274,9 @@ public final class Flushes {
       engine.flushNow();
     } else {
       prefixes.forEach(prefix -> engine.schedulePrefixFlush(prefix, Expiry.NOW));
+    }
+    if (backups != null) {
+      backups.flushed(arcs, takesAll ? null : prefixes);
     }
   }
 

@@ -5,6 +5,7 @@ import static java.util.function.Predicate.not;
 import dev.virga.cluster.membership.MembershipListener;
 import dev.virga.cluster.membership.Offer;
 import dev.virga.cluster.membership.Ownership;
+import dev.virga.cluster.membership.Replicator;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Fields;
@@ -56,6 +57,7 @@ public final class HandOver implements MembershipListener {
   private final List<HandOverReceiver> incoming = new CopyOnWriteArrayList<>();
   private final FlushInquiry inquiry;
   private volatile Ownership ownership = Ownership.none(false);
+  private @Nullable Backups backups;
   private volatile boolean prepared;
   private volatile long bytesPerSecond;
   private volatile Runnable onEnd = () -> {};
@@ -83,6 +85,17 @@ public final class HandOver implements MembershipListener {
   /** Names what to call each time that a transfer ends. */
   public void onEnd(Runnable action) {
     onEnd = action;
+  }
+
+  /** To be called before the node joins. */
+  public void keepInformed(Backups backups) {
+    this.backups = backups;
+    flushes.keepInformed(backups);
+  }
+
+  /** The latest, which requests are about to be judged by. */
+  public Ownership ownership() {
+    return ownership;
   }
 
   /** The pace of each incoming stream; 0 for as fast as can be. */
@@ -197,7 +210,7 @@ public final class HandOver implements MembershipListener {
   @Override
   public Fields facts() {
     SizeLimits limits = engine.sizeLimits();
-    return Fields.NONE
+    return (backups == null ? Fields.NONE : backups.facts())
         .with(ClusterState.VERSION, ProcessStats.VERSION)
         .with(ClusterState.ITEM_BYTES, limits.itemBytes())
         .with(ClusterState.ELEMENT_BYTES, limits.elementBytes())
@@ -226,6 +239,9 @@ public final class HandOver implements MembershipListener {
   @Override
   public void giveUp(Arcs served, Arcs kept, List<Offer> offers, boolean shardKeys) {
     listener.awaitBatches();
+    if (backups != null) {
+      backups.giveUp(served.without(kept));
+    }
     synchronized (this) {
       beginIfIdle();
       failedReceivers.clear();
@@ -249,8 +265,21 @@ public final class HandOver implements MembershipListener {
   }
 
   @Override
+  public Arcs inSyncAt(String backup) {
+    return backups == null ? Arcs.NONE : backups.inSyncAt(backup);
+  }
+
+  @Override
+  public @Nullable Replicator replicator() {
+    return backups;
+  }
+
+  @Override
   public void dropAll() {
     listener.awaitBatches();
+    if (backups != null) {
+      backups.dropAll(ownership.served().isEmpty());
+    }
     synchronized (this) {
       stopReceiving();
       if (!KEEPS_LOST_KEYS) {
@@ -264,6 +293,9 @@ public final class HandOver implements MembershipListener {
 
   @Override
   public synchronized void takeOn(Arcs gained, List<Offer> accepted) {
+    if (backups != null) {
+      backups.takeOn();
+    }
     outgoing.values().stream()
         .filter(items -> !items.offer.arcs().and(gained).isEmpty())
         .forEach(items -> close(items, false));

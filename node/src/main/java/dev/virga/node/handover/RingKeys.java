@@ -6,12 +6,16 @@ import dev.virga.engine.api.Slice;
 import java.util.function.Predicate;
 
 /** Turns arcs of the ring into tests of keys, for any thread. */
-final class RingKeys {
+public final class RingKeys {
   private static final ThreadLocal<KetamaHash> HASH = ThreadLocal.withInitial(KetamaHash::new);
 
   private RingKeys() {}
 
-  static Predicate<Slice> within(Arcs arcs, boolean shardKeys) {
-    return key -> arcs.contains(HASH.get().of(key.array(), key.offset(), key.length(), shardKeys));
+  public static long positionOf(Slice key, boolean shardKeys) {
+    return HASH.get().of(key.array(), key.offset(), key.length(), shardKeys);
+  }
+
+  public static Predicate<Slice> within(Arcs arcs, boolean shardKeys) {
+    return key -> arcs.contains(positionOf(key, shardKeys));
   }
 }

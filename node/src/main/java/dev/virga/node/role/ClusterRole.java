@@ -8,6 +8,7 @@ import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Engine;
 import dev.virga.node.handover.HandOver;
 import dev.virga.node.handover.SelfCall;
+import dev.virga.node.replication.Replication;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.StatLines;
 import dev.virga.transport.security.Security;
@@ -16,6 +17,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A node's part in a cluster. */
@@ -26,12 +28,14 @@ public final class ClusterRole implements AutoCloseable {
       boolean fenced,
       boolean cold,
       Duration drainTimeout,
-      long megabytesPerSecond) {}
+      long megabytesPerSecond,
+      String zone) {}
 
   public static final Slice NO_CLUSTER = Replies.line("ERROR not using ZooKeeper");
 
   public final NodeMembership membership;
   public final HandOver handOver;
+  public final Replication replication;
   public final Heartbeat heartbeat;
   public final boolean fenced;
 
@@ -43,7 +47,15 @@ public final class ClusterRole implements AutoCloseable {
     drainTimeout = terms.drainTimeout();
     handOver =
         new HandOver(name, engine, listener, listener.security(), terms.megabytesPerSecond());
+    CompletableFuture<NodeMembership> joined = new CompletableFuture<>();
+    replication =
+        new Replication(
+            new Replication.Host(name, engine, listener, handOver, joined::join),
+            terms.zone(),
+            fenced);
+    handOver.keepInformed(replication);
     membership = new NodeMembership(terms.cluster(), name, fenced, terms.cold(), handOver);
+    joined.complete(membership);
     handOver.onEnd(membership::refresh);
     heartbeat =
         new Heartbeat(
@@ -122,5 +134,6 @@ public final class ClusterRole implements AutoCloseable {
     heartbeat.close();
     handOver.stopReceiving();
     membership.close();
+    replication.close();
   }
 }

@@ -178,6 +178,7 @@ class RightsTest {
                   "cluster claim 0",
                   "cluster flushes",
                   "cluster fetch 1 1",
+                  "cluster copy 0|",
                   "cluster pull x 0|")));
 
   @TempDir static Path scratch;

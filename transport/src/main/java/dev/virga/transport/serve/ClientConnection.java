@@ -10,6 +10,7 @@ import dev.virga.protocol.text.reply.ParkedReply;
 import dev.virga.protocol.text.reply.Replies;
 import dev.virga.transport.serve.Session.Pause;
 import dev.virga.transport.socket.BufferBudget;
+import dev.virga.transport.socket.Gate;
 import dev.virga.transport.socket.Inbound;
 import dev.virga.transport.socket.Loop;
 import dev.virga.transport.socket.Outbound;
@@ -24,6 +25,7 @@ import io.netty.channel.socket.ChannelInputShutdownEvent;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -63,6 +65,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private final Session session;
   private final Runnable catchUp = this::catchUp;
 
+  private final Runnable resumeFromAfar = this::resumeFromAfar;
   private final Turn turn = new Turn(System::nanoTime, this::awaitNextTurn);
   private Pause pause = Pause.NEEDS_INPUT;
   private @Nullable ParkedReplies parked;
@@ -132,13 +135,13 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     if (!outbound.spool.isEmpty()) {
       return true;
     }
-    if (channel.isWritable()) {
+    if (outbound.isWritable()) {
       return false;
     }
     if (outbound.queuedBytes() - queuedBeforeTurn < FLUSHED_BYTES) {
       channel.flush();
     }
-    return !channel.isWritable();
+    return !outbound.isWritable();
   }
 
   /** Runs an action once, when the connection is next served and its client can take more. */
@@ -185,6 +188,19 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       } else {
         standIn.announce(out());
       }
+    }
+  }
+
+  /** Has the reply to the request that is about to be admitted wait at a gate. */
+  public void gateReply(Gate gate) {
+    outbound.gateReply(gate, resumeFromAfar);
+  }
+
+  private void resumeFromAfar() {
+    try {
+      loop.executor.execute(catchUp);
+    } catch (RejectedExecutionException stopped) {
+      // The connection has ended with its loop.
     }
   }
 
@@ -372,6 +388,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private void serve() {
     try {
       askedToWait = false;
+      if (outbound.waitsAtGate()) {
+        outbound.flush(); // To make room for the replies of a session that has suspended.
+      }
       if (!awaitsTurn && isOpen()) {
         sendOwedBytes();
       }
@@ -381,9 +400,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       if (pause == Pause.FINISHED || !isOpen()) {
         inbound.discard();
       }
+      boolean wasFull = !outbound.isWritable() && outbound.waitsAtGate();
       outbound.flush();
       turn.pause();
-      if (!awaitsTurn && owesBytes() && channel.isWritable()) {
+      if (!awaitsTurn && (owesBytes() || wasFull) && outbound.isWritable()) {
         resumeSoon();
       }
       loop.bytesWritten += outbound.queuedBytes() - queuedBeforeTurn;
@@ -404,7 +424,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private void sendOwedBytes() {
-    if (owesBytes() && channel.isWritable()) {
+    if (owesBytes() && outbound.isWritable()) {
       turn.expectLongStep();
       outbound.sendMore();
       Runnable action = whenWritable;
@@ -466,7 +486,8 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     long stalledNanos =
         progress.stalledNanos(
             receivedBytes + outbound.queuedBytes() - outbound.backlogBytes(),
-            askedToWait || (session.owesReplies() && channel.isWritable()));
+            askedToWait
+                || ((session.owesReplies() || outbound.waitsAtGate()) && channel.isWritable()));
     watching = holdsMemory();
     String reason = Patience.endedBy(stalledNanos, loop.budget, outbound);
     if (watching && reason != null) {
@@ -501,7 +522,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private void closeIfDone() {
     boolean done =
         pause == Pause.FINISHED || (!takesInput() && pause == Pause.NEEDS_INPUT && !askedToWait);
-    if (done && !closing && !owesBytes() && !session.owesReplies()) {
+    if (done && !closing && !owesBytes() && !outbound.waitsAtGate() && !session.owesReplies()) {
       closing = true;
       channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> hangUp());
     } else if (lingering && inputEnded) {

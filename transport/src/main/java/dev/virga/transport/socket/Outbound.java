@@ -29,6 +29,9 @@ public final class Outbound implements ByteSink, Borrower {
   /** The same among other values, where the write is a gathering one in any case. */
   private static final int LARGE_AMONG_OTHERS_BYTES = 12 << 10;
 
+  /** With this much waiting at a gate, no more requests run. */
+  private static final int MAX_GATED_BYTES = 256 << 10;
+
   private static final long NO_REPLY = Long.MAX_VALUE;
 
   /** What comes after all that the channel has been given. */
@@ -45,6 +48,7 @@ public final class Outbound implements ByteSink, Borrower {
   private long replyStart = NO_REPLY;
 
   private @Nullable Spool spilled;
+  private @Nullable GatedBytes gated;
 
   public Outbound(Loop loop, Channel channel) {
     this.loop = loop;
@@ -69,11 +73,33 @@ public final class Outbound implements ByteSink, Borrower {
       out.flush();
       loop.returnWindow(out);
     }
+    if (gated != null && !gated.isEmpty()) {
+      passGate(gated);
+    }
     // A channel that is still connecting queues what it is given, but fails it if flushed.
-    if (flushedBytes != queuedBytes && channel.isActive()) {
-      flushedBytes = queuedBytes;
+    if (flushedBytes != queuedBytes - gatedBytes() && channel.isActive()) {
+      flushedBytes = queuedBytes - gatedBytes();
       channel.flush();
     }
+  }
+
+  /**
+   * Has the next request's reply wait at a gate, which is always the same.
+   *
+   * @param resume is called from any thread when a {@link #flush} may send more
+   */
+  public void gateReply(Gate gate, Runnable resume) {
+    gated = gated == null ? new GatedBytes(gate, resume) : gated;
+    gated.beginRequest();
+  }
+
+  public boolean waitsAtGate() {
+    return gated != null && !gated.isEmpty();
+  }
+
+  /** Whether it should be given more. */
+  public boolean isWritable() {
+    return channel.isWritable() && gatedBytes() < MAX_GATED_BYTES;
   }
 
   /** Holds back what is written from now on, unless that is being done already. */
@@ -102,7 +128,7 @@ public final class Outbound implements ByteSink, Borrower {
 
   /** Gives the channel some of the spool, if it can take more. */
   public void sendMore() {
-    int left = channel.isWritable() ? (int) Math.min(spool.length(), burstBytes()) : 0;
+    int left = isWritable() ? (int) Math.min(spool.length(), burstBytes()) : 0;
     while (left > 0) {
       int bytes = spool.bytesToCopy(Math.min(left, MAX_BUFFER_BYTES));
       if (bytes == 0 && spool.firstRunBytes() > left) {
@@ -128,6 +154,9 @@ public final class Outbound implements ByteSink, Borrower {
   /** Gives back what has been borrowed. */
   public void discard() {
     spool.discard();
+    if (gated != null) {
+      gated.discard();
+    }
     if (spilled != null) {
       spilled.discard();
     }
@@ -146,7 +175,10 @@ public final class Outbound implements ByteSink, Borrower {
   }
 
   public long heldBytes() {
-    return backlogBytes() + spool.heldBytes() + (spilled == null ? 0 : spilled.heldBytes());
+    return backlogBytes()
+        + gatedBytes()
+        + spool.heldBytes()
+        + (spilled == null ? 0 : spilled.heldBytes());
   }
 
   /**
@@ -242,7 +274,7 @@ public final class Outbound implements ByteSink, Borrower {
   }
 
   private boolean takesAtOnce(int length) {
-    return spool.isEmpty() && backlogBytes() + length <= burstBytes();
+    return spool.isEmpty() && backlogBytes() + gatedBytes() + length <= burstBytes();
   }
 
   /** Where bytes go that the channel is not to have yet. */
@@ -258,9 +290,30 @@ public final class Outbound implements ByteSink, Borrower {
     return loop.budget.isTight() ? MAX_BUFFER_BYTES : BURST_BYTES;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // A failure reaches the pipeline's handler.
+  private long gatedBytes() {
+    return gated == null ? 0 : gated.bytes();
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The handler hears of the end.
+  private void passGate(GatedBytes waiting) {
+    if (!waiting.release(this::write)) {
+      channel.close();
+    }
+  }
+
   private void queue(ByteBuf buffer) {
     queuedBytes += buffer.readableBytes();
+    if (gated == null || gated.isEmpty()) {
+      write(buffer);
+    } else if (channel.isOpen()) {
+      gated.add(buffer);
+    } else {
+      buffer.release();
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A failure reaches the pipeline's handler.
+  private void write(ByteBuf buffer) {
     if (channel.isRegistered()) {
       channel.write(buffer, channel.voidPromise());
     } else {

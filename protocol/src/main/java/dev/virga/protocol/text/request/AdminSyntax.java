@@ -65,6 +65,10 @@ public final class AdminSyntax {
     return new TextCommand.Pull(in.word().toString(), in.blob(in.length()));
   }
 
+  static Command copy(Arguments in) {
+    return new TextCommand.Copy(in.blob(in.length()));
+  }
+
   /** All items are in one class, which ARCUS's statistics call 0 and memcached's tools 1. */
   static Command dumpKeys(Arguments in) {
     if (!in.word().toString().equals("metadump")) {

@@ -24,6 +24,9 @@ public interface TextCommand extends Command {
   /** Asks for items of the hand-over that was offered under the name {@code offer}. */
   record Pull(String offer, Slice request) implements TextCommand {}
 
+  /** Brings a backup the next piece of its connection's stream of changes. */
+  record Copy(Slice piece) implements TextCommand {}
+
   /** Describes the key-value items: all, or those on the page at a cursor. */
   record DumpKeys(OptionalLong page) implements TextCommand {}
 

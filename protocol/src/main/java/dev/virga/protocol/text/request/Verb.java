@@ -227,6 +227,7 @@ public enum Verb implements Operation {
   CLUSTER_FETCH("cluster fetch", Action.CLUSTER, 4, 4, VALUES, AdminSyntax::words),
   /** From a node that is taking keys over. */
   CLUSTER_PULL("cluster pull", Action.CLUSTER, 4, 4, VALUES, AdminSyntax::pull, BLOCK),
+  CLUSTER_COPY("cluster copy", Action.CLUSTER, 3, 3, LINE, AdminSyntax::copy, BLOCK),
   /** From a router: one page of {@link #LRU_CRAWLER}'s dump. */
   CLUSTER_METADUMP("cluster metadump", Action.SCAN, 3, 3, ReplyShape.SCAN, AdminSyntax::dumpPage),
   LRU_CRAWLER("lru_crawler", Action.SCAN, 3, 3, LINE, AdminSyntax::dumpKeys),
