@@ -1,4 +1,5 @@
 package dev.virga.router;
+import dev.virga.cluster.replication.Replicas;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -50,7 +51,8 @@ public final class Router implements AutoCloseable {
   private final LongAdder ringChanges = new LongAdder();
   private volatile Ring ring = Ring.EMPTY;
   private final CountDownLatch accepting = new CountDownLatch(1);
-  private volatile SizeLimits limits = SizeLimits.DEFAULT;
+  private volatile boolean hasReplicas;
+ private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
   /** Without a cluster it follows no ZooKeeper, and must be given a ring. */
   private Router(
@@ -76,7 +78,7 @@ public final class Router implements AutoCloseable {
     ClusterStats stats = new ClusterStats(listener, loops);
     Security security = listener.security();
     var links =
-        new Backend.Settings(nodeTimeout, security, listener.dialect(), this::reprieveNanos);
+        new Backend.Settings(nodeTimeout, security, listener.dialect(), this::reprieveNanos, () -> hasReplicas);
     var shared =
         new RouterWorker.Shared(
             this::holdsLease, this::limits, stats, farewell, splitsTransactions, fanOutWidths);
@@ -213,7 +215,8 @@ public final class Router implements AutoCloseable {
 
     @Override
     public void observe(ClusterState state) {
-      SizeLimits usual = SizeLimits.DEFAULT;
+      hasReplicas = Replicas.askedIn(state) > 0;
+SizeLimits usual = SizeLimits.DEFAULT;
       limits =
           new SizeLimits(
               state.largest(ClusterState.ITEM_BYTES, usual.itemBytes()),

@@ -61,6 +61,7 @@ final class CopyExchange {
     replicator.observe(replicas);
     try {
       if (isRegistered) {
+        confirm(handle, replicas, readAtNanos);
         removeTheDead(handle, state, replicas);
         owner.step(replicas, claim.ownership().served(), atRest, ledger);
       }
@@ -92,6 +93,16 @@ final class CopyExchange {
       return false;
     }
     return !replicas.awaitsHeirs();
+  }
+
+  /** With a write, since a leader that has been deposed still answers reads and syncs. */
+  private void confirm(ZooKeeper handle, Replicas replicas, long readAtNanos)
+      throws KeeperException, InterruptedException {
+    SyncRecord own = replicas.recordHeldBy(name);
+    if (own != null && replicator.wantsConfirmation()) {
+      handle.multi(List.of(Op.check(pathOf(own), own.version())));
+      replicator.confirmed(own, readAtNanos);
+    }
   }
 
   /**

@@ -1,4 +1,5 @@
 package dev.virga.cluster.membership;
+import dev.virga.cluster.replication.SyncRecord;
 
 import dev.virga.cluster.replication.BackupRules;
 import dev.virga.cluster.replication.OwnerRules;
@@ -15,6 +16,12 @@ public interface Replicator {
    * The owners whose port has refused a connection. Each is named until it is removed from this.
    */
   Set<String> suspects();
+
+  /** Tells, once, whether reads wait for ZooKeeper's word that the node is still in sync. */
+  boolean wantsConfirmation();
+
+  /** Hears that the node's record was this at some time after that one. */
+  void confirmed(SyncRecord record, long sinceNanos);
 
   /** Hears what each step has read. */
   void observe(Replicas replicas);

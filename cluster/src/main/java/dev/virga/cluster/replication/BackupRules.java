@@ -99,6 +99,16 @@ public final class BackupRules {
     }
   }
 
+  /** The stream whose copy of a position is in sync by this record, or null. */
+  public synchronized @Nullable String sourceOf(long position, SyncRecord record) {
+    for (Map.Entry<String, Holding> stream : holdings.entrySet()) {
+      if (stream.getValue().held.contains(position) && record.arcsOf(stream.getKey()).contains(position)) {
+        return stream.getKey();
+      }
+    }
+    return null;
+  }
+
   /** The copies that no owner's flush would reach: their owner has lost them in this ring. */
   public synchronized Arcs orphansIn(Ring ring) {
     return holdings.values().stream()

@@ -16,7 +16,7 @@ public final class OwnerRules {
     /** Those that are not closed. */
     List<? extends Feed> all();
 
-    /** Null if it is too soon after the last one to this backup broke. */
+    /** Opens one, or returns null if it is too soon after the last one to this backup broke. */
     @Nullable Feed open(String backup, String recordId);
   }
 
@@ -29,6 +29,8 @@ public final class OwnerRules {
   }
 
   /**
+   * Takes the next step from a state that shows the node registered.
+   *
    * @param served what the node serves
    * @param atRest whether that is all its share of the ring, and it has all the items
    */

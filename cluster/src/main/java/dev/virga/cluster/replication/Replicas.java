@@ -137,7 +137,7 @@ public final class Replicas {
     return ClusterState.claims(recordOf(member), ring);
   }
 
-  @Nullable SyncRecord recordHeldBy(String backup) {
+  public @Nullable SyncRecord recordHeldBy(String backup) {
     return find(record -> record.holder().equals(backup));
   }
 

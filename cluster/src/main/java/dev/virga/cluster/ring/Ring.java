@@ -84,11 +84,25 @@ public final class Ring {
 
   /** The owner's index in {@link #members}, or -1 in an empty ring. */
   public int ownerOf(long position) {
+    return owners[pointOf(position)];
+  }
+
+  /** The index of who gets a position if its owner leaves. The ring must have another member. */
+  public int heirOf(long position) {
+    int point = pointOf(position);
+    int owner = owners[point];
+    while (owners[point] == owner) {
+      point = (point + 1) % points.length;
+    }
+    return owners[point];
+  }
+
+  private int pointOf(long position) {
     int point = firstPointOfSector[(int) (position >>> SECTOR_SHIFT)];
     while (points[point] < position) {
       point++;
     }
-    return owners[point];
+    return point;
   }
 
   /** The owner's name. For callers that are not in a hurry; the ring must not be empty. */

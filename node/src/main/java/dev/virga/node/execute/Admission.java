@@ -1,4 +1,5 @@
 package dev.virga.node.execute;
+import dev.virga.node.replication.StandIn;
 
 import static dev.virga.cluster.membership.Patience.REQUEST_NANOS;
 
@@ -39,6 +40,7 @@ final class Admission {
   private final Fetches fetches;
   private @Nullable ChangeLog changes;
   private boolean leaseIsValid;
+ private boolean standsIn;
   private String reason = "";
 
   Admission(
@@ -70,6 +72,15 @@ final class Admission {
     }
   }
 
+  /** For a link whose reads may be answered from copies, and that has no writes. */
+  void standIn() {
+    standsIn = true;
+  }
+
+  boolean standsIn() {
+    return standsIn;
+  }
+
   /** To be called before it is asked about other keys. */
   void reset() {
     fetches.reset();
@@ -81,7 +92,7 @@ final class Admission {
 
   /** Whether any read, or any write, may run without asking. */
   boolean admitsAll(boolean writes) {
-    return role == null || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled());
+    return role == null || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled() && !standsIn);
   }
 
   Verdict admit(Slice key, boolean writes) {
@@ -98,7 +109,12 @@ final class Admission {
     Ownership ownership = role.membership.ownership();
     for (int i = 0; i < keys.size(); i++) {
       long position = positions.of(keys.get(i), ownership);
-      if (!ownership.served().contains(position)) {
+      if (standsIn && (writes || !ownership.served().contains(position))) {
+        Verdict verdict = writes ? refuse("a backup takes no writes") : admitCopy(role, ownership, position);
+        if (verdict != Verdict.RUN) {
+          return verdict;
+        }
+      } else if (!ownership.served().contains(position)) {
         Verdict verdict = waitForKey(role.membership, ownership, position);
         if (writes || verdict == Verdict.WAIT) {
           return verdict;
@@ -162,6 +178,17 @@ final class Admission {
             && waitsWithBatch(patience)
         ? Verdict.WAIT
         : Verdict.REFUSE;
+  }
+
+  private Verdict admitCopy(ClusterRole self, Ownership ownership, long position) {
+    StandIn.Answer answer = self.replication.standIn.mayRead(position, connection.batchNanos());
+    if (answer == StandIn.Answer.YES) {
+      return Verdict.RUN;
+    }
+    // A key that the ring gives it is about to be served.
+    return (answer == StandIn.Answer.NOT_YET || ownership.assigned().contains(position)) && waitsWithBatch(REQUEST_NANOS)
+        ? Verdict.WAIT
+        : refuse("node " + self.membership.name() + " has no copy of this key that is in sync");
   }
 
   private boolean backupsAreTroubled() {

@@ -83,7 +83,8 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
       connection.expectLongWork();
     }
     store.follow(connection.dialect());
-    if (!run(request, codec.resultsOf(request, connection.out()))) {
+    Results results = codec.resultsOf(request, connection.out());
+    if (!(admission.standsIn() ? runOnCopies(request, results) : run(request, results))) {
       return false;
     }
     connection.endReply();
@@ -113,6 +114,15 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
   public void closed() {
     watches.endAll();
     textCommands.close();
+  }
+
+  private boolean runOnCopies(R request, Results results) {
+    store.readCopies(true);
+    try {
+      return run(request, results);
+    } finally {
+      store.readCopies(false);
+    }
   }
 
   /** Tells whether the request is over. */

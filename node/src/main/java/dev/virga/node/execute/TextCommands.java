@@ -143,6 +143,9 @@ final class TextCommands {
     String name = arguments.get(0);
     connection.serveRouter(
         name.endsWith(ParkedReply.LINK_SUFFIX), name.contains(LinkGreeting.STRICT_MARK));
+    if (role != null && name.contains(LinkGreeting.STAND_IN_MARK)) {
+      admission.standIn();
+    }
     Slice welcome =
         name.contains(LinkGreeting.MEMCACHED_MARK) ? LinkGreeting.KNOWS_MEMCACHED : Replies.OK;
     return links.open(name, generation, connection).thenApply(unused -> welcome);

@@ -202,6 +202,14 @@ public final class Flushes {
     runDue();
   }
 
+  /** Of what {@link #tellBackups} has passed on; the largest number if there is no flush. */
+  public static long millisToFirstOf(Slice orders) {
+    return FlushOrders.fromReply(orders, Clock.SYSTEM.monotonicMillis(), Clock.SYSTEM).stream()
+        .mapToLong(FlushOrders.Passed::millisLeft)
+        .min()
+        .orElse(Long.MAX_VALUE);
+  }
+
   /** Passes the delayed flushes on to the backups. */
   public synchronized void tellBackups() {
     if (backups != null) {

@@ -143,7 +143,7 @@ public final class ChangeLog implements Journal, Gate {
   }
 
   @Override
-  public Verdict judge(long entered, long left, Runnable onChange) {
+  public Verdict judge(long entered, long left, boolean isShared, Runnable onChange) {
     // In this order, since replies are abandoned before their backups are let go.
     if ((left <= confirmed || ACKNOWLEDGES_EARLY) && entered >= abandonedAt) {
       return Verdict.PASS;
@@ -153,13 +153,19 @@ public final class ChangeLog implements Journal, Gate {
           if (entered < abandonedAt) {
             return Verdict.NEVER;
           }
+          Verdict verdict = Verdict.PASS;
           for (Backlog backlog : backlogs) {
             if (backlog.firstAwaited() <= left && entered < backlog.stalledAt) {
-              waiters.add(onChange);
-              return Verdict.WAIT;
+              if (isShared && backlog.isStalled()) {
+                return Verdict.NEVER;
+              }
+              verdict = Verdict.WAIT;
             }
           }
-          return Verdict.PASS;
+          if (verdict == Verdict.WAIT) {
+            waiters.add(onChange);
+          }
+          return verdict;
         });
   }
 
@@ -296,15 +302,17 @@ public final class ChangeLog implements Journal, Gate {
    * of this process is one moment, and so is not held against the backup.
    */
   int tick(Backlog backlog, int ticksToStall) {
-    return locked(
-        () -> {
-          backlog.silentTicks += backlog.isSending || backlog.isBroken ? 1 : 0;
-          if (backlog.silentTicks >= ticksToStall && !backlog.isStalled()) {
-            isTroubled = true;
-            backlog.stalledAt = nextNumber();
-          }
-          return backlog.silentTicks;
-        });
+    int ticks = locked(() -> backlog.silentTicks += backlog.isSending || backlog.isBroken ? 1 : 0);
+    if (ticks == ticksToStall) {
+      update(
+          () -> {
+            if (backlog.silentTicks >= ticksToStall) {
+              isTroubled = true;
+              backlog.stalledAt = nextNumber();
+            }
+          });
+    }
+    return ticks;
   }
 
   <T> T locked(Supplier<T> work) {

@@ -1,4 +1,5 @@
 package dev.virga.node.replication;
+import dev.virga.node.handover.Flushes;
 
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.MoreExecutors;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** Keeps a node's copies in its engine, and makes its own items of those that it inherits. */
 final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
   /** An owner's delayed flushes, as they were at a time of this node's. */
-  private record Delayed(Slice orders, long atMillis) {}
+  private record Delayed(Slice orders, long atMillis, long millisToFirst) {}
 
   /** The copies that had no room: under {@code -M}, or past the limit of sticky items. */
   final LongAdder refused = new LongAdder();
@@ -67,7 +68,13 @@ final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
   }
 
   void noteDelayedFlushes(String stream, Slice orders) {
-    delayedByStream.put(stream, new Delayed(orders.copy(), Clock.SYSTEM.monotonicMillis()));
+    delayedByStream.put(stream, new Delayed(orders.copy(), Clock.SYSTEM.monotonicMillis(), Flushes.millisToFirstOf(orders)));
+  }
+
+  /** Whether a delayed flush has fallen due that the stream's owner has not run. */
+  boolean awaitsFlushFrom(String stream) {
+    Delayed delayed = delayedByStream.get(stream);
+    return delayed != null && Clock.SYSTEM.monotonicMillis() - delayed.atMillis >= delayed.millisToFirst;
   }
 
   /** Null for all prefixes. */

@@ -1,4 +1,5 @@
 package dev.virga.node.replication;
+import dev.virga.cluster.replication.SyncRecord;
 
 import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.cluster.replication.BackupRules;
@@ -57,7 +58,9 @@ public final class Replication implements Backups, AutoCloseable {
     }
   }
 
-  private final Host host;
+  public final StandIn standIn;
+
+ private final Host host;
   private final String zone;
   private final boolean fenced;
   private final FeedSet feeds;
@@ -77,6 +80,7 @@ public final class Replication implements Backups, AutoCloseable {
     shelf = new CopyShelf(host);
     rules = new BackupRules(host.name, shelf, () -> UUID.randomUUID().toString());
     deathWatch = new DeathWatch(host::refresh);
+ standIn = new StandIn(rules, shelf, host::refresh);
   }
 
   /** Where replies must wait; null while the node has no backups. */
@@ -120,6 +124,16 @@ public final class Replication implements Backups, AutoCloseable {
   @Override
   public Set<String> suspects() {
     return deathWatch.suspects;
+  }
+
+  @Override
+  public boolean wantsConfirmation() {
+    return standIn.wantsConfirmation();
+  }
+
+  @Override
+  public void confirmed(SyncRecord record, long sinceNanos) {
+    standIn.confirmed(record, sinceNanos);
   }
 
   @Override

@@ -1,4 +1,8 @@
 package dev.virga.router.backend;
+import java.util.function.BooleanSupplier;
+import dev.virga.protocol.text.reply.LinkGreeting;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
 
 import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
@@ -22,22 +26,30 @@ public final class Backend {
    * @param reprieveNanos how much longer a request may take just now, while the ring changes
    */
   public record Settings(
-      Duration timeout, Security security, Dialect dialect, LongSupplier reprieveNanos) {}
+      Duration timeout, Security security, Dialect dialect, LongSupplier reprieveNanos, BooleanSupplier hasReplicas) {}
 
   private static final Logger log = LoggerFactory.getLogger(Backend.class);
 
   public final String name;
   public final NodeLink link;
 
+  private final Supplier<Backend> newStandIn;
+  private @Nullable Backend standIn;
+
   Backend(Loop loop, Settings settings, String name, InetSocketAddress address) {
+    this(loop, settings, name, address, "");
+  }
+
+  private Backend(Loop loop, Settings settings, String name, InetSocketAddress address, String mark) {
     this.name = name;
+    newStandIn = () -> new Backend(loop, settings, name, address, LinkGreeting.STAND_IN_MARK);
     link =
         new NodeLink(
             loop,
             address,
             settings.timeout(),
             settings.security(),
-            settings.dialect(),
+            (settings.dialect() == Dialect.ARCUS ? LinkGreeting.STRICT_MARK : "") + mark,
             down -> {
               if (down) {
                 log.warn("Node {} is down; its requests fail at once until it answers again", name);
@@ -46,6 +58,19 @@ public final class Backend {
               }
             });
     link.reprieveBy(settings.reprieveNanos());
+  }
+
+  /** The same node as a backup. Those reads wait for ZooKeeper, so they have a link of their own. */
+  Backend standIn() {
+    standIn = standIn == null ? newStandIn.get() : standIn;
+    return standIn;
+  }
+
+  void close() {
+    link.close();
+    if (standIn != null) {
+      standIn.close();
+    }
   }
 
   /** Asks for statistics on the router's own behalf. The reply is empty if there is none. */

@@ -24,6 +24,7 @@ public final class Backends {
   private final Backend.Settings settings;
   private final KetamaHash hash = new KetamaHash();
   private Ring ring = Ring.EMPTY;
+
   private List<Backend> nodes = List.of();
 
   public Backends(Loop loop, Backend.Settings settings, RequestCounts requests) {
@@ -45,22 +46,45 @@ public final class Backends {
     return nodes;
   }
 
-  /** An index into {@link #nodes}, which must not be empty. */
-  public int ownerIndexOf(Slice key) {
-    return ring.ownerOf(hash.of(key.array(), key.offset(), key.length(), ring.usesShardKeys()));
+  /** A route is an index into {@link #nodes}, or that plus their number for a node as a backup. */
+  public Backend onRoute(int route) {
+    return route < nodes.size() ? nodes.get(route) : nodes.get(route - nodes.size()).standIn();
   }
 
-  /** As {@link #ownerIndexOf}, for each of many keys in one array. */
-  public int[] ownerIndexesOf(byte[] keys, int[] offsets, int[] lengths) {
-    int[] owners = hash.ofAll(keys, offsets, lengths, ring.usesShardKeys());
-    for (int i = 0; i < owners.length; i++) {
-      owners[i] = ring.ownerOf(Integer.toUnsignedLong(owners[i]));
+  /** The routes of many keys in one array, each below a {@link #routeCount}. There must be a node. */
+  public int[] routesOf(byte[] keys, int[] offsets, int[] lengths, int routeCount) {
+    int[] routes = hash.ofAll(keys, offsets, lengths, ring.usesShardKeys());
+    boolean mayStandIn = routeCount > nodes.size();
+    for (int i = 0; i < routes.length; i++) {
+      routes[i] = routeOf(Integer.toUnsignedLong(routes[i]), mayStandIn);
     }
-    return owners;
+    return routes;
+  }
+
+  /** One more than the highest route that such a request can have. */
+  public int routeCount(boolean writes) {
+    return mayStandIn(writes) ? 2 * nodes.size() : nodes.size();
   }
 
   public Backend ownerOf(Slice key) {
-    return nodes.get(ownerIndexOf(key));
+    return nodeFor(key, true);
+  }
+
+  /** The key's owner; or for a read, while that is silent, its first backup. */
+  public Backend nodeFor(Slice key, boolean writes) {
+    long position = hash.of(key.array(), key.offset(), key.length(), ring.usesShardKeys());
+    return onRoute(routeOf(position, mayStandIn(writes)));
+  }
+
+  private boolean mayStandIn(boolean writes) {
+    return !writes && settings.hasReplicas().getAsBoolean() && nodes.size() > 1;
+  }
+
+  private int routeOf(long position, boolean mayStandIn) {
+    int owner = ring.ownerOf(position);
+    return mayStandIn && nodes.get(owner).link.isDown()
+        ? nodes.size() + ring.heirOf(position)
+        : owner;
   }
 
   /** The result completes once the requests that went by the old ring have ended. */
@@ -79,7 +103,7 @@ public final class Backends {
     }
     ring = next;
     nodes = kept;
-    drained.thenRun(() -> loop.after(0, () -> old.values().forEach(node -> node.link.close())));
+    drained.thenRun(() -> loop.after(0, () -> old.values().forEach(Backend::close)));
     return drained;
   }
 

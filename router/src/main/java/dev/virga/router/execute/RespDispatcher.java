@@ -99,7 +99,7 @@ final class RespDispatcher extends Dispatcher<RespRequest> {
   boolean route(RespRequest request) {
     Command command = request.command();
     if (command instanceof KeyCommand keyed) {
-      forward(backends.ownerOf(keyed.key()), request);
+      forward(backends.nodeFor(keyed.key(), keyed.writes()), request);
     } else if (command instanceof BatchCommand batch) {
       routeBatch(request, batch);
     } else if (command instanceof ServerCommand && command.touchesItems()) {

@@ -174,7 +174,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
     if (command instanceof StreamedCommand.BTreeMget mget) {
       return new MultiGet(
           queue,
-          SplitKeys.of(backends, mget.names(), 0, Integer.MAX_VALUE),
+          SplitKeys.of(backends, mget.names(), 0, Integer.MAX_VALUE, false),
           ReplyShape.BTREE_MGET,
           (out, keys) -> FanOutRequests.btreeMget(out, mget.query(), keys),
           true);
@@ -196,7 +196,7 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
         return false;
       }
       SplitKeys round =
-          SplitKeys.of(backends, names, nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND));
+          SplitKeys.of(backends, names, nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND), request.command().writes());
       nextKey = round.nextName();
       new MultiGet(
               queue,

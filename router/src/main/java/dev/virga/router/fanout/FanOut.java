@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 abstract class FanOut extends Exchange {
   SplitKeys split;
 
-  /** In the order of the ring. Null for a node that has none of the keys. */
+  /** By route. Null for one that has none of the keys. */
   @Nullable Part[] parts = {};
 
   private final ReplyShape shape;
@@ -34,7 +34,7 @@ abstract class FanOut extends Exchange {
 
   /** Returns how many nodes that was. */
   final int askOwners() {
-    parts = new Part[queue.backends.nodes().size()];
+    parts = new Part[split.routeCount()];
     int width = 0;
     for (int node = 0; node < parts.length; node++) {
       if (split.countOf(node) > 0) {
@@ -47,7 +47,7 @@ abstract class FanOut extends Exchange {
 
   /** The ring must be the one that the keys were split by. */
   final void askNode(int node) {
-    Part part = new Part(queue.backends.nodes().get(node), shape);
+    Part part = new Part(queue.backends.onRoute(node), shape);
     parts[node] = part;
     writeRequest(ask(part), node);
   }

@@ -53,7 +53,7 @@ public final class SortMerge extends FanOut {
 
   public SortMerge(
       ReplyQueue queue, SmgetQuotas quotas, SmgetFormat format, BatchCommand.Smget smget) {
-    super(queue, SplitKeys.of(queue.backends, smget.keys(), format.shape()), format.shape());
+    super(queue, SplitKeys.of(queue.backends, smget.keys(), format.shape(), false), format.shape());
     this.query = smget.query();
     this.mode = smget.mode();
     this.format = format;
@@ -61,7 +61,7 @@ public final class SortMerge extends FanOut {
     writesBefore = quotas.writes();
     firstRing = queue.backends.ring();
     wanted = query.offset() + query.count();
-    answers = new SmgetAnswer[queue.backends.nodes().size()];
+    answers = new SmgetAnswer[split.routeCount()];
     asked = new int[answers.length];
     merge = new LineMerge(query, mode);
   }
@@ -205,11 +205,10 @@ public final class SortMerge extends FanOut {
     for (int node = 0; node < parts.length; node++) {
       forget(node);
     }
-    int nodes = queue.backends.nodes().size();
-    if (nodes > 0) {
+    if (!queue.backends.nodes().isEmpty()) {
       split = split.splitAnew(queue.backends);
-      answers = new SmgetAnswer[nodes];
-      asked = new int[nodes];
+      answers = new SmgetAnswer[split.routeCount()];
+      asked = new int[answers.length];
       Arrays.fill(asked, wanted);
       askOwners();
     }

@@ -17,11 +17,13 @@ public final class SplitKeys {
   private static final int USUAL_KEYS = 128;
   private static final int BULK_MARKS_BYTES = "$\r\n\r\n".length();
 
-  /** For each key, in the order of the request, its node's place in the ring. */
+  /** For each key, in the order of the request, its {@linkplain Backends#onRoute route}. */
   final int[] owners;
 
   /** Whether each key is a RESP bulk string, or else has a space after it. */
   private final boolean inResp;
+
+ private final boolean writes;
 
   /** The nodes' lists, one after the other. */
   private final byte[] lists;
@@ -34,12 +36,13 @@ public final class SplitKeys {
 
   /** Takes the offsets and lengths over. */
   private SplitKeys(
-      Backends backends, byte[] source, int[] offsets, int[] lengths, boolean inResp) {
+      Backends backends, byte[] source, int[] offsets, int[] lengths, boolean inResp, boolean writes) {
+ this.writes = writes;
     this.inResp = inResp;
     this.offsets = offsets;
     this.lengths = lengths;
-    owners = backends.ownerIndexesOf(source, offsets, lengths);
-    counts = new int[backends.nodes().size()];
+    counts = new int[backends.routeCount(writes)];
+owners = backends.routesOf(source, offsets, lengths, counts.length);
     listEnds = new int[counts.length];
     for (int key = 0; key < owners.length; key++) {
       counts[owners[key]]++;
@@ -62,7 +65,7 @@ public final class SplitKeys {
   }
 
   /** The keys must lie in one array, which is not needed afterwards. */
-  static SplitKeys of(Backends backends, List<Slice> keys, ReplyShape shape) {
+  static SplitKeys of(Backends backends, List<Slice> keys, ReplyShape shape, boolean writes) {
     int[] offsets = new int[keys.size()];
     int[] lengths = new int[keys.size()];
     for (int i = 0; i < offsets.length; i++) {
@@ -70,11 +73,11 @@ public final class SplitKeys {
       offsets[i] = key.offset();
       lengths[i] = key.length();
     }
-    return new SplitKeys(backends, keys.get(0).array(), offsets, lengths, shape == ReplyShape.RESP);
+    return new SplitKeys(backends, keys.get(0).array(), offsets, lengths, shape == ReplyShape.RESP, writes);
   }
 
   /** Up to {@code most} names from a start on, of which there must be one. */
-  public static SplitKeys of(Backends backends, Names names, int from, int most) {
+  public static SplitKeys of(Backends backends, Names names, int from, int most, boolean writes) {
     Slice text = names.text();
     int[] offsets = new int[Math.min(Math.min(most, USUAL_KEYS), (text.length() - from + 1) / 2)];
     int[] lengths = new int[offsets.length];
@@ -95,7 +98,7 @@ public final class SplitKeys {
             text.array(),
             Arrays.copyOf(offsets, count),
             Arrays.copyOf(lengths, count),
-            false);
+ false, writes);
     split.nextName = start;
     return split;
   }
@@ -107,7 +110,7 @@ public final class SplitKeys {
 
   /** The same keys, by the ring as it is now. */
   SplitKeys splitAnew(Backends backends) {
-    return new SplitKeys(backends, lists, offsets.clone(), lengths, inResp);
+    return new SplitKeys(backends, lists, offsets.clone(), lengths, inResp, writes);
   }
 
   int size() {
@@ -122,7 +125,11 @@ public final class SplitKeys {
     return lists.length + 3L * Integer.BYTES * owners.length;
   }
 
-  int countOf(int node) {
+  int routeCount() {
+ return counts.length;
+}
+
+ int countOf(int node) {
     return counts[node];
   }
 

@@ -84,17 +84,20 @@ public final class NodeLink {
   private boolean closeWanted;
   private boolean closed;
 
-  /** {@code onDownChanged} hears true when the node times out, and false when it is back. */
+  /**
+   * Makes a link that connects when it is first used.
+   *
+   * @param marks of {@link LinkGreeting}, beside those that every link has
+   * @param onDownChanged hears true when the node times out, and false when it is back
+   */
   public NodeLink(
       Loop loop,
       InetSocketAddress address,
       Duration timeout,
       Security security,
-      Dialect dialect,
+      String marks,
       Consumer<Boolean> onDownChanged) {
-    String marks =
-        LinkGreeting.MEMCACHED_MARK + (dialect == Dialect.ARCUS ? LinkGreeting.STRICT_MARK : "");
-    name = UUID.randomUUID() + marks + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
+    name = UUID.randomUUID() + LinkGreeting.MEMCACHED_MARK + marks + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
     this.security = security;
     this.loop = loop;
     this.address = address;
@@ -112,6 +115,11 @@ public final class NodeLink {
     }
     usedLately = true;
     return enqueue(call);
+  }
+
+  /** Whether the node has timed out, and not answered since. */
+  public boolean isDown() {
+    return down;
   }
 
   /** Once {@link #drained}, it is untold only if the node cannot be reached. */

@@ -193,7 +193,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** Has the reply to the request that is about to be admitted wait at a gate. */
   public void gateReply(Gate gate) {
-    outbound.gateReply(gate, resumeFromAfar);
+    outbound.gateReply(gate, isLink, resumeFromAfar);
   }
 
   private void resumeFromAfar() {

@@ -16,6 +16,11 @@ public interface Gate {
   /** A stamp for requests that have run. */
   long leave();
 
-  /** If the answer is to wait, {@code onChange} is called once, from any thread, to ask again. */
-  Verdict judge(long entered, long left, Runnable onChange);
+  /**
+   * If the answer is to wait, {@code onChange} is called once, from any thread, to ask again.
+   *
+   * @param isShared whether many clients' replies are behind these, so that a long wait is worse
+   *     than the end of the connection
+   */
+  Verdict judge(long entered, long left, boolean isShared, Runnable onChange);
 }

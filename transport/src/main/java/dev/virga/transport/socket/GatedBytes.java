@@ -22,13 +22,15 @@ final class GatedBytes {
   }
 
   private final Gate gate;
+ private final boolean isShared;
   private final Runnable onChange;
   private final ArrayDeque<Batch> batches = new ArrayDeque<>();
   private long bytes;
   private volatile boolean awaitsGate;
 
   /** {@code resume} is called from any thread when it is worth calling {@link #release} again. */
-  GatedBytes(Gate gate, Runnable resume) {
+  GatedBytes(Gate gate, boolean isShared, Runnable resume) {
+ this.isShared = isShared;
     this.gate = gate;
     this.onChange =
         () -> {
@@ -68,7 +70,7 @@ final class GatedBytes {
     while (!batches.isEmpty() && !awaitsGate) {
       Batch first = batches.getFirst();
       awaitsGate = true;
-      Gate.Verdict verdict = gate.judge(first.entered, first.left, onChange);
+      Gate.Verdict verdict = gate.judge(first.entered, first.left, isShared, onChange);
       if (verdict == Gate.Verdict.WAIT) {
         return true;
       }

@@ -86,10 +86,11 @@ public final class Outbound implements ByteSink, Borrower {
   /**
    * Has the next request's reply wait at a gate, which is always the same.
    *
+   * @param isShared see {@link Gate#judge}
    * @param resume is called from any thread when a {@link #flush} may send more
    */
-  public void gateReply(Gate gate, Runnable resume) {
-    gated = gated == null ? new GatedBytes(gate, resume) : gated;
+  public void gateReply(Gate gate, boolean isShared, Runnable resume) {
+    gated = gated == null ? new GatedBytes(gate, isShared, resume) : gated;
     gated.beginRequest();
   }
 

@@ -100,7 +100,7 @@ class NodeLinkTest {
     NodeLink link =
         onLoop(
             () ->
-                new NodeLink(loop, address, timeout, Security.NONE, Dialect.MEMCACHED, down -> {}));
+                new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
     CompletableFuture<Boolean> endedMeanwhile = new CompletableFuture<>();
 
     CompletableFuture<String> held =
@@ -143,7 +143,7 @@ class NodeLinkTest {
     NodeLink link =
         onLoop(
             () ->
-                new NodeLink(loop, address, timeout, Security.NONE, Dialect.MEMCACHED, down -> {}));
+                new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
     assertThat(onLoop(() -> ask(link, "0")).get(1, TimeUnit.MINUTES)).isEqualTo("0");
     return link;
   }
