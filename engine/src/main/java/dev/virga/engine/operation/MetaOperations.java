@@ -171,6 +171,7 @@ public final class MetaOperations implements MetaValues {
   private void deliver(Item item, Slice key, State state, Read how, Sink sink) {
     if (state.token() == Token.WON) {
       item.addMarks(Item.TOKEN_TAKEN);
+      access.touch();
     }
     if (how.counts()) {
       access.noteRead(item);
