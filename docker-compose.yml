@@ -1,4 +1,4 @@
-# Three ZooKeeper servers, three nodes and a router. Run `mvn package` first.
+# Three ZooKeeper servers, three nodes with one replica, and a router. Run `mvn package` first.
 #   docker compose up -d --build
 #   docker compose up -d --scale node=5 --no-recreate
 #   docker compose exec router virga admin status
@@ -50,6 +50,12 @@ services:
       replicas: 3
     # A node that is stopped hands its items over for up to 20 s.
     stop_grace_period: 25s
+
+  # Runs once.
+  settings:
+    <<: *member
+    command: admin replicas 1 --yes --timeout 60s
+    restart: on-failure
 
   router:
     <<: *member

@@ -1,11 +1,11 @@
 package dev.virga.router;
-import dev.virga.cluster.replication.Replicas;
 
 import com.google.common.net.HostAndPort;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.ClusterConfig;
 import dev.virga.cluster.membership.OwnAddress;
 import dev.virga.cluster.membership.RouterMembership;
+import dev.virga.cluster.replication.Replicas;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Fields;
@@ -51,8 +51,11 @@ public final class Router implements AutoCloseable {
   private final LongAdder ringChanges = new LongAdder();
   private volatile Ring ring = Ring.EMPTY;
   private final CountDownLatch accepting = new CountDownLatch(1);
-  private volatile boolean hasReplicas;
- private volatile SizeLimits limits = SizeLimits.DEFAULT;
+
+  /** The latest state, while replicas are on. */
+  private volatile @Nullable ClusterState replicated;
+
+  private volatile SizeLimits limits = SizeLimits.DEFAULT;
 
   /** Without a cluster it follows no ZooKeeper, and must be given a ring. */
   private Router(
@@ -78,7 +81,12 @@ public final class Router implements AutoCloseable {
     ClusterStats stats = new ClusterStats(listener, loops);
     Security security = listener.security();
     var links =
-        new Backend.Settings(nodeTimeout, security, listener.dialect(), this::reprieveNanos, () -> hasReplicas);
+        new Backend.Settings(
+            nodeTimeout,
+            security,
+            listener.dialect(),
+            this::reprieveNanos,
+            () -> replicated != null);
     var shared =
         new RouterWorker.Shared(
             this::holdsLease, this::limits, stats, farewell, splitsTransactions, fanOutWidths);
@@ -93,7 +101,8 @@ public final class Router implements AutoCloseable {
       RouterMetrics.register(metrics, loops);
       metrics.flag("ready", "Whether the router knows of a node", this::isReady);
       metrics.zooKeeper(member::isConnected, () -> ring.members().size(), ringChanges::sum);
-      new StatusPage(loops, cluster.service(), security, member::isConnected).serveOn(httpPort);
+      new StatusPage(loops, cluster.service(), security, member::isConnected, () -> replicated)
+          .serveOn(httpPort);
       httpPort.accept(metrics, this::answerProbe);
     }
   }
@@ -215,8 +224,8 @@ public final class Router implements AutoCloseable {
 
     @Override
     public void observe(ClusterState state) {
-      hasReplicas = Replicas.askedIn(state) > 0;
-SizeLimits usual = SizeLimits.DEFAULT;
+      replicated = Replicas.askedIn(state) > 0 ? state : null;
+      SizeLimits usual = SizeLimits.DEFAULT;
       limits =
           new SizeLimits(
               state.largest(ClusterState.ITEM_BYTES, usual.itemBytes()),

@@ -6,6 +6,8 @@ import dev.virga.admin.connect.NodeSession;
 import dev.virga.admin.output.Answer;
 import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Screen;
+import dev.virga.cluster.replication.Replicas;
+import dev.virga.cluster.replication.Safety;
 import dev.virga.protocol.text.reply.StatLines;
 import java.io.IOException;
 import java.time.Duration;
@@ -21,6 +23,7 @@ import picocli.CommandLine.Parameters;
     footer = "%nExample:%n  virga admin drain 10.0.0.1:11211%n  virga admin rejoin 10.0.0.1:11211")
 @SuppressWarnings("NullAway.Init") // picocli sets the parameter.
 public final class DrainCommand extends ClusterCommand {
+  private static final Duration REPAIR_PATIENCE = Duration.ofMinutes(30);
   private static final Duration POLL = Duration.ofMillis(100);
 
   @Parameters(paramLabel = "ADDRESS", description = "The node.")
@@ -33,10 +36,36 @@ public final class DrainCommand extends ClusterCommand {
 
   @Override
   boolean run(Cluster cluster, Screen screen) {
+    String leaving = Cluster.checkAddress(address);
     Answer<String> answer =
-        cluster.visit(Cluster.checkAddress(address), node -> drain(node, screen));
+        cluster.visit(
+            leaving,
+            node -> {
+              awaitRepair(cluster, screen, "it stays in the ring");
+              String drained = drain(node, screen);
+              awaitRepair(cluster, screen, "it has drained");
+              return drained;
+            });
     screen.endProgress();
     return screen.showEach(List.of(answer));
+  }
+
+  /** Before a drain, that makes it a switch. After it, the next node may go. */
+  private static void awaitRepair(Cluster cluster, Screen screen, String standing)
+      throws IOException {
+    long start = System.nanoTime();
+    while (Replicas.askedIn(cluster.state()) > 0) {
+      cluster.refresh();
+      Safety safety = Safety.of(cluster.state());
+      if (safety.repaired()) {
+        return;
+      }
+      if (System.nanoTime() - start > REPAIR_PATIENCE.toNanos()) {
+        throw new IOException(standing + ", but the copies do not get in sync; see `admin status`");
+      }
+      screen.progress(1 - safety.sharesByCopies().get(0), "waiting for the copies to be in sync");
+      Uninterruptibles.sleepUninterruptibly(POLL);
+    }
   }
 
   private static String drain(NodeSession node, Screen screen) throws IOException {

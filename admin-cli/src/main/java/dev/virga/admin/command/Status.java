@@ -7,6 +7,7 @@ import dev.virga.admin.connect.Cluster;
 import dev.virga.admin.output.Answer;
 import dev.virga.admin.output.Formats;
 import dev.virga.admin.output.Table;
+import dev.virga.cluster.replication.Safety;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.Fields;

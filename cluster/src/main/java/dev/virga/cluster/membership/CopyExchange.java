@@ -107,7 +107,8 @@ final class CopyExchange {
 
   /**
    * A refused connection is no proof of death. But a node that is removed by mistake can
-   * acknowledge nothing more, since each of its writes needs an heir who has taken over.
+   * acknowledge nothing more, since each of its writes needs an heir who has taken over. Only a
+   * join at this very moment could give its keys to another.
    */
   private void removeTheDead(ZooKeeper handle, ClusterState state, Replicas replicas)
       throws KeeperException, InterruptedException {

@@ -1,9 +1,9 @@
 package dev.virga.cluster.membership;
-import dev.virga.cluster.replication.SyncRecord;
 
 import dev.virga.cluster.replication.BackupRules;
 import dev.virga.cluster.replication.OwnerRules;
 import dev.virga.cluster.replication.Replicas;
+import dev.virga.cluster.replication.SyncRecord;
 import java.util.Set;
 
 /** A node's part in replication, as far as its membership needs to know it. */

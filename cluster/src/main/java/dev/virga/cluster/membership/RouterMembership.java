@@ -1,6 +1,7 @@
 package dev.virga.cluster.membership;
 
 import dev.virga.cluster.ClusterConfig;
+import dev.virga.cluster.replication.Replicas;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import dev.virga.cluster.znode.ClusterState.Znode;
@@ -55,6 +56,9 @@ public final class RouterMembership implements AutoCloseable {
         new Reconciler.Member() {
           @Override
           public Scope scope(ClusterState state) {
+            if (Replicas.askedIn(state) > 0) {
+              return Scope.EVERYTHING; // The status page tells of the copies.
+            }
             Znodes znodes = reconciler.client.znodes;
             return Clerk.narrowedTo(List.of(znodes.routers() + "/" + name), state, znodes);
           }

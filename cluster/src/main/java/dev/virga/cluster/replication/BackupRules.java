@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Maps;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -50,6 +51,13 @@ public final class BackupRules {
   private final Map<String, Holding> holdings = new TreeMap<>();
   private @Nullable SyncRecord own;
 
+  /**
+   * By stream, what a takeover has found in sync. Its write may have struck that from the record.
+   */
+  private final Map<String, Arcs> foundInSync = new HashMap<>();
+
+  private Ring foundIn = Ring.EMPTY;
+
   public BackupRules(String name, Shelf shelf, Supplier<String> uniqueNames) {
     this.name = name;
     this.shelf = shelf;
@@ -60,11 +68,23 @@ public final class BackupRules {
     return own != null;
   }
 
-  /** Tells whether it takes a new stream, which must be meant for its present record. */
+  /**
+   * Tells whether it takes a new stream, which must be meant for its present record. An owner's
+   * streams have rising ids, so one that was given up cannot arrive late and displace its
+   * successor.
+   */
   public synchronized boolean open(String stream, String owner, String recordId, long nowNanos) {
-    return own != null
-        && own.id().equals(recordId)
-        && holdings.putIfAbsent(stream, new Holding(owner, nowNanos)) == null;
+    List<String> others =
+        List.copyOf(Maps.filterValues(holdings, holding -> holding.owner.equals(owner)).keySet());
+    if (own == null
+        || !own.id().equals(recordId)
+        || holdings.containsKey(stream)
+        || others.stream().anyMatch(other -> other.compareTo(stream) > 0)) {
+      return false;
+    }
+    others.forEach(older -> close(older, nowNanos));
+    holdings.put(stream, new Holding(owner, nowNanos));
+    return true;
   }
 
   /** Tells whether it lets a stream carry these arcs from now on. New ones start empty. */
@@ -102,7 +122,8 @@ public final class BackupRules {
   /** The stream whose copy of a position is in sync by this record, or null. */
   public synchronized @Nullable String sourceOf(long position, SyncRecord record) {
     for (Map.Entry<String, Holding> stream : holdings.entrySet()) {
-      if (stream.getValue().held.contains(position) && record.arcsOf(stream.getKey()).contains(position)) {
+      if (stream.getValue().held.contains(position)
+          && record.arcsOf(stream.getKey()).contains(position)) {
         return stream.getKey();
       }
     }
@@ -121,12 +142,14 @@ public final class BackupRules {
     release(Arcs.ALL, Map.of());
     holdings.keySet().forEach(shelf::forget);
     holdings.clear();
+    forgetTakeover();
     own = null;
   }
 
   /** Keeps a record while it is to hold copies, and drops those that nobody counts on. */
   public void step(Replicas replicas, boolean isMember, long readAtNanos, SyncLedger ledger)
       throws KeeperException, InterruptedException {
+    forgetTakeover();
     SyncRecord present = isMember ? presentIn(replicas) : null;
     if (present == null) {
       reset();
@@ -150,6 +173,7 @@ public final class BackupRules {
    */
   public void takeOver(Arcs gained, Arcs offered, Replicas replicas, SyncLedger ledger)
       throws KeeperException, InterruptedException {
+    noteInSync(gained.without(offered), replicas);
     List<SyncRecord> narrowed =
         replicas.records().stream()
             .filter(record -> !record.without(gained).equals(record))
@@ -158,12 +182,30 @@ public final class BackupRules {
     if (!narrowed.isEmpty()) {
       ledger.write(narrowed);
     }
+    inherit(gained);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // An equal ring may have followed another.
+  private synchronized void noteInSync(Arcs arcs, Replicas replicas) {
     SyncRecord present = presentIn(replicas);
-    release(
-        gained,
-        present == null
-            ? Map.of()
-            : Maps.transformValues(present.entries(), entry -> entry.arcs().without(offered)));
+    if (present == null || foundIn != replicas.ring()) {
+      forgetTakeover();
+    }
+    foundIn = replicas.ring();
+    if (present != null) {
+      present
+          .entries()
+          .forEach((stream, entry) -> foundInSync.merge(stream, entry.arcs().and(arcs), Arcs::or));
+    }
+  }
+
+  private synchronized void inherit(Arcs gained) {
+    release(gained, foundInSync);
+    forgetTakeover();
+  }
+
+  private synchronized void forgetTakeover() {
+    foundInSync.clear();
   }
 
   private synchronized @Nullable SyncRecord presentIn(Replicas replicas) {

@@ -8,6 +8,7 @@ import dev.virga.cluster.ring.Arcs;
  * closed.
  */
 public interface Feed {
+  /** Unique, and as text later than those of the owner's earlier feeds. */
   String id();
 
   String backup();

@@ -129,6 +129,10 @@ public final class Replicas {
         : state.settings().text(ClusterState.REPLICATION) + "/" + ring.usesShardKeys();
   }
 
+  Ring ring() {
+    return ring;
+  }
+
   boolean isRegistered(String node) {
     return state.nodes().containsKey(node);
   }

@@ -63,7 +63,7 @@ final class World {
   }
 
   String uniqueName() {
-    return Integer.toString(++names);
+    return Integer.toString(1_000_000 + ++names); // Of one length, so that they rise as text too.
   }
 
   void cut(String one, String other) {

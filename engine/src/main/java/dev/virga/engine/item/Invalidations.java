@@ -23,6 +23,9 @@ public final class Invalidations {
   /** A read may have to try them all, so past this many, a purge must end before the next. */
   private static final int MAX_FILTERS = 64;
 
+  /** The same for flushes of copies, of which a read tries only those of its prefix. */
+  private static final int MAX_COPY_FLUSHES = 1024;
+
   private static final int PREFIX_SLOTS = 256;
 
   private record Filter(long stamp, boolean ofCopies, Predicate<Slice> keep) {}
@@ -33,6 +36,11 @@ public final class Invalidations {
   private final Consumer<Item> remove;
   private final List<Filter> filters = new ArrayList<>();
   private final Map<Slice, Long> prefixDeadlines = new HashMap<>();
+
+  /** By prefix, and then by the keys that each takes: the stamps of the flushes of copies. */
+  private final Map<Slice, Map<Predicate<Slice>, Long>> copyFlushes = new HashMap<>();
+
+  private int copyFlushCount;
   private long flushAllDeadline = Deadlines.NEVER;
   private long nextDeadline = Deadlines.NEVER;
 
@@ -62,18 +70,23 @@ public final class Invalidations {
     return allSuspectUpTo != 0;
   }
 
+  /** Flushed copies are in no count of flushed bytes. */
+  boolean suspectsCopies() {
+    return copyFlushCount > 0;
+  }
+
   /** Also for a reader without the lock. */
   boolean mayKill(Slice key, long stamp) {
     return stamp <= suspectUpTo
         && (stamp <= allSuspectUpTo || stamp <= prefixFlushStamps[slotOf(Prefixes.of(key))]);
   }
 
-  /** Copies are flushed when their owner says, and so by filters alone. */
+  /** Copies are flushed when their owner says, and not with the own items of their prefix. */
   boolean kills(Slice key, long stamp, boolean isCopy) {
     if (!mayKill(key, stamp)) {
       return false;
     }
-    if (!isCopy && prefixes.isFlushed(key, stamp)) {
+    if (isCopy ? isFlushedCopy(key, stamp) : prefixes.isFlushed(key, stamp)) {
       return true;
     }
     for (Filter filter : filters) {
@@ -87,6 +100,11 @@ public final class Invalidations {
   /** Notes that every item killed by a flush or filter up to this stamp is gone. */
   void purged(long stamp) {
     filters.removeIf(filter -> filter.stamp() <= stamp);
+    copyFlushes
+        .values()
+        .forEach(ofPrefix -> ofPrefix.values().removeIf(flushed -> flushed <= stamp));
+    copyFlushes.values().removeIf(Map::isEmpty);
+    copyFlushCount = copyFlushes.values().stream().mapToInt(Map::size).sum();
     if (suspectUpTo <= stamp) {
       suspectUpTo = 0;
     }
@@ -102,12 +120,24 @@ public final class Invalidations {
   }
 
   public boolean hasRoomForFilter() {
-    return filters.size() < MAX_FILTERS;
+    return filters.size() < MAX_FILTERS && copyFlushCount < MAX_COPY_FLUSHES;
   }
 
   public void retainOnly(Predicate<Slice> keep, boolean ofCopies, long stamp) {
     filters.add(new Filter(stamp, ofCopies, keep));
     suspectAll(stamp);
+  }
+
+  /** Takes the copies of a prefix that pass a test. An equal test replaces an earlier one. */
+  void flushCopies(Slice prefix, Predicate<Slice> taken, long stamp) {
+    Long earlier =
+        copyFlushes.computeIfAbsent(prefix, unused -> new HashMap<>(4)).put(taken, stamp);
+    copyFlushCount += earlier == null ? 1 : 0;
+    prefixFlushStamps[slotOf(prefix)] = stamp;
+    suspectUpTo = stamp;
+    if (copyFlushCount >= MAX_COPY_FLUSHES / 2) {
+      suspectAll(stamp); // So that the purge is over before there is no room.
+    }
   }
 
   /** Replaces the pending flush of a prefix, or for null that of everything. */
@@ -163,6 +193,15 @@ public final class Invalidations {
     prefixes.flushAll(stamp);
     filters.removeIf(filter -> !filter.ofCopies());
     suspectAll(stamp);
+  }
+
+  private boolean isFlushedCopy(Slice key, long stamp) {
+    for (var flush : copyFlushes.getOrDefault(Prefixes.of(key), Map.of()).entrySet()) {
+      if (stamp <= flush.getValue() && flush.getKey().test(key)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private int slotOf(Slice prefix) {

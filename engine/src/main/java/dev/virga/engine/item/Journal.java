@@ -19,4 +19,7 @@ public interface Journal {
   void beginGroup();
 
   void endGroup();
+
+  /** Hears that a change could not be told of, so that no copy can be trusted any more. */
+  void miss(Throwable cause);
 }

@@ -86,11 +86,20 @@ public final class Shards {
    * Removes, in constant time, the own items or the copies stored so far whose keys fail a test.
    */
   public void retainOnly(Predicate<Slice> keep, boolean ofCopies) {
+    filter(shard -> shard.invalidations.retainOnly(keep, ofCopies, shard.nextStamp(0)));
+  }
+
+  /** The same for the copies of a prefix that pass a test. It costs the other prefixes nothing. */
+  public void flushCopies(Slice prefix, Predicate<Slice> taken) {
+    filter(shard -> shard.invalidations.flushCopies(prefix, taken, shard.nextStamp(0)));
+  }
+
+  private void filter(Consumer<Shard> addition) {
     for (Shard shard : all) {
       while (!shard.call(locked -> locked.invalidations.hasRoomForFilter())) {
         shard.run(locked -> locked.sweeper.step(Sweeper.Effort.THOROUGH));
       }
-      shard.run(locked -> locked.invalidations.retainOnly(keep, ofCopies, locked.nextStamp(0)));
+      shard.run(addition);
     }
   }
 

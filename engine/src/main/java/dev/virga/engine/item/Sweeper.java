@@ -130,7 +130,9 @@ public final class Sweeper {
     if (purgeSegment == 0) {
       purgeStamp = shard.invalidations.suspectUpTo();
     }
-    if (!shard.invalidations.suspectsAll() && shard.flushedBytes() == 0) {
+    if (!shard.invalidations.suspectsAll()
+        && !shard.invalidations.suspectsCopies()
+        && shard.flushedBytes() == 0) {
       endPurge(shard.invalidations.suspectUpTo());
       return;
     }

@@ -121,11 +121,17 @@ public final class Access {
     return shard.journal == null ? null : recorder;
   }
 
+  /** Throws nothing, or the shard would stay locked. */
   private void tell(Journal journal, ChangeRecorder recorder) {
-    if (touched) {
-      recorder.finish(journal, key, shard.index.find(key, hash), isNew);
-    } else if (lookup == Lookup.FIRST_HIT && view == View.OWN) {
-      journal.record(key, Journal.USED);
+    try {
+      if (touched) {
+        recorder.finish(journal, key, shard.index.find(key, hash), isNew);
+      } else if (lookup == Lookup.FIRST_HIT && view == View.OWN) {
+        journal.record(key, Journal.USED);
+      }
+    } catch (RuntimeException | OutOfMemoryError e) {
+      recorder.forget();
+      journal.miss(e);
     }
   }
 

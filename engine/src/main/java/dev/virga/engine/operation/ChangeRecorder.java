@@ -14,4 +14,7 @@ public interface ChangeRecorder extends Tree.Listener {
    * @param isNew whether the item, if there is one, is not the one that was there before
    */
   void finish(Journal journal, Slice key, @Nullable Item item, boolean isNew);
+
+  /** Forgets the edits that it has not told of. */
+  void forget();
 }

@@ -146,11 +146,12 @@ public final class CollectionAccess {
       outcome = operation.apply(collection);
     } finally {
       access.resized(item, collection.tree.bytes() - bytesBefore);
+      if (collection.tree.edits() != editsBefore) {
+        access.changed(); // Also if it ran out of room halfway.
+      }
     }
     if (outcome == Outcome.DELETED_DROPPED) {
       access.remove(item);
-    } else if (collection.tree.edits() != editsBefore) {
-      access.changed();
     }
     return outcome;
   }

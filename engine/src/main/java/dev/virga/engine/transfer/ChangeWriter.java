@@ -104,6 +104,11 @@ public final class ChangeWriter implements ChangeRecorder {
     }
   }
 
+  @Override
+  public void forget() {
+    edits.clear();
+  }
+
   /** The next part of an item. It is good until the next call. */
   Slice part(Item item, Copying copying, boolean isFirst) {
     if (item.isValue()) {

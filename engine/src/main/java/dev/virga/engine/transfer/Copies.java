@@ -70,6 +70,11 @@ public final class Copies {
     shards.retainOnly(dropped.negate(), true);
   }
 
+  /** As {@link #drop}, within a prefix. Tests that are equal take the room of one. */
+  public void flush(Slice prefix, Predicate<Slice> dropped) {
+    shards.flushCopies(prefix.copy(), dropped);
+  }
+
   /** Has the copies of these keys serve as own items, until another test or null replaces this. */
   public void inherit(@Nullable Predicate<Slice> keys) {
     shards.forEach(shard -> shard.inherited = keys);

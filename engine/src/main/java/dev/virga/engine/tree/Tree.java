@@ -96,10 +96,13 @@ public final class Tree extends TreeCursor {
   /** Replaces the element at the cursor with one of the same key. */
   public void replace(Entry entry) {
     TreeNode leaf = path[depth];
-    if (listener == null // Which knows only of inserts and removals.
-        && !entry.isChained()
+    if (!entry.isChained()
         && entry().storedValue().length() == entry.value().length()
         && isWideEnough(Shape.ofLeaf(leaf.keying(), entry))) {
+      if (listener != null) {
+        listener.inserting(rank(), entry);
+        listener.removing(rank() + 1, 1);
+      }
       leaf.overwrite(slots[depth], entry, NIL);
       edits++;
       return;

@@ -119,6 +119,21 @@ class CopiesTest {
   }
 
   @Test
+  void thousandsOfPrefixFlushesTakeTheirOwnCopiesAndSpareLaterOnes() {
+    follow();
+    for (int i = 0; i < 5000; i++) {
+      owner.set("p" + i + ":flushed", "v");
+      owner.set("p" + i + ":elsewhere", "v");
+      deliver();
+      backup.engine.copies().flush(Slice.of("p" + i), key -> !key.toString().endsWith("elsewhere"));
+      owner.set("p" + i + ":later", "v");
+    }
+    deliver();
+    takeOver();
+    assertThat(keysOf(backup)).hasSize(10_000).noneMatch(key -> key.toString().endsWith("flushed"));
+  }
+
+  @Test
   void aFlushOfTheBackupsOwnItemsSparesCopiesAlsoOnceTheyAreInherited() {
     follow();
     owner.set("p:kept", "v");
@@ -148,6 +163,11 @@ class CopiesTest {
 
               @Override
               public void endGroup() {}
+
+              @Override
+              public void miss(Throwable cause) {
+                throw new AssertionError(cause);
+              }
             });
   }
 

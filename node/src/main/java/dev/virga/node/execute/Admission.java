@@ -1,5 +1,4 @@
 package dev.virga.node.execute;
-import dev.virga.node.replication.StandIn;
 
 import static dev.virga.cluster.membership.Patience.REQUEST_NANOS;
 
@@ -9,6 +8,7 @@ import dev.virga.cluster.membership.Ownership;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.api.Store;
 import dev.virga.node.replication.ChangeLog;
+import dev.virga.node.replication.StandIn;
 import dev.virga.node.role.ClusterRole;
 import dev.virga.protocol.codec.KeyHints;
 import dev.virga.protocol.io.Input;
@@ -40,7 +40,7 @@ final class Admission {
   private final Fetches fetches;
   private @Nullable ChangeLog changes;
   private boolean leaseIsValid;
- private boolean standsIn;
+  private boolean standsIn;
   private String reason = "";
 
   Admission(
@@ -92,7 +92,8 @@ final class Admission {
 
   /** Whether any read, or any write, may run without asking. */
   boolean admitsAll(boolean writes) {
-    return role == null || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled() && !standsIn);
+    return role == null
+        || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled() && !standsIn);
   }
 
   Verdict admit(Slice key, boolean writes) {
@@ -110,7 +111,8 @@ final class Admission {
     for (int i = 0; i < keys.size(); i++) {
       long position = positions.of(keys.get(i), ownership);
       if (standsIn && (writes || !ownership.served().contains(position))) {
-        Verdict verdict = writes ? refuse("a backup takes no writes") : admitCopy(role, ownership, position);
+        Verdict verdict =
+            writes ? refuse("a backup takes no writes") : admitCopy(role, ownership, position);
         if (verdict != Verdict.RUN) {
           return verdict;
         }
@@ -186,7 +188,8 @@ final class Admission {
       return Verdict.RUN;
     }
     // A key that the ring gives it is about to be served.
-    return (answer == StandIn.Answer.NOT_YET || ownership.assigned().contains(position)) && waitsWithBatch(REQUEST_NANOS)
+    return (answer == StandIn.Answer.NOT_YET || ownership.assigned().contains(position))
+            && waitsWithBatch(REQUEST_NANOS)
         ? Verdict.WAIT
         : refuse("node " + self.membership.name() + " has no copy of this key that is in sync");
   }

@@ -23,7 +23,7 @@ public interface Backups extends Replicator {
 
   void dropAll(boolean leftTheRing);
 
-  /** Whether some of the node's items are not in the counts of their prefixes yet. */
+  /** Whether it has items, or is about to, that are not in the counts of their prefixes. */
   boolean isInheriting();
 
   /** Runs work between two changes. A backup gets all that it reports, or none. */

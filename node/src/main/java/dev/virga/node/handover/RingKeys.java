@@ -16,6 +16,13 @@ public final class RingKeys {
   }
 
   public static Predicate<Slice> within(Arcs arcs, boolean shardKeys) {
-    return key -> arcs.contains(positionOf(key, shardKeys));
+    return new Within(arcs, shardKeys);
+  }
+
+  private record Within(Arcs arcs, boolean shardKeys) implements Predicate<Slice> {
+    @Override
+    public boolean test(Slice key) {
+      return arcs.contains(positionOf(key, shardKeys));
+    }
   }
 }

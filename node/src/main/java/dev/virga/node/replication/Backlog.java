@@ -23,7 +23,10 @@ final class Backlog {
     /** The positions of those records, by their low bits. */
     private final BitSet positions = new BitSet();
 
+    private int largestRecord;
+
     private void clear() {
+      largestRecord = 0;
       records = records.length() > KEPT_BYTES ? new Output() : records.clear();
       firstAwaited = NEVER;
       positions.clear();
@@ -52,13 +55,17 @@ final class Backlog {
 
   int silentTicks;
 
+  /** With more queued, beside its largest record, the stream is broken off. */
+  long limitBytes = Batches.MAX_QUEUED_BYTES;
+
   Backlog(Condition hasWork) {
     this.hasWork = hasWork;
   }
 
   void put(Batches.Kind kind, long position, Slice first, Slice second) {
-    isBroken |= queued.records.length() > Batches.MAX_QUEUED_BYTES;
+    isBroken |= queued.records.length() - queued.largestRecord > limitBytes;
     if (!isBroken) {
+      queued.largestRecord = Math.max(queued.largestRecord, second.length());
       Batches.putRecord(queued.records, kind, position, first, second);
     }
   }

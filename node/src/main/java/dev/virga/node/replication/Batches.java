@@ -22,7 +22,7 @@ final class Batches {
   static final int FORMAT = 1;
   static final int PIECE_BYTES = 256 << 10;
 
-  /** A stream that is further behind than this is broken off. */
+  /** No owner queues more than this for a backup, beside one large record. */
   static final int MAX_QUEUED_BYTES = 64 << 20;
 
   /** What a record's two runs are. The order gives the codes. */

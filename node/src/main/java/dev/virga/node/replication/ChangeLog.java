@@ -1,5 +1,6 @@
 package dev.virga.node.replication;
 
+import com.google.common.primitives.Longs;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.item.Journal;
@@ -15,6 +16,8 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Numbers a node's changes, queues each for the backups of its key, and lets a reply go once they
@@ -25,8 +28,13 @@ import org.jspecify.annotations.Nullable;
  * <em>stalled</em>, new requests do not wait for it, and those that would depend on it are refused.
  */
 public final class ChangeLog implements Journal, Gate {
+  private static final Logger log = LoggerFactory.getLogger(ChangeLog.class);
+
+  /** What all queues together may hold. Their arrays double, and take the heap from clients. */
+  private static final long QUEUED_BYTES = Runtime.getRuntime().maxMemory() / 16;
+
   /** With this much queued for a backup, writes to its keys wait. */
-  private static final int CROWDED_BYTES = 2 << 20;
+  private static final int CROWDED_BYTES = 1 << 20;
 
   /** This much is sent without waiting for the end of a client's batch. */
   private static final int URGENT_BYTES = 64 << 10;
@@ -129,6 +137,24 @@ public final class ChangeLog implements Journal, Gate {
   }
 
   @Override
+  public void miss(Throwable cause) {
+    distrustAll();
+    log.error("A change could not be queued, so all backups are filled anew", cause);
+  }
+
+  /** Has all later replies wait until the node has recorded that it goes on without its backups. */
+  void distrustAll() {
+    run(
+        () -> {
+          for (Backlog backlog : backlogs) {
+            backlog.isBroken = true;
+            await(backlog, true);
+            backlog.hasWork.signal();
+          }
+        });
+  }
+
+  @Override
   public long enter() {
     return lastNumber;
   }
@@ -199,7 +225,14 @@ public final class ChangeLog implements Journal, Gate {
   Backlog open(Slice hello, Slice recordId) {
     Backlog backlog = new Backlog(lock.newCondition());
     backlog.put(Kind.HELLO, 0, hello, recordId);
-    run(() -> backlogs.add(backlog));
+    run(
+        () -> {
+          backlogs.add(backlog);
+          long share =
+              Longs.constrainToRange(
+                  QUEUED_BYTES / backlogs.size(), 4L * CROWDED_BYTES, Batches.MAX_QUEUED_BYTES);
+          backlogs.forEach(each -> each.limitBytes = share);
+        });
     return backlog;
   }
 

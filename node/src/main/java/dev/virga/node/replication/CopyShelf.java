@@ -1,16 +1,15 @@
 package dev.virga.node.replication;
-import dev.virga.node.handover.Flushes;
 
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.virga.cluster.replication.BackupRules;
 import dev.virga.cluster.ring.Arcs;
-import dev.virga.engine.api.Prefixes;
 import dev.virga.engine.api.Slice;
 import dev.virga.engine.store.Clock;
 import dev.virga.engine.transfer.Copies;
 import dev.virga.engine.transfer.CopyWriter;
+import dev.virga.node.handover.Flushes;
 import dev.virga.node.handover.RingKeys;
 import java.time.Duration;
 import java.util.HashMap;
@@ -28,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps a node's copies in its engine, and makes its own items of those that it inherits. */
 final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
+  /** Past this many prefixes, all the copies that a further flush could take are dropped. */
+  private static final int MAX_ORPHAN_FLUSHES = 1024;
+
   /** An owner's delayed flushes, as they were at a time of this node's. */
   private record Delayed(Slice orders, long atMillis, long millisToFirst) {}
 
@@ -38,6 +40,8 @@ final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
   private final Copies copies;
   private final CopyWriter writer;
   private final Map<String, Delayed> delayedByStream = new HashMap<>();
+  private final Map<Slice, Arcs> orphanFlushes = new HashMap<>();
+  private Arcs flushedOrphans = Arcs.NONE;
 
   /** What the membership's thread has to finish, once it has let go of the rules' lock. */
   private final Queue<Runnable> unfinished = new ConcurrentLinkedQueue<>();
@@ -68,21 +72,49 @@ final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
   }
 
   void noteDelayedFlushes(String stream, Slice orders) {
-    delayedByStream.put(stream, new Delayed(orders.copy(), Clock.SYSTEM.monotonicMillis(), Flushes.millisToFirstOf(orders)));
+    delayedByStream.put(
+        stream,
+        new Delayed(
+            orders.copy(), Clock.SYSTEM.monotonicMillis(), Flushes.millisToFirstOf(orders)));
   }
 
   /** Whether a delayed flush has fallen due that the stream's owner has not run. */
   boolean awaitsFlushFrom(String stream) {
     Delayed delayed = delayedByStream.get(stream);
-    return delayed != null && Clock.SYSTEM.monotonicMillis() - delayed.atMillis >= delayed.millisToFirst;
+    return delayed != null
+        && Clock.SYSTEM.monotonicMillis() - delayed.atMillis >= delayed.millisToFirst;
   }
 
   /** Null for all prefixes. */
   void flush(Arcs arcs, @Nullable Set<Slice> prefixes) {
-    if (!arcs.isEmpty()) {
-      Predicate<Slice> named = key -> prefixes == null || prefixes.contains(Prefixes.of(key));
-      copies.drop(named.and(RingKeys.within(arcs, host.usesShardKeys())));
+    if (arcs.isEmpty()) {
+      return;
     }
+    Predicate<Slice> within = RingKeys.within(arcs, host.usesShardKeys());
+    if (prefixes == null) {
+      copies.drop(within);
+    } else {
+      prefixes.forEach(prefix -> copies.flush(prefix, within));
+    }
+  }
+
+  /**
+   * For copies whose owner a flush has passed by. It may still send them again, so they are flushed
+   * once more when they are inherited.
+   */
+  void flushOrphans(Arcs arcs, @Nullable Set<Slice> prefixes) {
+    flush(arcs, prefixes);
+    if (prefixes == null || orphanFlushes.size() >= MAX_ORPHAN_FLUSHES) {
+      flushedOrphans = flushedOrphans.or(arcs);
+    } else if (!arcs.isEmpty()) {
+      prefixes.forEach(prefix -> orphanFlushes.merge(prefix, arcs, Arcs::or));
+    }
+  }
+
+  /** For when there are no such copies any more. */
+  void forgetOrphans() {
+    flushedOrphans = Arcs.NONE;
+    orphanFlushes.clear();
   }
 
   @Override
@@ -100,6 +132,8 @@ final class CopyShelf implements BackupRules.Shelf, AutoCloseable {
 
   @Override
   public void inherit(String stream, Arcs arcs) {
+    flush(flushedOrphans.and(arcs), null);
+    orphanFlushes.forEach((prefix, flushed) -> flush(flushed.and(arcs), Set.of(prefix)));
     Arcs all = change(before -> before.or(arcs));
     Delayed delayed = delayedByStream.get(stream);
     unfinished.add(

@@ -1,7 +1,5 @@
 package dev.virga.node.replication;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.virga.cluster.replication.Feed;
 import dev.virga.cluster.ring.Arcs;
@@ -11,9 +9,7 @@ import dev.virga.protocol.text.reply.Replies;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
-import java.util.UUID;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,19 +23,24 @@ final class FeedSender implements Feed {
 
   final Backlog backlog;
 
-  private final String id = UUID.randomUUID().toString();
+  private final String id;
   private final String backup;
   private final String recordId;
   private final FeedSet feeds;
   private final ChangeLog changes;
   private final Thread thread;
   private final Output request = new Output();
-  private final AtomicReference<Arcs> toFill = new AtomicReference<>(Arcs.NONE);
+
+  /** What the next fill is to send, and what is left of the arcs of the present one. */
+  private Arcs toFill = Arcs.NONE;
+
+  private Arcs filling = Arcs.NONE;
   private volatile Arcs filled = Arcs.NONE;
   private volatile @Nullable NodeSocket socket;
   private volatile boolean closed;
 
-  FeedSender(String owner, String backup, String recordId, FeedSet feeds) {
+  FeedSender(String id, String owner, String backup, String recordId, FeedSet feeds) {
+    this.id = id;
     this.backup = backup;
     this.recordId = recordId;
     this.feeds = feeds;
@@ -89,8 +90,10 @@ final class FeedSender implements Feed {
 
   @Override
   public void widen(Arcs more) {
-    changes.stream(backlog, arcs -> arcs.or(more));
-    toFill.set(more);
+    synchronized (this) {
+      changes.stream(backlog, arcs -> arcs.or(more));
+      toFill = more;
+    }
     feeds.onWiden();
   }
 
@@ -98,6 +101,8 @@ final class FeedSender implements Feed {
   public synchronized void narrow(Arcs kept) {
     changes.stream(backlog, arcs -> arcs.and(kept));
     filled = filled.and(kept);
+    filling = filling.and(kept);
+    toFill = toFill.and(kept);
   }
 
   @Override
@@ -125,9 +130,9 @@ final class FeedSender implements Feed {
     try (NodeSocket node = feeds.connect(backup)) {
       socket = node;
       while (!isBroken()) {
-        Arcs arcs = requireNonNull(toFill.getAndSet(Arcs.NONE));
+        Arcs arcs = beginFilling();
         if (arcs.isEmpty()) {
-          exchange(node, filled.equals(streamed()) ? HEARTBEAT_NANOS : 0);
+          exchange(node, HEARTBEAT_NANOS);
         } else {
           fill(node, arcs);
         }
@@ -155,14 +160,24 @@ final class FeedSender implements Feed {
         }
       }
     }
-    changes.count(backlog, arcs);
+    countFilling();
     exchange(node, 0);
-    noteFilled(arcs);
+    noteFilled();
     feeds.onFilled(this);
   }
 
-  private synchronized void noteFilled(Arcs arcs) {
-    filled = filled.or(arcs.and(streamed()));
+  private synchronized Arcs beginFilling() {
+    filling = toFill;
+    toFill = Arcs.NONE;
+    return filling;
+  }
+
+  private synchronized void countFilling() {
+    changes.count(backlog, filling);
+  }
+
+  private synchronized void noteFilled() {
+    filled = filled.or(filling);
   }
 
   private void exchange(NodeSocket node, long patienceNanos)

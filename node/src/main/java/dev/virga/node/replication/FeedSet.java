@@ -9,9 +9,11 @@ import dev.virga.cluster.replication.OwnerRules;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.transport.link.NodeSocket;
 import java.io.IOException;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executors;
@@ -50,6 +52,7 @@ final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
           new ThreadFactoryBuilder().setNameFormat("virga-feeds").setDaemon(true).build());
   private @Nullable ScheduledFuture<?> ticking;
   private volatile boolean isActive;
+  private long lastOpenedMillis;
 
   FeedSet(Replication.Host host) {
     this.host = host;
@@ -72,7 +75,7 @@ final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
       return null;
     }
     activate();
-    FeedSender feed = new FeedSender(host.name(), backup, recordId, this);
+    FeedSender feed = new FeedSender(nextId(), host.name(), backup, recordId, this);
     open.add(feed);
     running.add(feed);
     feed.start();
@@ -145,6 +148,12 @@ final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
       host.engine().copies().tell(null);
       isActive = false;
     }
+  }
+
+  /** By the wall clock, so that they also rise past those of a predecessor on this address. */
+  private String nextId() {
+    lastOpenedMillis = Math.max(lastOpenedMillis + 1, System.currentTimeMillis());
+    return HexFormat.of().toHexDigits(lastOpenedMillis) + "-" + UUID.randomUUID();
   }
 
   private synchronized void activate() {

@@ -15,8 +15,7 @@ final class Fill implements AutoCloseable {
   private static final int MAX_SCANS_PER_STEP = 8;
   private static final int BYTES_PER_STEP = 128 << 10;
 
-  final Arcs arcs;
-
+  private final Arcs arcs;
   private final Engine engine;
   private final CopyReader reader;
   private final boolean shardKeys;

@@ -1,10 +1,10 @@
 package dev.virga.node.replication;
-import dev.virga.cluster.replication.SyncRecord;
 
 import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.cluster.replication.BackupRules;
 import dev.virga.cluster.replication.OwnerRules;
 import dev.virga.cluster.replication.Replicas;
+import dev.virga.cluster.replication.SyncRecord;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
@@ -60,7 +60,7 @@ public final class Replication implements Backups, AutoCloseable {
 
   public final StandIn standIn;
 
- private final Host host;
+  private final Host host;
   private final String zone;
   private final boolean fenced;
   private final FeedSet feeds;
@@ -80,7 +80,7 @@ public final class Replication implements Backups, AutoCloseable {
     shelf = new CopyShelf(host);
     rules = new BackupRules(host.name, shelf, () -> UUID.randomUUID().toString());
     deathWatch = new DeathWatch(host::refresh);
- standIn = new StandIn(rules, shelf, host::refresh);
+    standIn = new StandIn(rules, shelf, host::refresh);
   }
 
   /** Where replies must wait; null while the node has no backups. */
@@ -139,6 +139,11 @@ public final class Replication implements Backups, AutoCloseable {
   @Override
   public void observe(Replicas replicas) {
     lastRead = replicas;
+    synchronized (rules) {
+      if (rules.orphansIn(host.ring()).isEmpty()) {
+        shelf.forgetOrphans();
+      }
+    }
   }
 
   @Override
@@ -184,7 +189,7 @@ public final class Replication implements Backups, AutoCloseable {
       feeds.abandon();
     } else if (feeds.isActive()) {
       feeds.changes.abandonReplies();
-      feeds.all().forEach(FeedSender::breakOff);
+      feeds.changes.distrustAll();
     }
     rules.reset();
     shelf.dropAll();
@@ -192,7 +197,9 @@ public final class Replication implements Backups, AutoCloseable {
 
   @Override
   public boolean isInheriting() {
-    return !shelf.inherited().isEmpty();
+    synchronized (rules) {
+      return !shelf.inherited().isEmpty() || !rules.orphansIn(host.ring()).isEmpty();
+    }
   }
 
   @Override
@@ -228,7 +235,10 @@ public final class Replication implements Backups, AutoCloseable {
 
   @Override
   public void flushed(Arcs arcs, @Nullable Set<Slice> prefixes) {
-    shelf.flush(orphans.or(shelf.inherited()).and(arcs), prefixes);
+    synchronized (rules) {
+      shelf.flush(shelf.inherited().and(arcs), prefixes);
+      shelf.flushOrphans(orphans.and(arcs), prefixes);
+    }
     Output names = new Output();
     Stream.ofNullable(prefixes).flatMap(Set::stream).forEach(name -> Batches.putRun(names, name));
     feeds.changes.recordFor(

@@ -1,8 +1,9 @@
 package dev.virga.node.replication;
-import java.util.concurrent.atomic.AtomicBoolean;
+
 import dev.virga.cluster.replication.BackupRules;
-import org.jspecify.annotations.Nullable;
 import dev.virga.cluster.replication.SyncRecord;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** Tells whether a backup may answer a read in place of its silent owner. Thread-safe. */
 public final class StandIn {

@@ -1,11 +1,8 @@
 package dev.virga.router.backend;
-import java.util.function.BooleanSupplier;
-import dev.virga.protocol.text.reply.LinkGreeting;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
 
 import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
+import dev.virga.protocol.text.reply.LinkGreeting;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call;
 import dev.virga.transport.link.NodeLink;
@@ -14,7 +11,10 @@ import dev.virga.transport.socket.Loop;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,7 +26,11 @@ public final class Backend {
    * @param reprieveNanos how much longer a request may take just now, while the ring changes
    */
   public record Settings(
-      Duration timeout, Security security, Dialect dialect, LongSupplier reprieveNanos, BooleanSupplier hasReplicas) {}
+      Duration timeout,
+      Security security,
+      Dialect dialect,
+      LongSupplier reprieveNanos,
+      BooleanSupplier hasReplicas) {}
 
   private static final Logger log = LoggerFactory.getLogger(Backend.class);
 
@@ -40,7 +44,8 @@ public final class Backend {
     this(loop, settings, name, address, "");
   }
 
-  private Backend(Loop loop, Settings settings, String name, InetSocketAddress address, String mark) {
+  private Backend(
+      Loop loop, Settings settings, String name, InetSocketAddress address, String mark) {
     this.name = name;
     newStandIn = () -> new Backend(loop, settings, name, address, LinkGreeting.STAND_IN_MARK);
     link =
@@ -60,7 +65,9 @@ public final class Backend {
     link.reprieveBy(settings.reprieveNanos());
   }
 
-  /** The same node as a backup. Those reads wait for ZooKeeper, so they have a link of their own. */
+  /**
+   * The same node as a backup. Those reads wait for ZooKeeper, so they have a link of their own.
+   */
   Backend standIn() {
     standIn = standIn == null ? newStandIn.get() : standIn;
     return standIn;

@@ -51,7 +51,9 @@ public final class Backends {
     return route < nodes.size() ? nodes.get(route) : nodes.get(route - nodes.size()).standIn();
   }
 
-  /** The routes of many keys in one array, each below a {@link #routeCount}. There must be a node. */
+  /**
+   * The routes of many keys in one array, each below a {@link #routeCount}. There must be a node.
+   */
   public int[] routesOf(byte[] keys, int[] offsets, int[] lengths, int routeCount) {
     int[] routes = hash.ofAll(keys, offsets, lengths, ring.usesShardKeys());
     boolean mayStandIn = routeCount > nodes.size();

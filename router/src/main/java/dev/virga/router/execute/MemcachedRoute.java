@@ -43,7 +43,8 @@ final class MemcachedRoute {
 
   /** Tells whether it is done with the request, which is a {@link KeyCommand}. */
   boolean send(Request request, Consumer<Output> writer, long bytes, Fallback fallback) {
-    Backend node = queue.backends.nodeFor(((KeyCommand) request.command()).key(), request.command().writes());
+    Backend node =
+        queue.backends.nodeFor(((KeyCommand) request.command()).key(), request.command().writes());
     NodeLink.Knowledge knowledge = node.link.knowledge();
     if (knowledge == NodeLink.Knowledge.UNTOLD && waitsFor(node)) {
       return false;

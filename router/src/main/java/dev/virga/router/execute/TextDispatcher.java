@@ -196,7 +196,12 @@ final class TextDispatcher extends Dispatcher<TextRequest> {
         return false;
       }
       SplitKeys round =
-          SplitKeys.of(backends, names, nextKey, Math.min(queue.window(), MAX_KEYS_PER_ROUND), request.command().writes());
+          SplitKeys.of(
+              backends,
+              names,
+              nextKey,
+              Math.min(queue.window(), MAX_KEYS_PER_ROUND),
+              request.command().writes());
       nextKey = round.nextName();
       new MultiGet(
               queue,

@@ -25,7 +25,9 @@ public final class Forward extends Exchange {
     this.request = request;
     this.head = request.head();
     this.pipe = pipe;
-    part = new Part(queue.backends.nodeFor(key, request.command().writes()), request.verb().replyShape());
+    part =
+        new Part(
+            queue.backends.nodeFor(key, request.command().writes()), request.verb().replyShape());
   }
 
   @Override

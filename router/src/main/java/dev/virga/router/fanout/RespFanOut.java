@@ -30,7 +30,8 @@ public final class RespFanOut extends FanOut {
   public RespFanOut(ReplyQueue queue, RespRequest request) {
     super(
         queue,
-        SplitKeys.of(queue.backends, request.command().keys(), ReplyShape.RESP, request.command().writes()),
+        SplitKeys.of(
+            queue.backends, request.command().keys(), ReplyShape.RESP, request.command().writes()),
         ReplyShape.RESP);
     this.verb = request.verb();
     this.listsValues = verb == RespVerb.MGET || verb == RespVerb.BOP_MGET;

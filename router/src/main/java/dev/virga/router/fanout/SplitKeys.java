@@ -23,7 +23,7 @@ public final class SplitKeys {
   /** Whether each key is a RESP bulk string, or else has a space after it. */
   private final boolean inResp;
 
- private final boolean writes;
+  private final boolean writes;
 
   /** The nodes' lists, one after the other. */
   private final byte[] lists;
@@ -36,13 +36,18 @@ public final class SplitKeys {
 
   /** Takes the offsets and lengths over. */
   private SplitKeys(
-      Backends backends, byte[] source, int[] offsets, int[] lengths, boolean inResp, boolean writes) {
- this.writes = writes;
+      Backends backends,
+      byte[] source,
+      int[] offsets,
+      int[] lengths,
+      boolean inResp,
+      boolean writes) {
+    this.writes = writes;
     this.inResp = inResp;
     this.offsets = offsets;
     this.lengths = lengths;
     counts = new int[backends.routeCount(writes)];
-owners = backends.routesOf(source, offsets, lengths, counts.length);
+    owners = backends.routesOf(source, offsets, lengths, counts.length);
     listEnds = new int[counts.length];
     for (int key = 0; key < owners.length; key++) {
       counts[owners[key]]++;
@@ -73,7 +78,8 @@ owners = backends.routesOf(source, offsets, lengths, counts.length);
       offsets[i] = key.offset();
       lengths[i] = key.length();
     }
-    return new SplitKeys(backends, keys.get(0).array(), offsets, lengths, shape == ReplyShape.RESP, writes);
+    return new SplitKeys(
+        backends, keys.get(0).array(), offsets, lengths, shape == ReplyShape.RESP, writes);
   }
 
   /** Up to {@code most} names from a start on, of which there must be one. */
@@ -98,7 +104,8 @@ owners = backends.routesOf(source, offsets, lengths, counts.length);
             text.array(),
             Arrays.copyOf(offsets, count),
             Arrays.copyOf(lengths, count),
- false, writes);
+            false,
+            writes);
     split.nextName = start;
     return split;
   }
@@ -126,10 +133,10 @@ owners = backends.routesOf(source, offsets, lengths, counts.length);
   }
 
   int routeCount() {
- return counts.length;
-}
+    return counts.length;
+  }
 
- int countOf(int node) {
+  int countOf(int node) {
     return counts[node];
   }
 

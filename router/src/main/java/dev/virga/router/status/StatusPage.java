@@ -3,8 +3,10 @@ package dev.virga.router.status;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.virga.cluster.replication.Safety;
 import dev.virga.cluster.ring.Arcs;
 import dev.virga.cluster.ring.Ring;
+import dev.virga.cluster.znode.ClusterState;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Printable;
 import dev.virga.protocol.text.reply.PrefixLine;
@@ -22,6 +24,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -57,12 +60,18 @@ public final class StatusPage {
   private final String service;
   private final Security security;
   private final BooleanSupplier inTouch;
+  private final Supplier<@Nullable ClusterState> replicated;
   private final ObjectMapper json = new ObjectMapper();
   private @Nullable CompletableFuture<HttpResponse> latest;
   private long latestAtNanos;
 
   public StatusPage(
-      List<Backends> loops, String service, Security security, BooleanSupplier inTouch) {
+      List<Backends> loops,
+      String service,
+      Security security,
+      BooleanSupplier inTouch,
+      Supplier<@Nullable ClusterState> replicated) {
+    this.replicated = replicated;
     this.loops = loops;
     this.service = service;
     this.security = security;
@@ -137,6 +146,8 @@ public final class StatusPage {
             .put("time", System.currentTimeMillis())
             .put("zooKeeperConnected", inTouch.getAsBoolean())
             .put("showsNames", showsNames());
+    ClusterState state = replicated.get();
+    status.put("replicas", state == null ? "" : Safety.of(state).describe());
     ArrayNode nodes = status.putArray("nodes");
     for (Answers node : answers) {
       StatLines stats = StatLines.read(node.stats().join());

@@ -116,6 +116,7 @@ function show(before, status) {
   say((!nodes.length && 'No node is registered')
     || (silent && `No answer from ${silent} of ${nodes.length} nodes`)
     || (!status.zooKeeperConnected && 'ZooKeeper is out of reach; serving by the last ring'), 'All nodes answer');
+  byId('replicas').textContent = status.replicas;
   drawRing(nodes);
   listNodes(nodes);
   const hits = rise(before, status, 'read_hits');

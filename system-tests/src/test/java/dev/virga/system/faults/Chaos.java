@@ -62,6 +62,16 @@ final class Chaos implements AutoCloseable {
     INTERRUPT_A_HAND_OVER
   }
 
+  /** Those in which no more than one server fails. */
+  static final List<Fault> SINGLE_FAULTS =
+      List.of(
+          Fault.KILL_AND_RESTART,
+          Fault.KILL_UNTIL_EXPELLED,
+          Fault.PAUSE_NODE_BRIEFLY,
+          Fault.PAUSE_NODE_UNTIL_EXPELLED,
+          Fault.EXPIRE_NODE_SESSION,
+          Fault.RESTART_ZOOKEEPER_SERVER);
+
   final Recorder recorder = new Recorder();
   final History history = recorder.history;
   final Flusher flusher = new Flusher(recorder);
@@ -101,6 +111,21 @@ final class Chaos implements AutoCloseable {
         routers.get(0), (client, own) -> flusher.flushAPrefixNow(client, cluster.config, own));
     keepDoing(routers.get(1), (client, own) -> flusher.flushAPrefixLater(client));
     awaitTraffic();
+  }
+
+  void keepOneReplica() {
+    admin("replicas 1 --yes").ok();
+    awaitSafety();
+  }
+
+  void awaitSafety() {
+    Rings.await(cluster.config, NODES, 2);
+    await("it is safe to lose a node")
+        .until(() -> admin("status --json").json().at("/replication/safeToLoseANode").asBoolean());
+  }
+
+  List<Integer> routerPorts() {
+    return routers.stream().map(router -> router.port).toList();
   }
 
   /** Makes every kind of change once, in a random order, amid commands that change no item. */
@@ -229,7 +254,7 @@ final class Chaos implements AutoCloseable {
     return Admin.run(cluster.config, arguments);
   }
 
-  private <T> List<T> shuffled(List<T> items) {
+  <T> List<T> shuffled(List<T> items) {
     List<T> copy = new ArrayList<>(items);
     Collections.shuffle(copy, random);
     return copy;

@@ -1,23 +1,25 @@
 package dev.virga.system.faults;
-import dev.virga.system.rig.Client;
-import java.io.IOException;
-import dev.virga.system.rig.Rings;
-import java.util.List;
-import org.junit.jupiter.api.Test;
-import dev.virga.system.rig.Admin;
-import dev.virga.system.rig.ProcessCluster;
-import dev.virga.system.rig.Timeouts;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.Directory;
+import dev.virga.system.rig.Admin;
+import dev.virga.system.rig.Client;
+import dev.virga.system.rig.ProcessCluster;
+import dev.virga.system.rig.ProcessCluster.Server;
+import dev.virga.system.rig.Rings;
+import dev.virga.system.rig.Timeouts;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.awaitility.Awaitility.await;
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.virga.system.rig.ProcessCluster.Server;
-import dev.virga.cluster.ring.Ring;
 
 /** Replicas, on real processes that are killed and frozen. */
 class ReplicationIT {
@@ -61,7 +63,9 @@ class ReplicationIT {
       nodes.get(1).restart();
       awaitSafety(3);
       assertThat(contents(client)).isEqualTo(before);
-      assertThat(status().at("/totals/items").asInt()).as("each item counts once").isEqualTo(2 * KEYS.size() - 1);
+      assertThat(status().at("/totals/items").asInt())
+          .as("each item counts once")
+          .isEqualTo(2 * KEYS.size() - 1);
     }
   }
 
@@ -98,10 +102,13 @@ class ReplicationIT {
       // The first is in a batch that the backup's kernel takes, and the rest queue behind that.
       writers.get(i).send("set " + keys.get(i) + " 0 0 3|new");
       long sent = keys.size() + i + 1;
-      await("the owner has run or refused it").until(() -> statOf(owner, "replication_stalled_backups") > 0 || setsOf(owner) >= sent);
+      await("the owner has run or refused it")
+          .until(() -> statOf(owner, "replication_stalled_backups") > 0 || setsOf(owner) >= sent);
     }
-    await("the backup is seen to stall").until(() -> statOf(owner, "replication_stalled_backups") == 1);
-    assertThat(Client.ask(owner.port, "set " + keys.get(0) + " 0 0 1|x")).contains("waiting for this key's backup");
+    await("the backup is seen to stall")
+        .until(() -> statOf(owner, "replication_stalled_backups") == 1);
+    assertThat(Client.ask(owner.port, "set " + keys.get(0) + " 0 0 1|x"))
+        .contains("waiting for this key's backup");
     List<String> acknowledged = new ArrayList<>();
     for (int i = 0; i < keys.size(); i++) {
       if (writers.get(i).hasInput() && writers.get(i).line().equals("STORED")) {
@@ -133,7 +140,8 @@ class ReplicationIT {
 
   private void awaitSafety(int size) {
     Rings.await(cluster.config, size, 1);
-    await("it is safe to lose a node").until(() -> status().at("/replication/safeToLoseANode").asBoolean());
+    await("it is safe to lose a node")
+        .until(() -> status().at("/replication/safeToLoseANode").asBoolean());
   }
 
   private JsonNode status() {
@@ -162,6 +170,7 @@ class ReplicationIT {
     String trees = "tnone t" + String.join(" t", KEYS);
     return client.ask(
         "get %s|bop smget %d %d 9..0 1000 duplicate|%s|bop get t%s 0..9"
-            .formatted(String.join(" ", KEYS), trees.length(), KEYS.size() + 1, trees, KEYS.get(1)));
+            .formatted(
+                String.join(" ", KEYS), trees.length(), KEYS.size() + 1, trees, KEYS.get(1)));
   }
 }

@@ -1,7 +1,6 @@
 package dev.virga.transport.link;
 
 import dev.virga.engine.api.ByteSink;
-import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.io.Output;
 import dev.virga.protocol.text.reply.LinkGreeting;
@@ -97,7 +96,12 @@ public final class NodeLink {
       Security security,
       String marks,
       Consumer<Boolean> onDownChanged) {
-    name = UUID.randomUUID() + LinkGreeting.MEMCACHED_MARK + marks + SmgetIndex.LINK_MARK + ParkedReply.LINK_SUFFIX;
+    name =
+        UUID.randomUUID()
+            + LinkGreeting.MEMCACHED_MARK
+            + marks
+            + SmgetIndex.LINK_MARK
+            + ParkedReply.LINK_SUFFIX;
     this.security = security;
     this.loop = loop;
     this.address = address;

@@ -22,7 +22,7 @@ final class GatedBytes {
   }
 
   private final Gate gate;
- private final boolean isShared;
+  private final boolean isShared;
   private final Runnable onChange;
   private final ArrayDeque<Batch> batches = new ArrayDeque<>();
   private long bytes;
@@ -30,7 +30,7 @@ final class GatedBytes {
 
   /** {@code resume} is called from any thread when it is worth calling {@link #release} again. */
   GatedBytes(Gate gate, boolean isShared, Runnable resume) {
- this.isShared = isShared;
+    this.isShared = isShared;
     this.gate = gate;
     this.onChange =
         () -> {

@@ -3,7 +3,6 @@ package dev.virga.transport.link;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.virga.engine.api.Dialect;
 import dev.virga.engine.api.Slice;
 import dev.virga.protocol.text.reply.ReplyShape;
 import dev.virga.transport.link.Call.Failure;
@@ -98,9 +97,7 @@ class NodeLinkTest {
     InetSocketAddress address = (InetSocketAddress) server.getLocalSocketAddress();
     Duration timeout = Duration.ofMillis(100);
     NodeLink link =
-        onLoop(
-            () ->
-                new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
+        onLoop(() -> new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
     CompletableFuture<Boolean> endedMeanwhile = new CompletableFuture<>();
 
     CompletableFuture<String> held =
@@ -141,9 +138,7 @@ class NodeLinkTest {
   private NodeLink connectedLink(Duration timeout) throws Exception {
     InetSocketAddress address = (InetSocketAddress) server.getLocalSocketAddress();
     NodeLink link =
-        onLoop(
-            () ->
-                new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
+        onLoop(() -> new NodeLink(loop, address, timeout, Security.NONE, "", down -> {}));
     assertThat(onLoop(() -> ask(link, "0")).get(1, TimeUnit.MINUTES)).isEqualTo("0");
     return link;
   }

@@ -11,7 +11,9 @@ public final class LinkGreeting {
   /** The link's requests are to be refused as ARCUS refuses them. */
   public static final String STRICT_MARK = "+strict";
 
-  /** The link carries only reads, of keys whose owner is silent, and the node may use its copies. */
+  /**
+   * The link carries only reads, of keys whose owner is silent, and the node may use its copies.
+   */
   public static final String STAND_IN_MARK = "+standin";
 
   /** Asks whether the node knows the meta and binary protocols. */

@@ -1,11 +1,10 @@
-package dev.virga.admin.command;
+package dev.virga.cluster.replication;
 
-import dev.virga.admin.output.Formats;
-import dev.virga.cluster.replication.Replicas;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.cluster.znode.ClusterState;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 
 /**
  * How well a cluster's items are kept. The names of the components are the JSON output.
@@ -15,14 +14,14 @@ import java.util.List;
  * @param repaired whether all copies are in sync that the nodes can keep
  * @param oldNodes those of a release that keeps no copies. While there is one, no node does.
  */
-record Safety(
+public record Safety(
     int replicas,
     List<Double> sharesByCopies,
     boolean safeToLoseANode,
     boolean repaired,
     List<String> oldNodes) {
 
-  static Safety of(ClusterState state) {
+  public static Safety of(ClusterState state) {
     Ring ring = state.ring();
     Replicas copies = new Replicas(state, ring);
     int asked = Replicas.askedIn(state);
@@ -34,7 +33,7 @@ record Safety(
         copies.oldNodes());
   }
 
-  String describe() {
+  public String describe() {
     if (!oldNodes.isEmpty()) {
       return "replicas: none are kept until these nodes are upgraded: "
           + String.join(", ", oldNodes);
@@ -42,7 +41,12 @@ record Safety(
     List<String> parts = new ArrayList<>();
     for (int copies = sharesByCopies.size() - 1; copies >= 0; copies--) {
       if (sharesByCopies.get(copies) > 0) {
-        parts.add(Formats.percent(sharesByCopies.get(copies)) + " of the ring has " + copies);
+        parts.add(
+            String.format(
+                Locale.ROOT,
+                "%.1f%% of the ring has %d",
+                100 * sharesByCopies.get(copies),
+                copies));
       }
     }
     boolean lacksNodes = repaired && sharesByCopies.size() <= replicas;
