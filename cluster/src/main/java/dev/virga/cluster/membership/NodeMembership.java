@@ -302,6 +302,11 @@ public final class NodeMembership implements AutoCloseable {
     if (standing != Standing.HELD && standing != Standing.SURVIVED && !lastDrain().isDone()) {
       grantDrain(); // Outside the ring it has nothing to lose.
     }
+    boolean isRegistered = standing == Standing.HELD || standing == Standing.REMOVED;
+    if (copies != null && isRegistered && copies.dismissLostBackups(handle, state)) {
+      refresh();
+      return false;
+    }
     switch (standing) {
       case ABSENT, TAKEN -> stepOutside(handle, state, standing == Standing.TAKEN);
       case REMOVED -> stepUnlisted(handle, state, readAtNanos);
@@ -312,7 +317,6 @@ public final class NodeMembership implements AutoCloseable {
       }
     }
     if (copies != null && standing != Standing.SURVIVED) {
-      boolean isRegistered = standing == Standing.HELD || standing == Standing.REMOVED;
       boolean atRest = phase() == Phase.REGISTERED && ownership().isSettled() && listener.isIdle();
       copies.step(handle, state, readAtNanos, isRegistered, atRest);
     }

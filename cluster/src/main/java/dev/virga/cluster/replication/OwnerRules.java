@@ -36,15 +36,10 @@ public final class OwnerRules {
    */
   public void step(Replicas replicas, Arcs served, boolean atRest, SyncLedger ledger)
       throws KeeperException, InterruptedException {
-    List<? extends Feed> open = feeds.all();
-    for (Feed feed : open) {
-      if (feed.isBroken() || replicas.recordNamed(feed.recordId()) == null) {
-        dismiss(feed, replicas, served, ledger);
-      }
-    }
-    if (open.size() != feeds.all().size() || replicas.generation().isEmpty()) {
+    if (dismissTheLost(replicas, served, ledger) || replicas.generation().isEmpty()) {
       return;
     }
+    List<? extends Feed> open = feeds.all();
     Map<String, Arcs> wanted = replicas.backupsOf(name);
     // A backup that is no longer wanted stays until those that take its place are in sync.
     boolean dropsSpares = atRest && replicas.isRepaired(name);
@@ -55,6 +50,19 @@ public final class OwnerRules {
     if (atRest) {
       new TreeMap<>(wanted).forEach((backup, arcs) -> repair(backup, arcs, replicas));
     }
+  }
+
+  /** Goes on without the backups that are gone or cut off, and tells whether there were any. */
+  public boolean dismissTheLost(Replicas replicas, Arcs served, SyncLedger ledger)
+      throws KeeperException, InterruptedException {
+    boolean any = false;
+    for (Feed feed : feeds.all()) {
+      if (feed.isBroken() || replicas.recordNamed(feed.recordId()) == null) {
+        dismiss(feed, replicas, served, ledger);
+        any = true;
+      }
+    }
+    return any;
   }
 
   /** What the node no longer serves stays in the record: its next owner relies on that. */

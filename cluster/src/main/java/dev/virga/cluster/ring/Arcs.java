@@ -18,7 +18,7 @@ public final class Arcs {
   public static final Arcs NONE = new Arcs(new long[0]);
   public static final Arcs ALL = new Arcs(new long[] {0, Ring.POSITIONS});
 
-  private static final Pattern ARC = Pattern.compile("([0-9]{1,10})-([0-9]{1,10})");
+  private static final int MAX_DIGITS = 10;
 
   private interface Rule {
     boolean includes(boolean inThis, boolean inOther);
@@ -69,13 +69,13 @@ public final class Arcs {
   /** Reads what {@link #format} wrote; null for anything else. */
   public static @Nullable Arcs parse(String text) {
     Builder arcs = new Builder();
-    for (String arc : Splitter.on(',').split(text)) {
-      Matcher ends = ARC.matcher(arc);
-      if (!ends.matches()) {
-        return null;
-      }
-      long start = Long.parseLong(ends.group(1));
-      long end = Long.parseLong(ends.group(2));
+    for (int at = 0; at <= text.length(); ) {
+      int dash = text.indexOf('-', at);
+      int comma = text.indexOf(',', at);
+      int past = comma < 0 ? text.length() : comma;
+      long start = numberIn(text, at, dash);
+      long end = numberIn(text, dash + 1, past);
+      at = past + 1;
       if (start <= arcs.lastBound() || end <= start || end > Ring.POSITIONS) {
         return null;
       }
@@ -121,15 +121,24 @@ public final class Arcs {
   }
 
   public Arcs and(Arcs other) {
-    return combine(other, (inThis, inOther) -> inThis && inOther);
+    if (isEmpty() || other.isEmpty()) {
+      return NONE;
+    }
+    return equals(other) || other.equals(ALL) ? this : combine(other, (inThis, inOther) -> inThis && inOther);
   }
 
   public Arcs or(Arcs other) {
+    if (isEmpty() || other.isEmpty()) {
+      return isEmpty() ? other : this;
+    }
     return combine(other, (inThis, inOther) -> inThis || inOther);
   }
 
   public Arcs without(Arcs other) {
-    return combine(other, (inThis, inOther) -> inThis && !inOther);
+    if (isEmpty() || other.isEmpty()) {
+      return this;
+    }
+    return equals(other) ? NONE : combine(other, (inThis, inOther) -> inThis && !inOther);
   }
 
   @Override
@@ -164,4 +173,16 @@ public final class Arcs {
   private long boundOrBeyond(int index) {
     return index < bounds.length ? bounds[index] : Long.MAX_VALUE;
   }
+
+
+  /** Of one to ten digits; otherwise -1. */
+  private static long numberIn(String text, int from, int to) {
+    long number = to > from && to - from <= MAX_DIGITS ? 0 : -1;
+    for (int at = from; at < to && number >= 0; at++) {
+      char digit = text.charAt(at);
+      number = digit >= '0' && digit <= '9' ? 10 * number + digit - '0' : -1;
+    }
+    return number;
+  }
+
 }

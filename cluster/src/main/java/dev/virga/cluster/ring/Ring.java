@@ -1,4 +1,5 @@
 package dev.virga.cluster.ring;
+import java.util.concurrent.ConcurrentHashMap;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -41,6 +42,13 @@ public final class Ring {
 
   private final int[] owners;
   private final int[] firstPointOfSector = new int[(int) (POSITIONS >>> SECTOR_SHIFT)];
+
+  /** Replication asks for the same few at each step. */
+  private final Map<String, Arcs> arcsByMember = new ConcurrentHashMap<>();
+
+  private final Map<String, Placement> placements = new ConcurrentHashMap<>();
+
+  private record Placement(int count, Map<String, String> zones, Map<String, Arcs> backups) {}
 
   /** Each member is an {@code ip:port}. */
   public Ring(Collection<String> members, boolean shardKeys) {
@@ -112,9 +120,13 @@ public final class Ring {
 
   /** The positions that a member owns; none for a stranger. */
   public Arcs arcsOf(String member) {
+    return members.contains(member) ? arcsByMember.computeIfAbsent(member, this::findArcsOf) : Arcs.NONE;
+  }
+
+  private Arcs findArcsOf(String member) {
     int index = members.indexOf(member);
     Arcs.Builder arcs = new Arcs.Builder();
-    for (int point = 0; index >= 0 && point < points.length; point++) {
+    for (int point = 0; point < points.length; point++) {
       if (owners[point] == index) {
         addArcOf(point, arcs);
       }
@@ -190,13 +202,25 @@ public final class Ring {
    * @param zones by member; those that are absent share a zone
    */
   public Map<String, Arcs> backupsOf(String member, int count, Map<String, String> zones) {
+    if (!members.contains(member)) {
+      return Map.of();
+    }
+    Placement known = placements.get(member);
+    if (known == null || known.count != count || !known.zones.equals(zones)) {
+      known = new Placement(count, Map.copyOf(zones), findBackupsOf(member, count, zones));
+      placements.put(member, known);
+    }
+    return known.backups;
+  }
+
+  private Map<String, Arcs> findBackupsOf(String member, int count, Map<String, String> zones) {
     int self = members.indexOf(member);
     String zone = zones.getOrDefault(member, "");
     IntPredicate isOutside = other -> !zones.getOrDefault(members.get(other), "").equals(zone);
     boolean anyIsOutside = count > 0 && IntStream.range(0, members.size()).anyMatch(isOutside);
     int wanted = Math.min(count, members.size() - 1);
     Map<String, Arcs.Builder> arcs = new TreeMap<>();
-    for (int point = 0; self >= 0 && point < points.length; point++) {
+    for (int point = 0; point < points.length; point++) {
       if (owners[point] != self) {
         continue;
       }

@@ -301,7 +301,12 @@ public final class ChangeLog implements Journal, Gate {
 
   /** Has no reply sent that may still be waiting. */
   void abandonReplies() {
-    update(() -> abandonedAt = nextNumber());
+    update(
+        () -> {
+          if (backlogs.stream().anyMatch(backlog -> backlog.firstAwaited() != Backlog.NEVER)) {
+            abandonedAt = nextNumber();
+          }
+        });
   }
 
   /**
@@ -334,18 +339,23 @@ public final class ChangeLog implements Journal, Gate {
    * Notes the passing of a moment, and returns for how many the backup has now been silent. A pause
    * of this process is one moment, and so is not held against the backup.
    */
-  int tick(Backlog backlog, int ticksToStall) {
-    int ticks = locked(() -> backlog.silentTicks += backlog.isSending || backlog.isBroken ? 1 : 0);
-    if (ticks == ticksToStall) {
-      update(
-          () -> {
-            if (backlog.silentTicks >= ticksToStall) {
-              isTroubled = true;
-              backlog.stalledAt = nextNumber();
-            }
-          });
+  int tick(Backlog backlog) {
+    return locked(() -> backlog.silentTicks += backlog.isSending || backlog.isBroken ? 1 : 0);
+  }
+
+  /** Tells whether that is news. Only from the thread that ticks. */
+  boolean stall(Backlog backlog) {
+    if (locked(backlog::isStalled)) {
+      return false;
     }
-    return ticks;
+    update(
+        () -> {
+          if (backlog.silentTicks > 0) {
+            isTroubled = true;
+            backlog.stalledAt = nextNumber();
+          }
+        });
+    return true;
   }
 
   <T> T locked(Supplier<T> work) {

@@ -1,4 +1,6 @@
 package dev.virga.node.replication;
+import org.slf4j.LoggerFactory;
+import org.slf4j.Logger;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -24,10 +26,16 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's feeds, and what they share. The engine has a journal only while there are any. */
 final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
-  private static final long TICK_MILLIS = 50;
+  private static final Logger log = LoggerFactory.getLogger(FeedSet.class);
+ private static final long TICK_MILLIS = 50;
 
-  /** A backup stalls after this part of the session timeout: 400 ms by default. */
-  private static final int STALLS_PER_TIMEOUT = 15;
+  /** A silent backup stalls before a router gives up on its owner, which takes longer in a change. */
+  private static final long STALL_MILLIS = 500;
+
+  private static final long PLANNED_STALL_MILLIS = 2000;
+
+  /** Whoever has raised the session timeout expects long pauses. */
+  private static final int STALLS_PER_TIMEOUT = 12;
 
   /** If ZooKeeper still hears from a silent backup, its stream ends this long after the timeout. */
   private static final long SILENCE_MARGIN_MILLIS = 1000;
@@ -167,10 +175,14 @@ final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
 
   private void tick() {
     long timeoutMillis = host.sessionTimeout().toMillis();
-    int ticksToStall = (int) Math.max(2, timeoutMillis / STALLS_PER_TIMEOUT / TICK_MILLIS);
+    long leastMillis = host.handOver().ownership().planned() ? PLANNED_STALL_MILLIS : STALL_MILLIS;
+    int ticksToStall = (int) (Math.max(leastMillis, timeoutMillis / STALLS_PER_TIMEOUT) / TICK_MILLIS);
     for (FeedSender feed : open) {
-      if (changes.tick(feed.backlog, ticksToStall) * TICK_MILLIS
-          > timeoutMillis + SILENCE_MARGIN_MILLIS) {
+      int silentTicks = changes.tick(feed.backlog);
+      if (silentTicks >= ticksToStall && changes.stall(feed.backlog)) {
+        log.warn("Backup {} is silent, so writes to its keys are refused", feed.backup());
+      }
+      if (silentTicks * TICK_MILLIS > timeoutMillis + SILENCE_MARGIN_MILLIS) {
         feed.breakOff();
       }
     }

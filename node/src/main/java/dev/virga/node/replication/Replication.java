@@ -1,4 +1,6 @@
 package dev.virga.node.replication;
+import org.slf4j.LoggerFactory;
+import org.slf4j.Logger;
 
 import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.cluster.replication.BackupRules;
@@ -31,8 +33,10 @@ import org.jspecify.annotations.Nullable;
  * docs/replication.md.
  */
 public final class Replication implements Backups, AutoCloseable {
-  /** A giver's wait for its backups. It ends before the requests at the taker give up. */
-  private static final long DRAIN_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+  private static final Logger log = LoggerFactory.getLogger(Replication.class);
+
+  /** A giver waits this part of a request's patience for its backups, since the taker's wait too. */
+  private static final double DRAIN_SHARE = 0.7;
 
   /** The node around it. */
   public record Host(
@@ -166,8 +170,9 @@ public final class Replication implements Backups, AutoCloseable {
   @Override
   public void giveUp(Arcs lost) {
     shelf.awaitAdoption();
-    List<Backlog> behind = feeds.changes.drain(lost, DRAIN_NANOS);
+    List<Backlog> behind = feeds.changes.drain(lost, (long) (DRAIN_SHARE * host.handOver.ownership().patienceNanos()));
     if (!behind.isEmpty()) {
+      log.warn("A backup lacks changes to keys that this node gives up, so their clients get no reply");
       feeds.changes.abandonReplies();
     }
     for (FeedSender feed : feeds.all()) {

@@ -84,7 +84,7 @@ public final class Backends {
 
   private int routeOf(long position, boolean mayStandIn) {
     int owner = ring.ownerOf(position);
-    return mayStandIn && nodes.get(owner).link.isDown()
+    return mayStandIn && nodes.get(owner).link.isSilent()
         ? nodes.size() + ring.heirOf(position)
         : owner;
   }

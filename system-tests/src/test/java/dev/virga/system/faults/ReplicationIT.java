@@ -1,4 +1,5 @@
 package dev.virga.system.faults;
+import dev.virga.system.rig.RespClient;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -70,6 +71,27 @@ class ReplicationIT {
   }
 
   @Test
+  void aFencedNodeThatIsKilledStaysInTheRingWhileItsBackupsAnswerInEachProtocol() {
+    start("", "--zk-timeout 30s --fence");
+    try (Client text = new Client(router.port);
+        Client resp = new Client(router.port)) {
+      KEYS.forEach(key -> text.set(key, "v"));
+      nodes.get(0).process().kill();
+      await("the backups answer").until(() -> text.get(KEYS).size() == KEYS.size());
+      for (String key : KEYS) {
+        await("a meta get is answered").until(() -> text.ask("mg " + key + " s").equals("HD s1"));
+        await("a Redis client is answered").until(() -> new RespClient(resp).call("STRLEN", key).matches(":?1"));
+      }
+      assertThat(members()).contains(nodes.get(0).name());
+
+      nodes.get(0).launch();
+      nodes.get(0).ready();
+      awaitSafety(3);
+      assertThat(text.get(KEYS)).as("once it is back on its port").hasSize(KEYS.size());
+    }
+  }
+
+  @Test
   void whatALaggingBackupLacksWasNotAcknowledged() {
     start("");
     assertThat(lostWhileTheBackupLags()).isEmpty();
@@ -127,10 +149,14 @@ class ReplicationIT {
   }
 
   private void start(String javaOptions) {
+    start(javaOptions, FLAGS);
+  }
+
+  private void start(String javaOptions, String nodeFlags) {
     cluster = new ProcessCluster(scratch, javaOptions);
     cluster.zooKeepers.forEach(Server::ready);
     for (int i = 0; i < 3; i++) {
-      nodes.add(cluster.launchNode(cluster.config.ensemble(), FLAGS));
+      nodes.add(cluster.launchNode(cluster.config.ensemble(), nodeFlags));
     }
     router = cluster.launchRouter(cluster.config.ensemble(), FLAGS).ready();
     nodes.forEach(Server::ready);

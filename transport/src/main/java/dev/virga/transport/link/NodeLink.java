@@ -78,6 +78,8 @@ public final class NodeLink {
   private boolean flushScheduled;
   private boolean usedLately;
   private boolean down;
+ private boolean tookNoConnection;
+ private boolean probeIsDue;
   private LongSupplier reprieveNanos = () -> 0;
   private int retainers;
   private boolean closeWanted;
@@ -121,9 +123,16 @@ public final class NodeLink {
     return enqueue(call);
   }
 
-  /** Whether the node has timed out, and not answered since. */
-  public boolean isDown() {
-    return down;
+  /**
+   * Whether the node has timed out or taken no connection, and not answered since. The caller then
+   * sends elsewhere, so this has the node probed.
+   */
+  public boolean isSilent() {
+    if (tookNoConnection && !down && connection == null && !probeIsDue) {
+      probeIsDue = true;
+      loop.after(PROBE_INTERVAL_NANOS, this::probe);
+    }
+    return down || tookNoConnection;
   }
 
   /** Once {@link #drained}, it is untold only if the node cannot be reached. */
@@ -226,6 +235,7 @@ public final class NodeLink {
   private void disconnect(Failure failure) {
     LinkChannel old = connection;
     connection = null;
+    tookNoConnection = knowledge == Knowledge.UNTOLD;
     knowledge = Knowledge.UNTOLD;
     List<Call> lost = List.copyOf(calls);
     calls.clear();
@@ -245,6 +255,7 @@ public final class NodeLink {
   }
 
   private void probe() {
+ probeIsDue = false;
     if (!closed) {
       enqueue(new Probe(ReplyShape.LINE)).line("version");
     }
@@ -315,6 +326,7 @@ public final class NodeLink {
         throw new UncheckedIOException(
             new SaslLogin.Refused("it needs --user, with the rights all,cluster"));
       }
+      tookNoConnection = false;
       knowledge =
           reply.equals(LinkGreeting.KNOWS_MEMCACHED)
               ? Knowledge.MEMCACHED
