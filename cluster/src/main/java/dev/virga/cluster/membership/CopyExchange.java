@@ -72,13 +72,14 @@ final class CopyExchange {
   }
 
   /**
-   * To be called before the node gives arcs up, which costs the replies that wait for such a backup.
-   * Tells whether the state is now out of date.
+   * To be called before the node gives arcs up, which costs the replies that wait for such a
+   * backup. Tells whether the state is now out of date.
    */
   boolean dismissLostBackups(ZooKeeper handle, ClusterState state)
       throws KeeperException, InterruptedException {
     return !replicator.feeds().all().isEmpty()
-        && owner.dismissTheLost(replicasIn(state), claim.ownership().served(), new ZooKeeperLedger(handle));
+        && owner.dismissTheLost(
+            replicasIn(state), claim.ownership().served(), new ZooKeeperLedger(handle));
   }
 
   void takeOver(ZooKeeper handle, ClusterState state, Arcs gained, Arcs offered)

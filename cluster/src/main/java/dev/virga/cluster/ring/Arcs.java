@@ -1,10 +1,7 @@
 package dev.virga.cluster.ring;
 
-import com.google.common.base.Splitter;
 import java.util.Arrays;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -124,7 +121,9 @@ public final class Arcs {
     if (isEmpty() || other.isEmpty()) {
       return NONE;
     }
-    return equals(other) || other.equals(ALL) ? this : combine(other, (inThis, inOther) -> inThis && inOther);
+    return equals(other) || other.equals(ALL)
+        ? this
+        : combine(other, (inThis, inOther) -> inThis && inOther);
   }
 
   public Arcs or(Arcs other) {
@@ -174,7 +173,6 @@ public final class Arcs {
     return index < bounds.length ? bounds[index] : Long.MAX_VALUE;
   }
 
-
   /** Of one to ten digits; otherwise -1. */
   private static long numberIn(String text, int from, int to) {
     long number = to > from && to - from <= MAX_DIGITS ? 0 : -1;
@@ -184,5 +182,4 @@ public final class Arcs {
     }
     return number;
   }
-
 }

@@ -1,5 +1,4 @@
 package dev.virga.cluster.ring;
-import java.util.concurrent.ConcurrentHashMap;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -15,6 +14,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -120,7 +120,9 @@ public final class Ring {
 
   /** The positions that a member owns; none for a stranger. */
   public Arcs arcsOf(String member) {
-    return members.contains(member) ? arcsByMember.computeIfAbsent(member, this::findArcsOf) : Arcs.NONE;
+    return members.contains(member)
+        ? arcsByMember.computeIfAbsent(member, this::findArcsOf)
+        : Arcs.NONE;
   }
 
   private Arcs findArcsOf(String member) {

@@ -1,6 +1,4 @@
 package dev.virga.node.replication;
-import org.slf4j.LoggerFactory;
-import org.slf4j.Logger;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -23,13 +21,17 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A node's feeds, and what they share. The engine has a journal only while there are any. */
 final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(FeedSet.class);
- private static final long TICK_MILLIS = 50;
+  private static final long TICK_MILLIS = 50;
 
-  /** A silent backup stalls before a router gives up on its owner, which takes longer in a change. */
+  /**
+   * A silent backup stalls before a router gives up on its owner, which takes longer in a change.
+   */
   private static final long STALL_MILLIS = 500;
 
   private static final long PLANNED_STALL_MILLIS = 2000;
@@ -176,7 +178,8 @@ final class FeedSet implements OwnerRules.Feeds, AutoCloseable {
   private void tick() {
     long timeoutMillis = host.sessionTimeout().toMillis();
     long leastMillis = host.handOver().ownership().planned() ? PLANNED_STALL_MILLIS : STALL_MILLIS;
-    int ticksToStall = (int) (Math.max(leastMillis, timeoutMillis / STALLS_PER_TIMEOUT) / TICK_MILLIS);
+    int ticksToStall =
+        (int) (Math.max(leastMillis, timeoutMillis / STALLS_PER_TIMEOUT) / TICK_MILLIS);
     for (FeedSender feed : open) {
       int silentTicks = changes.tick(feed.backlog);
       if (silentTicks >= ticksToStall && changes.stall(feed.backlog)) {

@@ -1,6 +1,4 @@
 package dev.virga.node.replication;
-import org.slf4j.LoggerFactory;
-import org.slf4j.Logger;
 
 import dev.virga.cluster.membership.NodeMembership;
 import dev.virga.cluster.replication.BackupRules;
@@ -23,10 +21,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A node's part in replication, as an owner and as a backup. It is described in
@@ -35,7 +34,9 @@ import org.jspecify.annotations.Nullable;
 public final class Replication implements Backups, AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Replication.class);
 
-  /** A giver waits this part of a request's patience for its backups, since the taker's wait too. */
+  /**
+   * A giver waits this part of a request's patience for its backups, since the taker's wait too.
+   */
   private static final double DRAIN_SHARE = 0.7;
 
   /** The node around it. */
@@ -170,9 +171,11 @@ public final class Replication implements Backups, AutoCloseable {
   @Override
   public void giveUp(Arcs lost) {
     shelf.awaitAdoption();
-    List<Backlog> behind = feeds.changes.drain(lost, (long) (DRAIN_SHARE * host.handOver.ownership().patienceNanos()));
+    List<Backlog> behind =
+        feeds.changes.drain(lost, (long) (DRAIN_SHARE * host.handOver.ownership().patienceNanos()));
     if (!behind.isEmpty()) {
-      log.warn("A backup lacks changes to keys that this node gives up, so their clients get no reply");
+      log.warn(
+          "A backup lacks changes to keys that this node gives up, so their clients get no reply");
       feeds.changes.abandonReplies();
     }
     for (FeedSender feed : feeds.all()) {

@@ -84,6 +84,7 @@ final class Chaos implements AutoCloseable {
   private final List<Server> routers = new ArrayList<>();
   private final Map<Server, FaultProxy> zooKeeperLinks = new HashMap<>();
   private final List<CompletableFuture<Void>> clients = new ArrayList<>();
+  private List<Interruption> interruptions = Interruption.all();
   private volatile boolean stopped;
 
   Chaos(long seed, Path scratch, String javaOptions) {
@@ -114,6 +115,7 @@ final class Chaos implements AutoCloseable {
   }
 
   void keepOneReplica() {
+    interruptions = Interruption.withReplicas();
     admin("replicas 1 --yes").ok();
     awaitSafety();
   }
@@ -172,8 +174,7 @@ final class Chaos implements AutoCloseable {
       case CUT_ROUTER_OFF_OVER_A_JOIN ->
           overAJoin(node, zooKeeperLinks.get(router)::cut, zooKeeperLinks.get(router)::heal);
       case RESTART_ZOOKEEPER_SERVER -> cluster.zooKeepers.get(random.nextInt(3)).restart();
-      case INTERRUPT_A_HAND_OVER ->
-          inject(Interruption.all().get(random.nextInt(Interruption.all().size())));
+      case INTERRUPT_A_HAND_OVER -> inject(interruptions.get(random.nextInt(interruptions.size())));
     }
     injected.merge(fault, 1, Integer::sum);
     awaitTraffic();

@@ -45,6 +45,13 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
     return all;
   }
 
+  /** With its backups in sync, a drain streams nothing. */
+  static List<Interruption> withReplicas() {
+    return all().stream()
+        .filter(each -> each.ofAJoin || each.stage.compareTo(Stage.STREAMING) < 0)
+        .toList();
+  }
+
   /** Half of them, with each side killed at each stage, in a join or else in a drain. */
   static List<Interruption> half() {
     Set<Stage> everyOther = EnumSet.of(Stage.TURN_TAKEN, Stage.STREAMING);
@@ -65,7 +72,7 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
         Client router = new Client(routerPort);
         Client moving = new Client(mover.port);
         Client other = new Client(peer.port)) {
-      await("no hand-over is under way").until(() -> directory.read().handOvers().isEmpty());
+      await("no hand-over is under way").until(() -> !Rings.isHandingOver(directory.read()));
       List<String> planted = plantTrees(router, between);
       moving.ask(ofAJoin ? "zkensemble rejoin" : "drain");
       for (Stage next : EnumSet.range(Stage.TURN_TAKEN, stage)) {
@@ -90,7 +97,7 @@ record Interruption(boolean ofAJoin, Stage stage, boolean killsGiver) {
   private boolean hasReached(
       Stage next, ClusterState state, Server mover, Client moving, Client other) {
     boolean ringChanged = state.ring().members().contains(mover.name()) == ofAJoin;
-    boolean underWay = !state.handOvers().isEmpty();
+    boolean underWay = Rings.isHandingOver(state);
     return switch (next) {
       case TURN_TAKEN -> underWay || ringChanged;
       case RING_CHANGED -> ringChanged;

@@ -1,5 +1,4 @@
 package dev.virga.system.faults;
-import dev.virga.system.rig.RespClient;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -12,6 +11,7 @@ import dev.virga.system.rig.Admin;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.ProcessCluster;
 import dev.virga.system.rig.ProcessCluster.Server;
+import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.Timeouts;
 import java.io.IOException;
@@ -80,7 +80,8 @@ class ReplicationIT {
       await("the backups answer").until(() -> text.get(KEYS).size() == KEYS.size());
       for (String key : KEYS) {
         await("a meta get is answered").until(() -> text.ask("mg " + key + " s").equals("HD s1"));
-        await("a Redis client is answered").until(() -> new RespClient(resp).call("STRLEN", key).matches(":?1"));
+        await("a Redis client is answered")
+            .until(() -> new RespClient(resp).call("STRLEN", key).matches(":?1"));
       }
       assertThat(members()).contains(nodes.get(0).name());
 

@@ -69,4 +69,9 @@ public final class Rings {
                 .count()
             >= routers;
   }
+
+  /** The records of backups lie among the hand-overs, and stay. */
+  public static boolean isHandingOver(ClusterState state) {
+    return state.handOvers().keySet().stream().anyMatch(name -> !name.startsWith("copies-"));
+  }
 }

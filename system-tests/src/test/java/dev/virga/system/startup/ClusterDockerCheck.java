@@ -141,7 +141,7 @@ class ClusterDockerCheck {
 
     Rings.await(cluster, 4, 1);
     try (Directory directory = new Directory(cluster, Timeouts.PATIENCE)) {
-      await("the last hand-over has ended").until(() -> directory.read().handOvers().isEmpty());
+      await("the last hand-over has ended").until(() -> !Rings.isHandingOver(directory.read()));
     }
     assertThat(client.get(KEYS).values()).hasSameSizeAs(KEYS).containsOnly("kept");
   }

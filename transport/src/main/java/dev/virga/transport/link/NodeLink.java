@@ -78,8 +78,8 @@ public final class NodeLink {
   private boolean flushScheduled;
   private boolean usedLately;
   private boolean down;
- private boolean tookNoConnection;
- private boolean probeIsDue;
+  private boolean tookNoConnection;
+  private boolean probeIsDue;
   private LongSupplier reprieveNanos = () -> 0;
   private int retainers;
   private boolean closeWanted;
@@ -255,7 +255,7 @@ public final class NodeLink {
   }
 
   private void probe() {
- probeIsDue = false;
+    probeIsDue = false;
     if (!closed) {
       enqueue(new Probe(ReplyShape.LINE)).line("version");
     }
