@@ -78,11 +78,11 @@ class ReplicationIT {
       KEYS.forEach(key -> text.set(key, "v"));
       nodes.get(0).process().kill();
       await("the backups answer").until(() -> text.get(KEYS).size() == KEYS.size());
-      for (String key : KEYS) {
-        await("a meta get is answered").until(() -> text.ask("mg " + key + " s").equals("HD s1"));
-        await("a Redis client is answered")
-            .until(() -> new RespClient(resp).call("STRLEN", key).matches(":?1"));
-      }
+      await("meta gets are answered")
+          .until(() -> KEYS.stream().allMatch(key -> text.ask("mg " + key + " s").equals("HD s1")));
+      RespClient redis = new RespClient(resp);
+      await("a Redis client is answered")
+          .until(() -> KEYS.stream().allMatch(key -> redis.call("STRLEN", key).matches(":?1")));
       assertThat(members()).contains(nodes.get(0).name());
 
       nodes.get(0).launch();
