@@ -82,6 +82,14 @@ final class CopyExchange {
             replicasIn(state), claim.ownership().served(), new ZooKeeperLedger(handle));
   }
 
+  /**
+   * For a node that has given all its arcs up. Until they are taken it keeps its turn, which has
+   * the takers' requests wait in patience.
+   */
+  boolean awaitsTakers(ClusterState state) {
+    return isConcernedWith(state) && replicasIn(state).holdItemsOf(name);
+  }
+
   void takeOver(ZooKeeper handle, ClusterState state, Arcs gained, Arcs offered)
       throws KeeperException, InterruptedException {
     if (isConcernedWith(state)) {

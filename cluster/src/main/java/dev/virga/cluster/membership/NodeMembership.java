@@ -393,7 +393,7 @@ public final class NodeMembership implements AutoCloseable {
     }
     if (follow(handle, state, readAtNanos)
         && claim.claimsNothing()
-        && (listener.isIdle() || hurried)) {
+        && ((listener.isIdle() && (copies == null || !copies.awaitsTakers(state))) || hurried)) {
       registration.withdrawRecord(handle);
     }
   }

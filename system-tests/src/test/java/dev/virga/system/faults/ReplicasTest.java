@@ -8,11 +8,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.virga.cluster.ring.Ring;
 import dev.virga.dist.Serving;
 import dev.virga.node.Node;
+import dev.virga.node.NodeConfig;
 import dev.virga.router.RouterConfig;
 import dev.virga.system.rig.Admin;
 import dev.virga.system.rig.Client;
 import dev.virga.system.rig.Http;
 import dev.virga.system.rig.Ledger;
+import dev.virga.system.rig.RespClient;
 import dev.virga.system.rig.Rings;
 import dev.virga.system.rig.TestCluster;
 import java.util.List;
@@ -97,6 +99,37 @@ class ReplicasTest {
   }
 
   @Test
+  void aTransactionMovesWithItsKeysAndAnEarlierCasFails() {
+    Client client = start(2);
+    setReplicas(1);
+    String key = KEYS.get(0);
+    String cas = client.ask("gets " + key).split("[ |]", -1)[4];
+    assertThat(
+            new RespClient(cluster.client())
+                .ask("MULTI|APPEND %s 1|APPEND %1$s 2|EXEC".formatted(key)))
+        .doesNotContain("ERR");
+    String owner = Rings.ownerOf(cluster.awaitRing(2), key);
+    admin("drain " + owner).ok();
+    assertThat(client.ask("cas " + key + " 0 0 1 " + cas + "|x")).isEqualTo("EXISTS");
+    assertThat(client.get(key)).isEqualTo("v12");
+  }
+
+  @Test
+  void eachItemHasACopyOutsideItsOwnersZone() {
+    for (String zone : List.of("a", "a", "b")) {
+      cluster.addNode(
+          0,
+          new NodeConfig.Joining(cluster.config, null, false, false, TestCluster.PATIENT, 0, zone));
+    }
+    Client client = start(0);
+    admin("replicas 1 --yes").ok();
+    await("all is in sync").until(() -> status().at("/replication/repaired").asBoolean());
+    Client alone = cluster.client(cluster.nodes.get(2).address());
+    long copies = Long.parseLong(alone.stats("replication").get("copy_items"));
+    assertThat(alone.stat("curr_items") + copies).isEqualTo(client.get(KEYS).size());
+  }
+
+  @Test
   void aDelayedFlushThatOnlyTheOwnerWasToldOfFollowsItsKeys() {
     Client client = start(2);
     setReplicas(1);
@@ -159,7 +192,7 @@ class ReplicasTest {
     cluster.addRouter(
         new RouterConfig(
             TestCluster.listenOn(0).withHttpPort(0), cluster.config, TestCluster.PATIENT));
-    cluster.awaitRing(nodes);
+    cluster.awaitRing(cluster.nodes.size());
     Client client = cluster.client();
     KEYS.forEach(key -> client.set(key, "v"));
     return client;
