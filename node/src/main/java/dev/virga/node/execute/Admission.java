@@ -40,7 +40,6 @@ final class Admission {
   private final Fetches fetches;
   private @Nullable ChangeLog changes;
   private boolean leaseIsValid;
-  private boolean standsIn;
   private String reason = "";
 
   Admission(
@@ -72,15 +71,6 @@ final class Admission {
     }
   }
 
-  /** For a link whose reads may be answered from copies, and that has no writes. */
-  void standIn() {
-    standsIn = true;
-  }
-
-  boolean standsIn() {
-    return standsIn;
-  }
-
   /** To be called before it is asked about other keys. */
   void reset() {
     fetches.reset();
@@ -93,7 +83,11 @@ final class Admission {
   /** Whether any read, or any write, may run without asking. */
   boolean admitsAll(boolean writes) {
     return role == null
-        || (!writes && leaseIsValid && role.isAtRest() && !backupsAreTroubled() && !standsIn);
+        || (!writes
+            && leaseIsValid
+            && role.isAtRest()
+            && !backupsAreTroubled()
+            && !connection.isStandIn());
   }
 
   Verdict admit(Slice key, boolean writes) {
@@ -110,7 +104,7 @@ final class Admission {
     Ownership ownership = role.membership.ownership();
     for (int i = 0; i < keys.size(); i++) {
       long position = positions.of(keys.get(i), ownership);
-      if (standsIn && (writes || !ownership.served().contains(position))) {
+      if (connection.isStandIn() && (writes || !ownership.served().contains(position))) {
         Verdict verdict =
             writes ? refuse("a backup takes no writes") : admitCopy(role, ownership, position);
         if (verdict != Verdict.RUN) {

@@ -84,7 +84,7 @@ final class NodeExecutor<R extends Request> implements CommandExecutor<R> {
     }
     store.follow(connection.dialect());
     Results results = codec.resultsOf(request, connection.out());
-    if (!(admission.standsIn() ? runOnCopies(request, results) : run(request, results))) {
+    if (!(connection.isStandIn() ? runOnCopies(request, results) : run(request, results))) {
       return false;
     }
     connection.endReply();

@@ -144,7 +144,7 @@ final class TextCommands {
     connection.serveRouter(
         name.endsWith(ParkedReply.LINK_SUFFIX), name.contains(LinkGreeting.STRICT_MARK));
     if (role != null && name.contains(LinkGreeting.STAND_IN_MARK)) {
-      admission.standIn();
+      connection.markAsStandIn();
     }
     Slice welcome =
         name.contains(LinkGreeting.MEMCACHED_MARK) ? LinkGreeting.KNOWS_MEMCACHED : Replies.OK;

@@ -72,6 +72,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private @Nullable Runnable whenWritable;
   private Dialect dialect;
   private boolean isLink;
+  private boolean isStandIn;
   private boolean awaitsTurn;
 
   private boolean inputEnded;
@@ -165,6 +166,15 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   public boolean isLink() {
     return isLink;
+  }
+
+  /** Notes that the link carries only reads for a silent owner, in whichever protocol. */
+  public void markAsStandIn() {
+    isStandIn = true;
+  }
+
+  public boolean isStandIn() {
+    return isStandIn;
   }
 
   /** Null unless the client is a router that can fetch. */
